@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(apices LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF) # slow to build, and the kernels are headers anyway
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+find_package(Threads REQUIRED)
+
+add_library(symbolic STATIC cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp)
+target_include_directories(symbolic PUBLIC cpp)
+target_link_libraries(symbolic PUBLIC Eigen3::Eigen Threads::Threads)
+if(NOT MSVC)
+  # No contraction: see support/lanes.hpp. GCC 12 warns falsely about its own AVX-512 headers.
+  target_compile_options(symbolic PUBLIC -Wall -Wextra -ffp-contract=off -fno-math-errno
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-ignored-attributes -Wno-maybe-uninitialized -Wno-uninitialized>)
+endif()
+
+function(add_kernels name)
+  pybind11_add_module(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE symbolic)
+  # Most of the time goes into pybind11's headers, so compile them once for each module.
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  install(TARGETS ${name} DESTINATION apices/kernels)
+endfunction()
+
+# One module for each instruction set. In a shared one, the linker would merge their inline
+# functions, and older processors would crash.
+function(add_simd_build name)
+  add_kernels(${name} cpp/bindings/simd_module.cpp cpp/bindings/fem.cpp
+    cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp)
+  target_compile_definitions(${name} PRIVATE APICES_MODULE=${name})
+  target_compile_options(${name} PRIVATE ${ARGN})
+endfunction()
+
+add_kernels(_common cpp/bindings/common_module.cpp cpp/bindings/niching.cpp cpp/niching/lor2.cpp)
+add_simd_build(_baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)
+  target_compile_definitions(_common PRIVATE APICES_X86_BUILDS)
+  add_simd_build(_avx2 -mavx2 -mfma)
+  add_simd_build(_avx512 -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl)
+endif()

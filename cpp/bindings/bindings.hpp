@@ -1,0 +1,15 @@
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/pybind11.h>
+
+namespace apices {
+
+namespace py = pybind11;
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
+void bind_fem(py::module_& module);
+void bind_niching(py::module_& module);
+void bind_subproblem(py::module_& module);
+
+} // namespace apices

@@ -1,0 +1,7 @@
+// The hot kernels. This module is built once for each instruction set.
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(APICES_MODULE, module) {
+    apices::bind_fem(module);
+    apices::bind_subproblem(module);
+}

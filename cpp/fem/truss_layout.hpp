@@ -1,0 +1,167 @@
+// What all designs of one truss share: its geometry, loads and limits, in the solver's order.
+#pragma once
+
+#include "sparse/pattern.hpp"
+#include "support/arrays.hpp"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace apices {
+
+struct TrussArrays {
+    Matrix coordinates; // node, axis
+    IntMatrix ends;     // member, end
+    IntVector group;    // member
+    Vector modulus;     // member
+    IntMatrix held;     // node, axis
+    Matrix loads;       // case, node * axis
+    // A response times its scale is its utilization. A scale of 0 is no limit.
+    Matrix stress_scale;       // member; tension, compression, Euler times area
+    Matrix displacement_scale; // node, axis
+
+    void check() const {
+        const Index nodes = coordinates.rows();
+        const Index axes = coordinates.cols();
+        const Index members = ends.rows();
+        require(members > 0 && ends.cols() == 2 && all_index(ends, nodes),
+                "each member needs two of the nodes");
+        require(group.size() == members && all_index(group, members), "each member needs a group");
+        require(modulus.size() == members && stress_scale.rows() == members &&
+                    stress_scale.cols() == 3,
+                "each member needs a modulus and three stress scales");
+        require(held.rows() == nodes && held.cols() == axes && displacement_scale.rows() == nodes &&
+                    displacement_scale.cols() == axes && loads.cols() == nodes * axes,
+                "supports, loads and displacement scales need a value for each freedom");
+    }
+};
+
+template <int D> struct TrussLayout {
+    using Direction = std::array<double, D>;
+
+    struct Bar {
+        std::array<int, 2> row; // of each end; `rows()` stands for all nodes that are held in full
+        int group;
+        Direction axis;   // unit vector from the first end to the second
+        double stiffness; // E / L
+        double tension_scale;
+        double compression_scale;
+        double euler_scale;
+    };
+
+    // A bar, seen from one of its nodes.
+    struct Link {
+        int group;
+        int slot; // of the other node in this node's row; negative unless that one comes earlier
+        Direction axis;
+        double stiffness;
+    };
+
+    struct Joint {
+        int node = 0;
+        Direction free{};
+        Direction displacement_scale{};
+        bool loaded = false;
+        std::vector<Link> links;
+    };
+
+    explicit TrussLayout(const TrussArrays& arrays)
+        : cases(arrays.loads.rows()), groups(arrays.group.maxCoeff() + 1),
+          row_of(number_moving_nodes(arrays.held)), pattern(connect(arrays.ends, row_of)),
+          joints(rows()), loads(rows() * cases) {
+        for (std::size_t node = 0; node < row_of.size(); ++node) {
+            row_of[node] = row_of[node] < 0 ? rows() : pattern.row_of[row_of[node]];
+            if (row_of[node] < rows()) {
+                add_joint(arrays, static_cast<int>(node));
+            }
+        }
+        for (Index member = 0; member < arrays.ends.rows(); ++member) {
+            add_bar(arrays, member);
+        }
+    }
+
+    [[nodiscard]] int rows() const { return pattern.rows(); }
+    [[nodiscard]] Index members() const { return static_cast<Index>(bars.size()); }
+    [[nodiscard]] Index freedoms() const { return static_cast<Index>(row_of.size()) * D; }
+
+    Index cases;
+    Index groups;
+    std::vector<int> row_of; // by node
+    Pattern pattern;
+    std::vector<Joint> joints;    // by row
+    std::vector<Direction> loads; // row, case
+    std::vector<Bar> bars;
+
+private:
+    static std::vector<int> number_moving_nodes(const IntMatrix& held) {
+        std::vector<int> vertex(held.rows());
+        int count = 0;
+        for (Index node = 0; node < held.rows(); ++node) {
+            vertex[node] = held.row(node).all() ? -1 : count++;
+        }
+        return vertex;
+    }
+
+    static Graph connect(const IntMatrix& ends, const std::vector<int>& vertex) {
+        Graph graph(*std::max_element(vertex.begin(), vertex.end()) + 1);
+        for (Index member = 0; member < ends.rows(); ++member) {
+            const int a = vertex[ends(member, 0)];
+            const int b = vertex[ends(member, 1)];
+            if (a >= 0 && b >= 0 && a != b) {
+                graph[a].push_back(b);
+                graph[b].push_back(a);
+            }
+        }
+        for (auto& neighbours : graph) {
+            std::sort(neighbours.begin(), neighbours.end());
+            neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
+        }
+        return graph;
+    }
+
+    void add_joint(const TrussArrays& arrays, int node) {
+        Joint& joint = joints[row_of[node]];
+        joint.node = node;
+        for (int axis = 0; axis < D; ++axis) {
+            joint.free[axis] = arrays.held(node, axis) != 0 ? 0 : 1;
+            joint.displacement_scale[axis] = arrays.displacement_scale(node, axis);
+            for (Index load_case = 0; load_case < cases; ++load_case) {
+                const double load = joint.free[axis] * arrays.loads(load_case, (node * D) + axis);
+                loads[(row_of[node] * cases) + load_case][axis] = load;
+                joint.loaded = joint.loaded || load != 0;
+            }
+        }
+    }
+
+    void add_bar(const TrussArrays& arrays, Index member) {
+        const int a = arrays.ends(member, 0);
+        const int b = arrays.ends(member, 1);
+        const Eigen::Matrix<double, 1, D> span =
+            arrays.coordinates.row(b) - arrays.coordinates.row(a);
+        const double length = span.norm();
+        require(length > 0, "a member has no length");
+        Direction axis{};
+        std::transform(span.begin(), span.end(), axis.begin(),
+                       [&](double x) { return x / length; });
+        const auto scale = arrays.stress_scale.row(member);
+        const Bar bar{{row_of[a], row_of[b]},
+                      arrays.group[member],
+                      axis,
+                      arrays.modulus[member] / length,
+                      scale[0],
+                      scale[1],
+                      scale[2]};
+        bars.push_back(bar);
+        for (int end = 0; end < 2; ++end) {
+            const int row = bar.row[end];
+            const int other = bar.row[1 - end];
+            if (row < rows()) {
+                const int slot = other < row ? pattern.slot(row, other) : -1;
+                joints[row].links.push_back({bar.group, slot, axis, bar.stiffness});
+            }
+        }
+    }
+};
+
+} // namespace apices

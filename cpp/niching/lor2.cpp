@@ -1,0 +1,88 @@
+#include "niching/lor2.hpp"
+
+#include "niching/neighbours.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+namespace apices {
+namespace {
+
+int nearest_niche(const Neighbours& space, const std::vector<int>& apices, int point) {
+    int nearest = 0;
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t niche = 0; niche < apices.size(); ++niche) {
+        const double apart = space.between(point, apices[niche]);
+        if (apart < least) {
+            least = apart;
+            nearest = static_cast<int>(niche);
+        }
+    }
+    return nearest;
+}
+
+// Algorithm 1.
+void assign_niches(const MatrixView& points, const Lor2Options& options, Lor2Ranks& ranks) {
+    Neighbours leaders(points, options.metric, options.d1);
+    std::vector<int> apices;
+    for (int point = 0; point < points.rows(); ++point) {
+        const int leader = leaders.first_near(point);
+        const int count = static_cast<int>(apices.size());
+        const bool is_apex = leader == point && count < options.max_apices;
+        if (is_apex) {
+            ranks.niche[point] = count;
+            apices.push_back(point);
+        } else {
+            ranks.niche[point] =
+                leader == point ? nearest_niche(leaders, apices, point) : ranks.niche[leader];
+        }
+        if (is_apex || options.propagate) {
+            leaders.add(point);
+        }
+    }
+    ranks.apices = Eigen::Map<const IntVector>(apices.data(), static_cast<Index>(apices.size()));
+}
+
+// Algorithm 2, lines 3 to 12. Its test is strict, hence the radius just below d2.
+void penalize_replicas(const MatrixView& points, const Lor2Options& options, Lor2Ranks& ranks) {
+    if (options.d2 <= 0) {
+        return;
+    }
+    Neighbours better(points, options.metric, std::nextafter(options.d2, 0.0));
+    std::vector<int> replicas(points.rows());
+    for (int point = 0; point < points.rows(); ++point) {
+        const int original = better.first_near(point);
+        if (original != point) {
+            ranks.penalty[point] = std::max(0, ++replicas[original] - options.replicates);
+        }
+        better.add(point);
+    }
+}
+
+// Algorithm 2, lines 13 to 21.
+void rank_within_niches(Lor2Ranks& ranks) {
+    std::vector<int> count(ranks.apices.size());
+    for (Index point = 0; point < ranks.niche.size(); ++point) {
+        ranks.local_rank[point] = count[ranks.niche[point]];
+        if (ranks.penalty[point] == 0) {
+            ++count[ranks.niche[point]];
+        }
+    }
+}
+
+} // namespace
+
+Lor2Ranks rank_lor2(const MatrixView& points, const Lor2Options& options) {
+    require(points.cols() > 0 && points.allFinite(), "points need finite coordinates");
+    require(options.d1 >= 0 && options.d2 >= 0 && options.max_apices > 0 && options.replicates >= 0,
+            "a radius or a count is out of range");
+    const IntVector zeros = IntVector::Zero(points.rows());
+    Lor2Ranks ranks{zeros, zeros, zeros, {}};
+    assign_niches(points, options, ranks);
+    penalize_replicas(points, options, ranks);
+    rank_within_niches(ranks);
+    return ranks;
+}
+
+} // namespace apices

@@ -1,0 +1,27 @@
+// The quadratic program that gives each step of the gradient optimizer.
+#pragma once
+
+#include "support/arrays.hpp"
+
+namespace apices {
+
+// Minimize gradient'd + d'diag(curvature)d/2, with jacobian d <= room and lower <= d <= upper.
+// It must have a feasible point, positive curvature, and lower < upper.
+struct Subproblem {
+    VectorView gradient;
+    VectorView curvature;
+    MatrixView jacobian;
+    VectorView room;
+    VectorView lower;
+    VectorView upper;
+};
+
+struct Step {
+    Vector direction;
+    Vector multipliers;
+};
+
+// `tolerance` bounds the duality gap.
+Step solve_subproblem(const Subproblem& problem, double tolerance);
+
+} // namespace apices

@@ -1,0 +1,91 @@
+// The small dense blocks of a factor: B is the number of freedoms at a node.
+#pragma once
+
+#include "support/lanes.hpp"
+
+#include <array>
+#include <utility>
+
+namespace apices {
+
+template <class T, int B> using Piece = std::array<T, B>; // of a vector
+template <class T, int B> using Block = std::array<Piece<T, B>, B>;
+
+template <class Visit, int... kIndex>
+EIGEN_ALWAYS_INLINE void each_of(const Visit& visit,
+                                 std::integer_sequence<int, kIndex...> /*all*/) {
+    (visit(kIndex), ...);
+}
+
+// Loops that are unrolled in the source. With plain ones, GCC keeps a block on the stack.
+template <int B, class Visit> EIGEN_ALWAYS_INLINE void each(const Visit& visit) {
+    each_of(visit, std::make_integer_sequence<int, B>{});
+}
+
+template <int B, class Visit> EIGEN_ALWAYS_INLINE void each_entry(const Visit& visit) {
+    each<B * B>([&](int index) { visit(index / B, index % B); });
+}
+
+// A running sum of block products, held in registers.
+template <class T, int B, bool kLowerHalf = false> class ProductSum {
+public:
+    explicit ProductSum(const Block<T, B>& start) {
+        each_entry<B>([&](int r, int c) { sum_[r][c] = start[r][c]; });
+    }
+
+    void add(const Block<T, B>& a, const Block<T, B>& b) {
+        each<B>([&](int k) {
+            Piece<T, B> right;
+            each<B>([&](int c) { right[c] = pinned(b[k][c]); });
+            each<B>([&](int r) {
+                const T left = pinned(a[r][k]);
+                each<B>([&](int c) {
+                    if (!kLowerHalf || c <= r) {
+                        sum_[r][c] = madd(left, right[c], sum_[r][c]);
+                    }
+                });
+            });
+        });
+    }
+
+    void write(Block<T, B>& to) const {
+        each_entry<B>([&](int r, int c) { to[r][c] = sum_[r][c]; });
+    }
+
+private:
+    Block<T, B> sum_;
+};
+
+#ifdef EIGEN_VECTORIZE_FMA
+#ifdef EIGEN_VECTORIZE_AVX
+// A single design has no neighbours to share a register with, so a row of its block takes one.
+// The fourth lane reads past the row and is never used: the block after `b` must exist.
+template <> class ProductSum<Single, 3> {
+public:
+    explicit ProductSum(const Block<Single, 3>& start) {
+        each<3>([&](int r) { sum_[r] = load(start[r]); });
+    }
+
+    void add(const Block<Single, 3>& a, const Block<Single, 3>& b) {
+        using namespace Eigen::internal;
+        each_entry<3>(
+            [&](int k, int r) { sum_[r] = pmadd(pset1<Row>(a[r][k].raw), load(b[k]), sum_[r]); });
+    }
+
+    void write(Block<Single, 3>& to) const {
+        each_entry<3>([&](int r, int c) { to[r][c].raw = sum_[r][c]; });
+    }
+
+private:
+    using Row = Eigen::internal::Packet4d;
+
+    static Row load(const Piece<Single, 3>& row) {
+        return Eigen::internal::ploadu<Row>(&row[0].raw);
+    }
+
+    std::array<Row, 3> sum_;
+};
+#endif
+#endif
+
+} // namespace apices

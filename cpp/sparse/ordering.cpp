@@ -1,0 +1,125 @@
+#include "sparse/ordering.hpp"
+
+#include <Eigen/OrderingMethods>
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <queue>
+#include <utility>
+
+namespace apices {
+namespace {
+
+// Fills in the depth of every vertex connected to `root`, and returns them nearest first.
+std::vector<int> search_from(const Graph& graph, int root, std::vector<int>& depth) {
+    std::vector<int> reached{root};
+    depth[root] = 0;
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+        const int vertex = reached[next];
+        for (const int neighbour : graph[vertex]) {
+            if (depth[neighbour] < 0) {
+                depth[neighbour] = depth[vertex] + 1;
+                reached.push_back(neighbour);
+            }
+        }
+    }
+    return reached;
+}
+
+// Returns one end of the component of `seed`, and leaves in `depth` the distances from the other.
+int find_ends(const Graph& graph, int seed, std::vector<int>& depth) {
+    constexpr int kCrossings = 3;
+    auto reached = search_from(graph, seed, depth);
+    for (int crossing = 0; crossing < kCrossings; ++crossing) {
+        for (const int vertex : reached) {
+            depth[vertex] = -1;
+        }
+        reached = search_from(graph, reached.back(), depth);
+    }
+    return reached.back();
+}
+
+// Takes next the vertex that lies far from the end and brings few new ones into the front.
+class Sweep {
+public:
+    explicit Sweep(const Graph& graph)
+        : graph_(graph), depth_(graph.size(), -1), growth_(graph.size()), in_front_(graph.size()),
+          done_(graph.size()) {
+        for (std::size_t vertex = 0; vertex < graph.size(); ++vertex) {
+            growth_[vertex] = static_cast<int>(graph[vertex].size()) + 1;
+        }
+    }
+
+    void append_component(int seed, Order& order) {
+        if (done_[seed]) {
+            return;
+        }
+        offer(find_ends(graph_, seed, depth_));
+        while (!queue_.empty()) {
+            const int vertex = queue_.top().second;
+            queue_.pop();
+            if (!done_[vertex]) {
+                done_[vertex] = true;
+                order.push_back(vertex);
+                enter_front(vertex);
+                for (const int neighbour : graph_[vertex]) {
+                    enter_front(neighbour);
+                }
+            }
+        }
+    }
+
+private:
+    void offer(int vertex) { queue_.emplace(depth_[vertex] - (2 * growth_[vertex]), vertex); }
+
+    void enter_front(int vertex) {
+        if (in_front_[vertex]) {
+            return;
+        }
+        in_front_[vertex] = true;
+        --growth_[vertex];
+        offer(vertex);
+        for (const int neighbour : graph_[vertex]) {
+            --growth_[neighbour];
+            offer(neighbour);
+        }
+    }
+
+    const Graph& graph_;
+    std::vector<int> depth_;
+    std::vector<int> growth_;
+    std::vector<bool> in_front_;
+    std::vector<bool> done_;
+    std::priority_queue<std::pair<int, int>> queue_;
+};
+
+} // namespace
+
+Order frontal_order(const Graph& graph) {
+    Order order;
+    Sweep sweep(graph);
+    for (std::size_t seed = 0; seed < graph.size(); ++seed) {
+        sweep.append_component(static_cast<int>(seed), order);
+    }
+    return order;
+}
+
+Order minimum_degree_order(const Graph& graph) {
+    const int size = static_cast<int>(graph.size());
+    if (size == 0) {
+        return {};
+    }
+    std::vector<Eigen::Triplet<float>> entries;
+    for (int vertex = 0; vertex < size; ++vertex) {
+        entries.emplace_back(vertex, vertex, 1);
+        for (const int neighbour : graph[vertex]) {
+            entries.emplace_back(vertex, neighbour, 1);
+        }
+    }
+    Eigen::SparseMatrix<float> matrix(size, size);
+    matrix.setFromTriplets(entries.begin(), entries.end());
+    Eigen::PermutationMatrix<Eigen::Dynamic> permutation;
+    Eigen::AMDOrdering<int>()(matrix, permutation);
+    return {permutation.indices().begin(), permutation.indices().end()};
+}
+
+} // namespace apices

@@ -1,0 +1,20 @@
+// Orders in which to eliminate the nodes of a structure.
+#pragma once
+
+#include <vector>
+
+namespace apices {
+
+// The neighbours of each vertex, without repeats or loops.
+using Graph = std::vector<std::vector<int>>;
+
+// The vertex that is eliminated first, second, ...
+using Order = std::vector<int>;
+
+// Sloan's order (1986) sweeps a narrow front from one end to the other. It suits towers.
+Order frontal_order(const Graph& graph);
+
+// Approximate minimum degree. It suits wide structures and meshes.
+Order minimum_degree_order(const Graph& graph);
+
+} // namespace apices

@@ -1,0 +1,47 @@
+// Uninitialized storage for factors, which are too large for the TLB in ordinary pages.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <new>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace apices {
+
+template <class Item> class Buffer {
+public:
+    explicit Buffer(std::size_t count) : items_(allocate(count * sizeof(Item))) {}
+
+    Item* data() { return items_.get(); }
+    [[nodiscard]] const Item* data() const { return items_.get(); }
+
+private:
+    static constexpr std::size_t kCacheLine = 64;
+    static constexpr std::size_t kHugePage = std::size_t{1} << 21;
+
+    struct Release {
+        std::align_val_t alignment;
+        void operator()(Item* items) const { ::operator delete(items, alignment); }
+    };
+    using Owner = std::unique_ptr<Item, Release>;
+
+    static Owner allocate(std::size_t bytes) {
+        const std::size_t unit = bytes < kHugePage ? kCacheLine : kHugePage;
+        const std::size_t rounded = (bytes + unit - 1) / unit * unit;
+        const std::align_val_t alignment{unit};
+        Owner items(static_cast<Item*>(::operator new(rounded, alignment)), Release{alignment});
+#ifdef __linux__
+        if (unit == kHugePage) {
+            madvise(items.get(), rounded, MADV_HUGEPAGE);
+        }
+#endif
+        return items;
+    }
+
+    Owner items_;
+};
+
+} // namespace apices

@@ -1,0 +1,34 @@
+"""The package's own errors and warnings, and the words that they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A model, an array or an option cannot be used. The message names the cause and the place."""
+
+
+class ModelWarning(UserWarning):
+    """A model can be solved, but holds something that its author should know about."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A sentence to follow "unknown ...": the nearest known word, or else a few of them."""
+    by_lower = {name.lower(): name for name in known}
+    nearest = get_close_matches(str(word).lower(), by_lower, n=1)
+    if nearest:
+        return f"Did you mean {by_lower[nearest[0]]!r}?"
+    return f"Known: {some(by_lower.values(), 30) or 'none'}."
+
+
+def some(names: Iterable[str], most: int = 6) -> str:
+    """The first few names, and how many more there are."""
+    listed = list(names)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest
+
+
+def quoted(value: object, most: int = 70) -> str:
+    """A value as a message shows it."""
+    text = repr(value)
+    return text if len(text) <= most else text[: most - 3] + "..."

@@ -1,0 +1,1 @@
+from apices.kernels._baseline import *  # noqa: F403

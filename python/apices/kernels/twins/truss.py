@@ -1,0 +1,99 @@
+"""Linear statics of a truss, with SciPy's sparse matrices."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from apices.kernels.interface import Floats, Ints, TrussArrays
+
+LOST_PIVOT = 1e-14  # a pivot this far below its diagonal entry is round-off
+
+
+class Truss:
+    def __init__(self, *fields: Any) -> None:
+        self.arrays = arrays = TrussArrays(*fields)
+        members, axes = len(arrays.ends), arrays.coordinates.shape[1]
+        span = np.diff(arrays.coordinates[arrays.ends], axis=1)[:, 0]
+        length = np.linalg.norm(span, axis=1)
+        self.stiffness = arrays.modulus / length
+
+        # elongations = compatibility @ displacements
+        cosines = np.hstack([-span, span]) / length[:, None]
+        freedoms = arrays.ends[:, :, None] * axes + np.arange(axes)
+        places = np.repeat(np.arange(members), 2 * axes), freedoms.ravel()
+        shape = members, arrays.coordinates.size
+        self.compatibility = sparse.csr_array((cosines.ravel(), places), shape=shape)
+        self.grouping = sparse.csr_array((np.ones(members), (np.arange(members), arrays.group)))
+
+    def utilization(self, areas: Floats, threads: int) -> Floats:
+        return np.array([self.solve(design).utilization for design in areas])
+
+    def solve(self, areas: Floats) -> "Solution":
+        return Solution(self, areas)
+
+    def softest_motion(
+        self, present: Floats, motion: Floats, shift: float, iterations: int
+    ) -> Floats:
+        deflect = self.factor(present[self.arrays.group], shift)
+        assert deflect is not None, "the shift makes the matrix definite"
+        for _ in range(iterations):
+            motion = deflect(motion.reshape(1, -1)).reshape(motion.shape)
+            motion /= np.linalg.norm(motion) or 1
+        return motion
+
+    def factor(self, springs: Floats, shift: float = 0) -> Callable[[Floats], Floats] | None:
+        """A function from rows of loads to rows of displacements; None for a singular design."""
+        free = ~self.arrays.held
+        loaded = (self.arrays.loads.any(axis=0).reshape(free.shape) & free).any(axis=1)
+        attached = np.isin(np.arange(len(free)), self.arrays.ends[springs > 0])
+        moving = np.flatnonzero(free & (attached | loaded)[:, None])
+        if not moving.size:
+            return np.zeros_like
+
+        reduced = self.compatibility[:, moving]
+        matrix = reduced.T @ sparse.diags_array(springs) @ reduced
+        matrix = sparse.csc_array(matrix + shift * sparse.eye_array(len(moving)))
+        try:
+            lu = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        except RuntimeError:
+            return None
+        if not shift and not (lu.U.diagonal()[lu.perm_c] > LOST_PIVOT * matrix.diagonal()).all():
+            return None
+
+        def deflect(loads: Floats) -> Floats:
+            displacements = np.zeros_like(loads)
+            displacements[:, moving] = lu.solve(loads[:, moving].T).T
+            return displacements
+
+        return deflect
+
+
+class Solution:
+    def __init__(self, truss: Truss, areas: Floats) -> None:
+        arrays, area = truss.arrays, areas[truss.arrays.group]
+        self.truss = truss
+        with np.errstate(all="ignore"):
+            deflect = truss.factor(truss.stiffness * area)
+            self.deflect = deflect or np.zeros_like
+            displacements = self.deflect(arrays.loads)
+            self.stresses = truss.stiffness * (truss.compatibility @ displacements.T).T
+            self.responses = np.hstack([self.stresses, displacements])
+
+            tension, compression, euler = arrays.stress_scale.T
+            push_scale = np.maximum(compression, euler / area)
+            of_members = np.maximum(self.stresses * tension, -self.stresses * push_scale)
+            of_nodes = np.abs(displacements) * arrays.displacement_scale.ravel()
+        worst = np.max([of_members[:, area > 0].max(initial=0), of_nodes.max()])
+        self.utilization = float(worst) if deflect and np.isfinite(worst) else np.inf
+
+    def gradients(self, cases: Ints, items: Ints) -> Floats:
+        """For a response q'u the derivatives are -v'(dK/dA)u, with K v = q."""
+        truss = self.truss
+        of_stress = sparse.diags_array(truss.stiffness) @ truss.compatibility
+        of_any = sparse.vstack([of_stress, sparse.eye_array(of_stress.shape[1])], format="csr")
+        adjoints = self.deflect(of_any[items].toarray())
+        by_member = -(truss.compatibility @ adjoints.T).T * self.stresses[cases]
+        return np.asarray(by_member @ truss.grouping)
