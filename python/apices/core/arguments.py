@@ -1,0 +1,79 @@
+"""Checks on what callers pass in."""
+
+import math
+import os
+import secrets
+from numbers import Integral, Real
+
+import numpy as np
+
+from apices.errors import InputError, quoted
+from apices.kernels.interface import Floats
+
+Seed = int | np.random.Generator | None
+
+
+def real_array(values: object, name: str) -> Floats:
+    """`values` as a contiguous array of floats, which may hold NaN."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "iufbO" and not np.ma.is_masked(values):
+            return np.asarray(array, dtype=np.float64, order="C")
+        cause = f"its type is {array.dtype}" if array.dtype.kind != "f" else "entries are masked"
+    except (TypeError, ValueError, OverflowError) as error:
+        cause = str(error)
+    raise InputError(f"{name} must be an array of real numbers: {cause}")
+
+
+def refuse_entries(array: Floats, wrong: object, name: str, rule: str) -> None:
+    """Names the first entry for which the mask `wrong` is set."""
+    mask = np.asarray(wrong)
+    if mask.any():
+        place = tuple(np.argwhere(mask)[0].tolist())
+        raise InputError(f"{name}{list(place)} is {array[place]}, but must be {rule}.")
+
+
+def whole_number(value: object, name: str, least: int = 1) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(value)}.")
+    return int(value)
+
+
+def real_number(
+    value: object, name: str, least: float = -math.inf, most: float = math.inf
+) -> float:
+    try:
+        number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else None
+    except OverflowError:
+        number = None
+    if number is None or not math.isfinite(number):
+        raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
+    if not least <= number <= most:
+        span = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
+        raise InputError(f"{name} must be {span}, not {quoted(value)}.")
+    return number
+
+
+def positive_number(value: object, name: str) -> float:
+    number = real_number(value, name)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {quoted(value)}.")
+    return number
+
+
+def thread_count(threads: int | None) -> int:
+    """At most the cores that this process may use, which is also the default."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return cores if threads is None else min(whole_number(threads, "threads"), cores)
+
+
+def seed_from(rng: Seed) -> int:
+    """A number that repeats the run, whichever way its randomness was given."""
+    if rng is None:
+        return secrets.randbelow(2**31)
+    if isinstance(rng, np.random.Generator):
+        return int(rng.integers(2**31))
+    return whole_number(rng, "the seed", least=0)

@@ -1,0 +1,149 @@
+"""The one loop that counts evaluations, enforces the budget and keeps the history."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+
+from apices.core.problem import Differentiable, Evaluation
+from apices.core.result import History, Result
+from apices.core.search import Linearize, Method, Search, Solution, T
+from apices.errors import InputError
+from apices.kernels.interface import Floats
+
+# With fewer, a method's own threads spend their time waiting for the interpreter.
+VARIABLES_FOR_THREADS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """The state of a run, and its best point so far."""
+
+    nfev: int
+    fraction: float
+    x: Floats
+    fun: float
+    feasible: bool
+
+
+Callback = Callable[[Progress], bool | None]
+
+
+class Run:
+    """Drives one method: `ask` for its next request, and `tell` it the outcome."""
+
+    def __init__(self, name: str, method: Method, search: Search, seed: int) -> None:
+        if method.needs_derivatives and not isinstance(search.problem, Differentiable):
+            raise InputError(f"method {name!r} needs exact derivatives, which this problem lacks.")
+        if search.designs > 1 and not method.finds_several:
+            raise InputError(f"method {name!r} finds one design, not {search.designs}.")
+        self.name, self.search, self.seed = name, search, seed
+        self.best: Solution | None = None
+        self.ending: str | None = None  # why the run is over
+        self._history: list[tuple[int, float, float]] = []
+        self._began = time.perf_counter()
+        self._steps = method.steps(search)
+        self._reply: object = None
+
+    def ask(self) -> Floats | Linearize | None:
+        """The next request, cut to the budget, or None once the run is over."""
+        if self.ending:
+            return None
+        try:
+            request = self._steps.send(self._reply)
+        except StopIteration:
+            self.ending = "The search is complete."
+            return None
+        search = self.search
+        points = request.points if isinstance(request, Linearize) else request
+        left = search.budget - search.nfev
+        if len(points) > left:
+            self.ending = "The budget is used up."
+            if not left:
+                return None
+        points = search.problem.variables.snap(points[:left])
+        return Linearize(points) if isinstance(request, Linearize) else points
+
+    def tell(self, evaluation: Evaluation, reply: object = None) -> None:
+        self._reply = evaluation if reply is None else reply
+        self.search.nfev += len(evaluation)
+        best = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
+        if self.best is None or best.merit < self.best.merit:
+            self.best = best
+            self._history.append((self.search.nfev, best.value, best.merit[0]))
+
+    def execute(self, conclude: Callable[[], T], threads: int, callback: Callback | None) -> T:
+        """Runs to the end. An exception leaves with what was found, in its attribute `result`."""
+        try:
+            self._serve(threads, callback)
+        except BaseException as error:
+            if self.best is not None:
+                vars(error)["result"] = conclude()
+                error.add_note("The best found so far is in this exception's attribute `result`.")
+            raise
+        return conclude()
+
+    def _serve(self, threads: int, callback: Callback | None) -> None:
+        search = self.search
+        threaded = threads > 1 and len(search.problem.variables) >= VARIABLES_FOR_THREADS
+        with ThreadPoolExecutor(threads) if threaded else nullcontext() as search.pool:
+            while (request := self.ask()) is not None:
+                if isinstance(request, Linearize):
+                    assert isinstance(search.problem, Differentiable)
+                    lines = search.map(search.problem.linearize, request.points)
+                    self.tell(Evaluation.join(*(line.evaluation for line in lines)), lines)
+                else:
+                    self.tell(search.problem.evaluate(request, threads))
+                if callback and callback(self._progress()):
+                    self.ending = "The callback stopped the search."
+
+    def solutions(self) -> list[Solution]:
+        """The distinct feasible solutions, best first; failing those, the least bad point."""
+        assert self.best is not None, "a run evaluates at least one point"
+        if self.best.merit[0] > 0:
+            return [Solution(self.best.evaluation, "infeasible")]
+        found = sorted(
+            (s for s in self.search.solutions() if not s.merit[0]), key=lambda s: s.merit
+        )
+        if found and not self.best.beats(found[0], margin=1e-4):
+            return found[: self.search.designs]
+        # The method was cut short on its way to something better than it had reported.
+        distances = self.search.problem.distances
+        apart = [
+            solution
+            for solution in found
+            if distances(solution.point[None], self.best.point[None]) >= self.search.separation
+        ]
+        return [self.best, *apart][: self.search.designs]
+
+    def result(self, solutions: list[Solution]) -> Result:
+        feasible = Evaluation.join(*(solution.evaluation for solution in solutions))
+        success = solutions[0].kind != "infeasible"
+        if not success:
+            feasible = feasible[:0]
+        nfev, fun, violation = map(np.array, zip(*self._history, strict=True))
+        ending = self.ending or "The search was interrupted."
+        return Result(
+            x=solutions[0].point,
+            fun=solutions[0].value,
+            success=success,
+            message=ending if success else f"{ending} Nothing feasible was found.",
+            nfev=self.search.nfev,
+            xl=feasible.points,
+            funl=feasible.values,
+            method=self.name,
+            seed=self.seed,
+            seconds=time.perf_counter() - self._began,
+            history=History(nfev, fun, violation),
+        )
+
+    def _progress(self) -> Progress:
+        assert self.best is not None
+        search = self.search
+        fraction = max(search.progress, search.nfev / search.budget)
+        return Progress(
+            search.nfev, fraction, self.best.point.copy(), self.best.value, not self.best.merit[0]
+        )

@@ -1,0 +1,89 @@
+"""The contract between a method and the run loop."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, TypeVar
+
+import numpy as np
+
+from apices.core.problem import Evaluation, Problem
+from apices.kernels.interface import Floats
+
+# "alternative" is held in place only by the separation; "best-found" is not known to be optimal.
+Kind = Literal["optimum", "alternative", "best-found", "infeasible"]
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+@dataclass(frozen=True, eq=False)
+class Linearize:
+    """Asks for a `Linearization` of each point."""
+
+    points: Floats
+
+
+# A method yields points and is sent their `Evaluation`, or yields `Linearize` and is sent a list.
+Steps = Generator[Floats | Linearize, Any, T]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    evaluation: Evaluation  # of one point
+    kind: Kind
+
+    @property
+    def point(self) -> Floats:
+        return np.asarray(self.evaluation.points[0])
+
+    @property
+    def value(self) -> float:
+        return float(self.evaluation.values[0])
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Sorts the best first."""
+        return float(self.evaluation.violations[0]), self.value
+
+    def beats(self, other: "Solution", margin: float) -> bool:
+        """Whether this is better by more than the share `margin`."""
+        deciding = 0 if self.merit[0] or other.merit[0] else 1
+        ours, theirs = self.merit[deciding], other.merit[deciding]
+        return ours + margin * abs(ours) < theirs
+
+
+@dataclass(eq=False)
+class Search:
+    """What a method is given, and where it leaves what it has found."""
+
+    problem: Problem
+    rng: np.random.Generator
+    budget: int
+    designs: int = 1
+    separation: float = 0.05
+    start: Floats | None = None
+
+    # Set by the run loop.
+    nfev: int = 0
+    pool: Executor | None = None
+
+    # Set by the method. The loop may end it at any yield, and then calls `solutions`.
+    solutions: Callable[[], list[Solution]] = field(default=list)
+    progress: float = 0.0
+
+    def map(self, work: Callable[..., U], *items: Iterable[Any]) -> list[U]:
+        """For tasks that are independent and spend their time in kernels."""
+        return list((self.pool.map if self.pool else map)(work, *items))
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """The fields of a subclass are the method's options."""
+
+    needs_derivatives: ClassVar[bool] = False
+    finds_several: ClassVar[bool] = True
+
+    @abstractmethod
+    def steps(self, search: Search) -> Steps[None]: ...

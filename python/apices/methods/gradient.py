@@ -1,0 +1,21 @@
+"""The gradient step alone, from one start."""
+
+from dataclasses import dataclass
+
+from apices.core.problem import Differentiable
+from apices.core.search import Method, Search, Steps
+from apices.methods.descent import Descent, descend, first_start
+
+
+@dataclass(frozen=True)
+class Gradient(Method):
+    """The nearest local optimum, by the gradient step from one start."""
+
+    needs_derivatives = True
+    finds_several = False
+
+    def steps(self, search: Search) -> Steps[None]:
+        assert isinstance(search.problem, Differentiable)
+        descent = Descent(search.problem, first_start(search))
+        search.solutions = lambda: [descent.outcome] if descent.outcome else []
+        yield from descend(search, [descent])

@@ -1,0 +1,203 @@
+"""The default for structures: LOR2 (Duarte 2021) over niches, with the gradient step inside each.
+
+Departures from the paper: the population holds local optima, a child is a disturbed parent that
+has descended again, and the distance is the problem's own, with the separation as the radius d1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apices.core.problem import Differentiable, Evaluation
+from apices.core.ranking import rank
+from apices.core.search import Method, Search, Solution, Steps
+from apices.kernels.interface import Floats
+from apices.methods.descent import Descent, descend, first_start
+
+GENERATION = 8  # descents that advance together; fixed, so that threads cannot change a result
+ALTERNATIVES = 4  # the same, for descents that are held apart
+SPREAD = 3.0  # of the logarithms of a fresh start
+IMPROVEMENT = 1e-5  # a smaller share is the same optimum again
+NICHE_RADIUS = 0.05
+
+
+@dataclass(frozen=True)
+class Lor2Gradient(Method):
+    """LOR2 over niches, with the gradient step inside each. The default for structures."""
+
+    needs_derivatives = True
+
+    def steps(self, search: Search) -> Steps[None]:
+        niches = Niches(search)
+        search.solutions = niches.designs
+        yield from niches.explore()
+        while 0 < len(niches.chosen) < search.designs:
+            found = yield from niches.choose_next()
+            if not found:
+                break
+
+
+class Niches:
+    def __init__(self, search: Search) -> None:
+        assert isinstance(search.problem, Differentiable)
+        self.search, self.problem, self.rng = search, search.problem, search.rng
+        self.population: list[Solution] = []  # the ends of descents, best first
+        self.chosen: list[Solution] = []  # the designs that are settled
+
+    def explore(self) -> Steps[None]:
+        """Looks for local optima until the apices stop improving. The more optima it has met, the
+        longer it waits, so that a structure with one is soon done."""
+        yield from self._descend([first_start(self.search)])
+        starts = self._fresh(GENERATION)
+        idle = 0
+        while True:
+            before = self._apices()
+            yield from self._descend(starts)
+            apices = self._apices()
+            idle = 0 if _improved(before, apices, self.search.designs) else idle + 1
+            optima = sum(solution.kind == "optimum" for solution in self.population)
+            patience = min(optima + 1, 5)
+            self._show_progress(idle / patience)
+            if idle >= patience or not apices:
+                break
+            fresh = GENERATION // 4 if optima > 3 else GENERATION * 3 // 4
+            parents = self._parents(GENERATION - fresh)
+            starts = [*self._fresh(fresh), *(self._disturbed(p, 0.5, 2.5) for p in parents)]
+        self.chosen = [best for best in self.population[:1] if not best.merit[0]]
+
+    def choose_next(self) -> Steps[bool]:
+        """Settles the lightest design that is the separation away from all settled ones."""
+        avoid = np.array([design.point for design in self.chosen])
+        separation = self.search.separation
+        spread = 4 * separation
+        for attempt in range(4):
+            before = self._best_apart(self.chosen)
+            parents = self._blocked(before)
+            starts = [
+                self._disturbed(parents[self.rng.integers(len(parents))], spread / 2, spread * 2)
+                for _ in range(ALTERNATIVES)
+            ]
+            yield from self._descend(starts, avoid)
+            best = self._best_apart(self.chosen)
+            if best and before and not best.beats(before, 5e-4) and attempt:
+                break
+            spread *= 1 if best else 2
+        if best is None:
+            return False
+        if best.beats(self.chosen[0], IMPROVEMENT):
+            self.chosen = []
+        self.chosen.append(best)
+        self._show_progress(0)
+        return True
+
+    def designs(self) -> list[Solution]:
+        """The settled designs, and after them the best that are known so far."""
+        designs = list(self.chosen)
+        while len(designs) < self.search.designs and (best := self._best_apart(designs)):
+            designs.append(best)
+        return designs
+
+    def _descend(self, starts: list[Floats], avoid: Floats | None = None) -> Steps[None]:
+        descents = [Descent(self.problem, s, avoid, self.search.separation) for s in starts]
+        known = self.population if avoid is None else []
+        bar = self._bar(avoid)
+        yield from descend(self.search, descents, lambda d: self._hopeless(d, known, bar))
+        for descent in descents:
+            if descent.finished and descent.outcome:
+                self._admit(descent.outcome)
+
+    def _bar(self, avoid: Floats | None) -> float:
+        """The value that a descent must be able to reach to be of use."""
+        if avoid is not None:
+            best = self._best_apart(self.chosen)
+            return best.value if best else np.inf
+        apices = self._apices()
+        return (
+            apices[-1].value
+            if len(apices) == self._niche_count and not apices[-1].merit[0]
+            else np.inf
+        )
+
+    def _hopeless(self, descent: Descent, known: list[Solution], bar: float) -> bool:
+        """Whether it has slowed down far above the bar, or next to an optimum that is as good."""
+        if descent.gain > 1e-4 or descent.latest is None:
+            return False
+        value = descent.latest.value
+        if descent.gain < 1e-6 and value > bar * (1 + 1e-4 + 3e3 * descent.gain):
+            return True
+        rivals = [
+            s.point for s in known if s.value <= value * (1 + IMPROVEMENT) and s.kind == "optimum"
+        ]
+        if not rivals:
+            return False
+        return bool(
+            self.problem.distances(descent.latest.point[None], np.array(rivals)).min() < 3e-3
+        )
+
+    def _admit(self, new: Solution) -> None:
+        for old in self.population:
+            same_merit = not new.beats(old, IMPROVEMENT) and not old.beats(new, IMPROVEMENT)
+            if same_merit and old.kind == new.kind == "optimum" and self._distance(new, old) < 0.01:
+                return
+        self.population = sorted([*self.population, new], key=lambda solution: solution.merit)
+
+    @property
+    def _niche_count(self) -> int:
+        return self.search.designs + 3
+
+    def _parents(self, count: int) -> list[Solution]:
+        """The apices in turn, the better ones more often."""
+        apices = self._apices()
+        return [apices[int(len(apices) * self.rng.random() ** 1.5)] for _ in range(count)]
+
+    def _apices(self) -> list[Solution]:
+        if not self.population:
+            return []
+        points = Evaluation.join(*(solution.evaluation for solution in self.population)).points
+        radius = min(self.search.separation, NICHE_RADIUS)
+        ranking = rank(
+            self.problem.features(points),
+            np.arange(len(points)),
+            radius,
+            0.05 * radius,
+            self._niche_count,
+            replicates=0,
+            metric=self.problem.metric,
+        )
+        return [self.population[i] for i in np.flatnonzero(ranking.is_apex)]
+
+    def _best_apart(self, designs: list[Solution]) -> Solution | None:
+        for candidate in self.population:
+            apart = all(self._distance(candidate, d) >= self.search.separation for d in designs)
+            if apart and not candidate.merit[0]:
+                return candidate
+        return None
+
+    def _blocked(self, best: Solution | None) -> list[Solution]:
+        """Good designs that only the separation rules out: an alternative lies near one of them."""
+        better = [
+            s for s in self.population if not s.merit[0] and (best is None or s.merit < best.merit)
+        ]
+        return [s for s in better if s.kind == "optimum"] or self.chosen
+
+    def _fresh(self, count: int) -> list[Floats]:
+        box = self.problem.variables
+        middle = np.sqrt(box.lower) * np.sqrt(box.upper)
+        return [middle * np.exp(SPREAD * self.problem.disturbance(self.rng)) for _ in range(count)]
+
+    def _disturbed(self, parent: Solution, least: float, most: float) -> Floats:
+        size = self.rng.uniform(least, most)
+        return np.asarray(parent.point * np.exp(size * self.problem.disturbance(self.rng)))
+
+    def _distance(self, a: Solution, b: Solution) -> float:
+        return float(self.problem.distances(a.point[None], b.point[None])[0, 0])
+
+    def _show_progress(self, share: float) -> None:
+        done = (len(self.chosen) + share) / self.search.designs
+        self.search.progress = max(self.search.progress, done)
+
+
+def _improved(before: list[Solution], after: list[Solution], count: int) -> bool:
+    if not before:
+        return True
+    return any(new.beats(old, IMPROVEMENT) for old, new in zip(before[:count], after, strict=False))
