@@ -1,0 +1,41 @@
+"""The built-in trusses, and the lightest weights that are known for them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from apices.benchmarks.towers import thesis_tower
+from apices.formats import read_model
+from apices.structures.truss import Truss
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    summary: str
+    best_known: float | None
+    mass_unit: str
+    build: Callable[[], Truss]
+
+
+def _file(name: str, summary: str, best_known: float, mass_unit: str) -> dict[str, BuiltIn]:
+    path = Path(__file__).parent / "models" / f"{name}.json"
+    return {name: BuiltIn(summary, best_known, mass_unit, partial(read_model, path))}
+
+
+def _tower(bars: int, printed: bool, summary: str, best_known: float | None) -> dict[str, BuiltIn]:
+    name = f"tower-{bars}" + "-printed" * printed
+    return {name: BuiltIn(summary, best_known, "kg", partial(thesis_tower, bars, printed))}
+
+
+TRUSSES = {
+    **_file("bar-10", "plane cantilever, 10 groups", 5060.854, "lb"),
+    **_file("bar-25", "small transmission tower, 8 groups", 545.036, "lb"),
+    **_file("bar-72", "four-storey space truss, 16 groups", 379.615, "lb"),
+    **_file("bar-200", "plane truss with many optima, 200 groups", 12_501.994, "kg"),
+    **_file("tower-942", "26-storey tower, 59 groups", 137_293.398, "lb"),
+    **_tower(1938, False, "285 m tower, 204 groups", 101_314.855),
+    **_tower(3586, False, "415 m tower, 280 groups", 328_511.77),
+    **_tower(1938, True, "with the thesis's loads and limit as printed", 841_315.389),
+    **_tower(3586, True, "the same; no feasible design is known", None),
+}

@@ -1,0 +1,40 @@
+"""The command line. Each command's module is imported only when it runs."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from apices.cli.arguments import parser
+from apices.cli.text import printable
+from apices.errors import InputError, ModelWarning
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ModelWarning)
+            warnings.showwarning = lambda message, *_, **__: _complain("note", message)
+            status = int(import_module(f"{__name__}.{options.command}").run(options))
+        sys.stdout.flush()
+    except InputError as error:
+        _complain("error", error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _complain(kind: str, message: object) -> None:
+    print(f"apices: {kind}: {printable(str(message))}", file=sys.stderr)

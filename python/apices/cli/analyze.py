@@ -1,0 +1,59 @@
+"""`apices analyze`"""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from apices.cli.terminal import say, show_table
+from apices.cli.text import figure, with_unit
+from apices.formats.results import analysis_document
+from apices.loading import load
+from apices.structures.truss import Analysis, Truss
+
+
+def run(options: Namespace) -> int:
+    truss = load(options.model)
+    analysis = truss.analyze()
+    if options.json:
+        print(json.dumps(analysis_document(truss, analysis)))
+    else:
+        _show(truss, analysis)
+    return 0
+
+
+def _show(truss: Truss, analysis: Analysis) -> None:
+    units = truss.units
+    verdict = "meets its limits" if analysis.feasible else "EXCEEDS its limits"
+    say(f"{truss.name}: {len(truss.nodes):,} nodes, {len(truss.members):,} members")
+    say(f"{with_unit('Weight', units.get('mass'))}: {figure(analysis.weight)}")
+    say(f"Utilization: {analysis.utilization:.4f}, {verdict}. Governing: {analysis.governing}.")
+    say()
+    moved = np.linalg.norm(analysis.displacements, axis=2)
+    pull, push = np.maximum(analysis.forces, 0), np.maximum(-analysis.forces, 0)
+    show_table(
+        [
+            "case",
+            with_unit("most displacement", units.get("length")),
+            "node",
+            with_unit("most tension", units.get("force")),
+            "member",
+            with_unit("most compression", units.get("force")),
+            "member",
+        ],
+        (
+            [
+                case,
+                *_largest(moved[i].tolist(), truss.nodes),
+                *_largest(pull[i].tolist(), truss.members),
+                *_largest(push[i].tolist(), truss.members),
+            ]
+            for i, case in enumerate(truss.cases)
+        ),
+        align="lrlrlrl",
+    )
+
+
+def _largest(values: list[float], names: list[str]) -> tuple[str, str]:
+    largest = max(values)
+    return figure(largest, 6), names[values.index(largest)] if largest else ""

@@ -1,0 +1,49 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser
+
+from apices import __version__
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(
+        prog="apices",
+        description="Find the lightest truss within its limits, and designs that differ from it.",
+        epilog="Exit status: 0 success, 1 no feasible design, 2 bad input.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"apices {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, model: bool = True) -> ArgumentParser:
+        # No abbreviations: a later flag would break the scripts that used one.
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if model:
+            own.add_argument("model", metavar="MODEL", help="a model file, or a built-in name")
+        return own
+
+    flag = command("optimize", "find the lightest designs that meet the limits").add_argument
+    flag("--designs", type=int, default=1, metavar="N", help="how many to find (default 1)")
+    flag(
+        "--separation",
+        type=float,
+        default=0.05,
+        metavar="S",
+        help="the least share of material that two designs place differently (default 0.05)",
+    )
+    flag("--method", default="auto", metavar="M", help="see `apices list` (default auto)")
+    flag("--budget", type=int, metavar="N", help="the most analyses to spend")
+    flag("--seed", type=int, metavar="S", help="repeats a run (default: a new one, reported)")
+    flag("--threads", type=int, metavar="N", help="default: all cores")
+    flag(
+        "--out", metavar="DIR", help="replaces a result there (default: a new MODEL-result folder)"
+    )
+
+    flag = command("analyze", "analyse a model with the areas that it gives").add_argument
+    flag("--json", action="store_true", help="print every displacement, force and reaction")
+
+    command("list", "list the built-in models and the methods", model=False)
+
+    flag = command("convert", "write a model in the format of FILE's suffix").add_argument
+    flag("file", metavar="FILE")
+    return top

@@ -1,0 +1,50 @@
+"""Tables and the progress bar. Nothing that passes through here is read as markup."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from apices.cli.text import figure, printable
+from apices.core.run import Callback, Progress
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has an "l" or an "r" for each column."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading, side in zip(columns, align, strict=True):
+        justify = "left" if side == "l" else "right"
+        table.add_column(Text(printable(heading)), justify=justify, overflow="fold")  # type: ignore[arg-type]
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callback]:
+    """Shows on a terminal only, and leaves no trace."""
+    bar = progress.Progress(
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+        refresh_per_second=5,
+    )
+    task = bar.add_task("", total=1.001)
+
+    def show(state: Progress) -> None:
+        best = f"best {figure(state.fun)} {printable(unit)}" if state.feasible else "none feasible"
+        bar.update(task, completed=state.fraction, description=f"{state.nfev:,} analyses, {best}")
+
+    with bar:
+        yield show

@@ -1,0 +1,19 @@
+"""Text for a terminal."""
+
+import math
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, so that a name in a model cannot steer the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def figure(value: float, digits: int = 7) -> str:
+    """That many significant digits, without an exponent where a person would write none."""
+    if not 1e-3 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def with_unit(heading: str, unit: str | None) -> str:
+    return f"{heading} ({unit})" if unit else heading

@@ -1,0 +1,80 @@
+"""Results as result.json and designs.csv, and an analysis as JSON."""
+
+import csv
+import io
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from apices.formats.files import write_bytes
+from apices.structures.optimization import TrussResult
+from apices.structures.truss import Analysis, Truss
+
+FORMAT = 1
+
+
+def write_result(result: TrussResult, folder: Path) -> None:
+    document = {
+        "format": FORMAT,
+        "model": result.truss.name,
+        "units": result.truss.units,
+        "status": result.status,
+        "message": result.message,
+        "method": result.method,
+        "seed": result.seed,
+        "analyses": result.nfev,
+        "seconds": result.seconds,
+        "designs": [
+            asdict(design) | {"utilization": _finite(design.utilization)}
+            for design in result.designs
+        ],
+    }
+    write_bytes(folder / "result.json", (json.dumps(document, indent=1) + "\n").encode())
+    write_bytes(folder / "designs.csv", _designs_table(result).encode("utf-8-sig"))
+
+
+def analysis_document(truss: Truss, analysis: Analysis) -> dict[str, Any]:
+    supported = truss._model.supported.sum(axis=1) > 0
+    return {
+        "weight": analysis.weight,
+        "utilization": analysis.utilization,
+        "governing": analysis.governing,
+        "cases": {
+            case: {
+                "displacements": dict(
+                    zip(truss.nodes, analysis.displacements[i].tolist(), strict=True)
+                ),
+                "forces": dict(zip(truss.members, analysis.forces[i].tolist(), strict=True)),
+                "reactions": {
+                    node: reaction.tolist()
+                    for node, reaction, held in zip(
+                        truss.nodes, analysis.reactions[i], supported, strict=True
+                    )
+                    if held
+                },
+            }
+            for i, case in enumerate(truss.cases)
+        },
+    }
+
+
+def _designs_table(result: TrussResult) -> str:
+    """One design in each row. No cell begins with the user's text, so none can be a formula."""
+    units = result.truss.units
+    mass = f" ({units['mass']})" if "mass" in units else ""
+    area = f" ({units['length']}^2)" if "length" in units else ""
+    out = io.StringIO()
+    table = csv.writer(out)
+    summary = ["design", "kind", f"weight{mass}", "utilization", "governing", "separation"]
+    table.writerow(summary + [f"area {group}{area}" for group in result.truss.groups])
+    for number, d in enumerate(result.designs, start=1):
+        table.writerow(
+            [number, d.kind, d.weight, d.utilization, d.governing, d.separation, *d.areas.values()]
+        )
+    return out.getvalue()
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

@@ -1,0 +1,1 @@
+"""Trusses: their models, their analysis, and the problem of sizing them."""

@@ -1,0 +1,83 @@
+"""A checked model document, as arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from apices.errors import InputError
+from apices.kernels.interface import Bools, Floats, TrussArrays
+from apices.structures.fields import AXES
+from apices.structures.schema import Document
+
+
+class Model:
+    """Nodes, members, groups and cases are numbered in the order in which they first appear."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        nodes, members, loads = document["nodes"], document["members"], document["loads"]
+        self.nodes = [str(row[0]) for row in nodes]
+        self.members = [str(row[0]) for row in members]
+        self._node_index = node = {row[0]: index for index, row in enumerate(nodes)}
+        group = _numbered(row[3] for row in members)
+        case = _numbered(row[0] for row in loads)
+        self.groups, self.cases = list(group), list(case)
+
+        self.coordinates: Floats = np.array([row[1:] for row in nodes])
+        self.ends = np.array([(node[row[1]], node[row[2]]) for row in members], dtype=np.int32)
+        self.group = np.array([group[row[3]] for row in members], dtype=np.int32)
+        self.spans: Floats = np.diff(self.coordinates[self.ends], axis=1)[:, 0]
+        self.lengths: Floats = np.linalg.norm(self.spans, axis=1)
+        self.supported = self._freedoms(document.get("supports", []))
+        self.loads = np.zeros((len(case), *self.coordinates.shape))
+        for name, at, *force in loads:
+            self.loads[case[name], node[at]] += force
+
+        self.modulus = self._required("material", "E")[self.group]
+        group_length = np.bincount(self.group, self.lengths)
+        self.mass_per_area: Floats = self._required("material", "density") * group_length
+
+    def setting(self, section: str, key: str) -> list[Any]:
+        """For each group: its own value, or else the model's, or else None."""
+        general = self.document.get(section, {}).get(key)
+        overrides = self.document.get("groups", {})
+        return [overrides.get(group, {}).get(key, general) for group in self.groups]
+
+    def kernel_arrays(self, held: Bools) -> TrussArrays:
+        tension, compression, euler = (
+            np.array([1 / limit if limit else 0 for limit in self.setting("limits", key)])[
+                self.group
+            ]
+            for key in ("tension", "compression", "euler")
+        )
+        limits = self.document.get("limits", {})
+        watched = self._freedoms(limits["displacement_at"]) if "displacement_at" in limits else True
+        return TrussArrays(
+            self.coordinates,
+            self.ends,
+            self.group,
+            self.modulus,
+            held,
+            self.loads.reshape(len(self.cases), -1),
+            np.column_stack([tension, compression, euler * self.lengths**2 / self.modulus]),
+            (watched & ~held) / limits.get("displacement", np.inf),
+        )
+
+    def _required(self, section: str, key: str) -> Floats:
+        values = self.setting(section, key)
+        if None in values:
+            group = self.groups[values.index(None)]
+            raise InputError(
+                f"{section}: {key} is missing, and group {group!r} has none of its own."
+            )
+        return np.array(values)
+
+    def _freedoms(self, rows: list[list[Any]]) -> Bools:
+        mask = np.zeros(self.coordinates.shape, dtype=bool)
+        for node, letters in rows:
+            mask[self._node_index[node], [AXES.index(letter) for letter in letters]] = True
+        return mask
+
+
+def _numbered(names: Any) -> dict[str, int]:
+    return {name: index for index, name in enumerate(dict.fromkeys(names))}

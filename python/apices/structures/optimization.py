@@ -1,0 +1,116 @@
+"""`optimize`: from a truss to its lightest distinct designs."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from apices.core.arguments import Seed, real_number, seed_from, thread_count, whole_number
+from apices.core.result import Result
+from apices.core.run import Callback, Run
+from apices.core.search import Kind, Search, Solution
+from apices.errors import InputError, quoted
+from apices.methods import method_named
+from apices.structures.sizing import SizingProblem
+from apices.structures.truss import Truss
+
+NO_BUDGET = 10**12
+
+
+@dataclass(frozen=True)
+class Design:
+    """`separation` is the distance to the nearest other design of the result, if there is one."""
+
+    kind: Kind
+    weight: float
+    utilization: float
+    governing: str
+    separation: float | None
+    areas: dict[str, float] = field(repr=False)
+    shape: dict[str, float] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TrussResult(Result):
+    """A result whose points are areas. If none is feasible, the one design is the least bad."""
+
+    truss: Truss
+    designs: list[Design]
+
+    @property
+    def status(self) -> str:
+        return "feasible" if self.success else "infeasible"
+
+    def __repr__(self) -> str:
+        lines = [f"{self.truss.name}: {self.message}", *(f"  {design}" for design in self.designs)]
+        return "\n".join(lines)
+
+
+def optimize(
+    truss: Truss,
+    designs: int = 1,
+    *,
+    separation: float = 0.05,
+    method: str = "auto",
+    budget: int | None = None,
+    rng: Seed = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> TrussResult:
+    """The lightest `designs` designs that meet the limits and are at least `separation` apart.
+
+    `budget` limits the number of analyses. `callback` gets the progress after each batch, and stops
+    the search by returning True. An exception that ends the search, such as KeyboardInterrupt,
+    carries what was found in its attribute `result`.
+    """
+    if not isinstance(truss, Truss):
+        raise InputError(f"optimize needs a truss, as apices.load gives, not {quoted(truss)}.")
+    if not 0 < real_number(separation, "separation") < 1:
+        raise InputError(f"separation must lie between 0 and 1, not {separation}.")
+    designs = whole_number(designs, "designs")
+    budget = NO_BUDGET if budget is None else whole_number(budget, "budget", least=2 * designs)
+    problem, seed = SizingProblem(truss), seed_from(rng)
+    search = Search(
+        problem,
+        np.random.default_rng(seed),
+        budget=budget - designs,  # each design is analysed once more, for its governing limit
+        designs=designs,
+        separation=float(separation),
+        start=problem.present,
+    )
+    run = Run(*method_named(method, default="lor2-gradient"), search, seed)
+    return run.execute(lambda: _result(run, problem), thread_count(threads), callback)
+
+
+def _result(run: Run, problem: SizingProblem) -> TrussResult:
+    solutions = run.solutions()
+    points = np.array([solution.point for solution in solutions])
+    distances = problem.distances(points, points) + np.diag(np.full(len(points), np.inf))
+    designs = [
+        _design(problem.truss, solution, nearest)
+        for solution, nearest in zip(solutions, distances.min(axis=1).tolist(), strict=True)
+    ]
+    result, search = run.result(solutions), run.search
+    message = result.message
+    if not result.success:
+        worst = designs[0]
+        message += (
+            f" The least bad has a utilization of {worst.utilization:.6g}: {worst.governing}."
+        )
+    elif len(designs) < search.designs:
+        message += f" Only {len(designs)} of {search.designs} designs were found"
+        message += f" that lie {search.separation:g} apart."
+    result = replace(result, message=message, nfev=result.nfev + len(designs))
+    return TrussResult(**vars(result), truss=problem.truss, designs=designs)
+
+
+def _design(truss: Truss, solution: Solution, nearest: float) -> Design:
+    analysed = truss._kernel.solve(solution.point)
+    return Design(
+        kind=solution.kind,
+        weight=solution.value,
+        utilization=analysed.utilization,
+        governing=truss._limits.governing(analysed, solution.point),
+        separation=nearest if np.isfinite(nearest) else None,
+        areas=dict(zip(truss.groups, solution.point.tolist(), strict=True)),
+        shape={},
+    )

@@ -1,0 +1,124 @@
+"""A generator of segmented lattice towers."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apices.core.arguments import positive_number, real_array, real_number, whole_number
+from apices.errors import InputError
+from apices.kernels.interface import Floats
+from apices.structures.truss import Truss
+
+Bars = list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Storeys whose floors are regular polygons. The radius runs from `top_radius` to `radius`."""
+
+    sides: int
+    storeys: int
+    storey_height: float
+    radius: float
+    top_radius: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sides", whole_number(self.sides, "sides", least=3))
+        object.__setattr__(self, "storeys", whole_number(self.storeys, "storeys"))
+        positive_number(self.storey_height, "storey_height")
+        positive_number(self.radius, "radius")
+        if self.top_radius is not None:
+            real_number(self.top_radius, "top_radius", least=0)
+
+
+@dataclass(frozen=True, eq=False)
+class _Floor:
+    ids: list[int]
+    bearings: Floats  # in turns, clockwise from y
+    positions: Floats
+
+
+def lattice_tower(
+    segments: Sequence[Segment],
+    loads: Mapping[str, ArrayLike | Callable[[Floats], ArrayLike]],
+    **model: Any,
+) -> Truss:
+    """A tower along z, pinned at z = 0, from segments that are listed from the top down.
+
+    A first segment with `top_radius=0` ends in a point. `loads` gives each case's force on every
+    free node, or a function from the positions of one floor's nodes to their forces. `model` takes
+    the other keys of a model file: `material`, `limits`, `sizing`, `units`, `groups` and `name`.
+    """
+    if not segments or not all(isinstance(segment, Segment) for segment in segments):
+        raise InputError("segments must be a list of one Segment or more.")
+    floors = list(_floors(segments))
+    groups = [bars for upper, lower in pairwise(floors) for bars in _storey(upper, lower)]
+    bars = [(*bar, str(group)) for group, own in enumerate(groups, start=1) for bar in own]
+    tables = {
+        "nodes": [
+            [node, *position]
+            for floor in floors
+            for node, position in zip(floor.ids, floor.positions.tolist(), strict=True)
+        ],
+        "members": [[member, *bar] for member, bar in enumerate(bars, start=1)],
+        "supports": [[node, "xyz"] for node in floors[-1].ids],
+        "loads": [
+            row
+            for case, load in loads.items()
+            for f in floors[:-1]
+            for row in _loads(case, load, f)
+        ],
+    }
+    return Truss({"name": "tower"} | tables | model)
+
+
+def _floors(segments: Sequence[Segment]) -> Iterator[_Floor]:
+    first_id = 1
+    for index, segment in enumerate(segments):
+        below = sum(s.storeys * s.storey_height for s in segments[index + 1 :])
+        top = segment.radius if segment.top_radius is None else segment.top_radius
+        for storey in range(1 if index else 0, segment.storeys + 1):
+            radius = top + (segment.radius - top) * storey / segment.storeys
+            sides = segment.sides if radius else 1
+            bearings = (np.arange(sides) - 0.5 * (sides == 4)) / sides  # a square faces the axes
+            height = below + (segment.storeys - storey) * segment.storey_height
+            plan = np.column_stack([np.sin(2 * np.pi * bearings), np.cos(2 * np.pi * bearings)])
+            plan = radius * np.where(np.abs(plan) < 1e-12, 0, plan)
+            positions = np.column_stack([plan, np.full(sides, height)])
+            yield _Floor(list(range(first_id, first_id + sides)), bearings, positions)
+            first_id += sides
+
+
+def _storey(upper: _Floor, lower: _Floor) -> list[Bars]:
+    """The groups of a storey: plan bracing, ring, legs and diagonals. Where the number of sides
+    changes they are one group, and a node joins those below that lie within one side's angle."""
+    top, bottom, sides = upper.ids, lower.ids, len(upper.ids)
+    if sides == 1:
+        return [[(top[0], node) for node in bottom]]
+    plan = [[(top[0], top[2]), (top[1], top[3])]] if sides == 4 else []
+    ring = [(top[i], top[(i + 1) % sides]) for i in range(sides)]
+    if len(bottom) == sides:
+        diagonals = [(top[i], bottom[(i + turn) % sides]) for i in range(sides) for turn in (1, -1)]
+        return [*plan, ring, list(zip(top, bottom, strict=True)), diagonals]
+    apart = np.abs((upper.bearings[:, None] - lower.bearings + 0.5) % 1 - 0.5)
+    joins = [
+        (top[i], bottom[j]) for i, j in np.argwhere(apart <= 1 / min(sides, len(bottom)) + 1e-9)
+    ]
+    return [[bar for bars in (*plan, ring, joins) for bar in bars]]
+
+
+def _loads(
+    case: str, load: ArrayLike | Callable[[Floats], ArrayLike], floor: _Floor
+) -> list[list[Any]]:
+    name = f"the load of case {case!r}"
+    forces = real_array(load(floor.positions.copy()) if callable(load) else load, name)
+    if forces.shape not in ((3,), floor.positions.shape):
+        raise InputError(
+            f"{name} needs the shape (3,) or {floor.positions.shape}, not {forces.shape}."
+        )
+    forces = np.broadcast_to(forces, floor.positions.shape)
+    return [[case, node, *f] for node, f in zip(floor.ids, forces.tolist(), strict=True) if any(f)]

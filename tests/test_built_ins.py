@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import apices
+from apices import Segment
+from apices.benchmarks.trusses import TRUSSES
+
+
+@pytest.mark.parametrize("name", TRUSSES)
+def test_a_built_in_is_the_benchmark(shared, name):
+    ours, theirs = apices.load(name), apices.load(shared(f"benchmarks/{name}.json"))
+    assert_allclose(ours._model.coordinates, theirs._model.coordinates, atol=1e-9)
+    assert_allclose(ours._model.loads, theirs._model.loads)
+    rest = {"nodes": None, "loads": None}
+    assert ours.to_dict() | rest == theirs.to_dict() | rest
+
+    best = json.loads(shared("benchmarks/best-known.json").read_text()).get(name)
+    assert TRUSSES[name].best_known == (best and best["weight"])
+    if best:
+        analysis = ours.analyze(best["areas"])
+        assert analysis.weight == pytest.approx(best["weight"], rel=1e-6)
+        assert analysis.utilization == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("sides", [(3, 3), (4, 6), (5, 12), (8, 4), (12, 3), (3, 16)])
+@pytest.mark.parametrize("top_radius", [0, 1])
+def test_any_tower_stands_and_is_in_equilibrium(sides, top_radius):
+    tower = apices.lattice_tower(
+        [Segment(sides[0], 3, 2, 2, top_radius), Segment(sides[1], 2, 3, 3)],
+        loads={"wind": (1, 0, 0)},
+        material={"E": 2e11, "density": 7850},
+        sizing={"area": 1e-3},
+    )
+    free_nodes = (sides[0] if top_radius else 1) + 3 * sides[0] + sides[1]
+    assert_allclose(tower.analyze().reactions[0].sum(axis=0), [-free_nodes, 0, 0], atol=1e-8)
+    assert np.ptp(tower._model.coordinates[:, 2]) == 12
+
+
+def test_a_bad_segment_or_load_is_named():
+    with pytest.raises(apices.InputError, match="sides"):
+        Segment(2, 3, 1, 1)
+    with pytest.raises(apices.InputError, match="case 'wind' needs the shape"):
+        apices.lattice_tower([Segment(4, 1, 1, 1)], loads={"wind": (1, 0)})
