@@ -1,0 +1,37 @@
+"""Prints the tables of docs/speed.md. `--write` puts them there."""
+
+import os
+import re
+from argparse import ArgumentParser
+from importlib import import_module
+from pathlib import Path
+
+DOCS = Path(__file__).parents[1] / "docs"
+TOPICS = ["analysis", "twins", "optimization", "ranking", "quality"]
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("topics", nargs="*", metavar="TOPIC", help=", ".join(TOPICS))
+    parser.add_argument("--write", action="store_true", help="replace the tables in docs/")
+    options = parser.parse_args()
+    for unknown in set(options.topics) - set(TOPICS):
+        parser.error(f"unknown topic {unknown!r}")
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
+    for topic in options.topics or TOPICS:
+        text = import_module(f"bench.{topic}").measure()
+        print(f"{text}\n", flush=True)
+        if options.write:
+            _write(topic, text)
+
+
+def _write(topic: str, text: str) -> None:
+    mark = f"<!-- python -m bench {topic} -->\n"
+    for page in DOCS.glob("*.md"):
+        before, found, after = page.read_text("utf-8").partition(mark)
+        if found:
+            rest = re.sub(r"\A(\|.*\n)*", "", after)
+            page.write_text(f"{before}{mark}{text}\n{rest}", "utf-8")
+
+
+main()

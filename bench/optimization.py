@@ -1,0 +1,47 @@
+"""The main job and the gradient step, beside SciPy's SLSQP."""
+
+import tempfile
+
+import apices
+from apices.benchmarks.trusses import TRUSSES
+from bench.measure import duration, fastest, in_new_process, ratio, table
+from bench.peers import slsqp
+
+
+def measure() -> str:
+    tower = apices.load("tower-3586")
+    target = TRUSSES["tower-3586"].best_known * 1.0001
+
+    def descend() -> apices.Result:
+        return apices.optimize(
+            tower, method="gradient", threads=1, callback=lambda p: p.feasible and p.fun <= target
+        )
+
+    # SLSQP nears the limits from outside, so it may count a design once scaled to meet them.
+    peer, analyses = slsqp(tower, lambda weight, used: weight * max(used, 1) <= target)
+    result, ours = descend(), fastest({"ours": descend})["ours"]
+    assert result.success
+    assert result.fun <= target
+    with tempfile.TemporaryDirectory() as out:
+        command = ["optimize", "tower-3586", "--designs", "4", "--threads", "2", "--out", out]
+        jobs = [
+            in_new_process(f"from apices.cli import main; main({[*command, '--seed', seed]})")
+            for seed in "123"
+        ]
+    job, memory = sorted(seconds for seconds, _ in jobs)[1], max(memory for _, memory in jobs)
+    return table(
+        ["tower-3586", "time", "against SLSQP"],
+        [
+            [f"SLSQP to 0.01 %, one core, {analyses} analyses", duration(peer), ""],
+            [
+                f"`gradient` to 0.01 %, one core, {result.nfev} analyses",
+                duration(ours),
+                ratio(peer / ours),
+            ],
+            [
+                f"`apices optimize --designs 4`, two cores, median of 3 seeds, {memory:.0f} MB",
+                duration(job),
+                ratio(peer / job),
+            ],
+        ],
+    )

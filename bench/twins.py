@@ -1,0 +1,59 @@
+"""Every kernel, native against its pure-Python twin."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import apices
+from apices import kernels
+from bench.measure import duration, fastest, ratio, table
+from bench.structures import some_areas
+
+Tasks = dict[str, Callable[[], object]]
+
+
+def measure() -> str:
+    native, twins = _tasks(kernels.available()[0]), _tasks("python")
+    rows = []
+    for name in native:
+        ours, twin = fastest({"native": native[name], "twin": twins[name]}, seconds=1).values()
+        rows.append([name, duration(ours), duration(twin), ratio(twin / ours)])
+    return table(["Kernel", "native", "Python twin", "gain"], rows)
+
+
+def _tasks(backend: str) -> Tasks:
+    return _truss(backend) | _search(backend)
+
+
+def _truss(backend: str) -> Tasks:
+    tower = apices.load("tower-3586")
+    kernel = kernels.simd(backend).SpaceTruss(*tower._model.kernel_arrays(tower._held))
+    areas, members = some_areas(tower, 16), np.arange(0, 3584, 14, dtype=np.int32)
+    motion = np.random.default_rng(0).random(tower._held.shape)
+    return {
+        "tower-3586, one design": partial(kernel.solve, areas[0]),
+        "tower-3586, 16 designs": partial(kernel.utilization, areas, 1),
+        "tower-3586, gradients of 256 stresses": partial(
+            kernel.solve(areas[0]).gradients, 0 * members, members
+        ),
+        "tower-3586, search for a mechanism": partial(
+            kernel.softest_motion, np.ones(areas.shape[1]), motion, 1e-13, 8
+        ),
+    }
+
+
+def _search(backend: str) -> Tasks:
+    rng, common = np.random.default_rng(0), kernels.common(backend)
+    one, jacobian, points = np.ones(280), -rng.random((200, 280)), rng.random((2000, 10))
+    return {
+        "subproblem, 280 variables and 200 limits": partial(
+            kernels.simd(backend).solve_subproblem, one, one, jacobian, one[:200], -one, one, 1e-9
+        ),
+        "distances, 1,000 by 1,000 points in 10D": partial(
+            common.distance_matrix, points[:1000], points[1000:], "diagonal"
+        ),
+        "LOR2, 2,000 points in 2D": partial(
+            common.rank_lor2, points[:, :2].copy(), 0.1, 0.005, 4, 4, False, "diagonal"
+        ),
+    }
