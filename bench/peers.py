@@ -49,26 +49,29 @@ def slsqp(truss: apices.Truss, reached: Callable[[float, float], bool]) -> tuple
     each case and the worst displacements of each case."""
     problem = SizingProblem(truss)
     low, high = np.log(problem.variables.lower), np.log(problem.variables.upper)
-    cases, lines = len(truss.cases), {}
+    start, lines = (low + high) / 2, {}
+    first = problem.linearize(np.exp(start))
+    kinds = _kinds_of_limit(first.families, first.ratios, len(truss.cases))
 
     def line(x: np.ndarray) -> tuple:
         if x.tobytes() not in lines:
             found = problem.linearize(np.exp(x))
             if reached(found.evaluation.values[0], found.ratios.max()):
                 raise StopIteration
-            kinds = (found.families + 1) * cases + np.repeat(
-                range(cases), len(found.ratios) // cases
-            )
             order = np.argsort(-found.ratios, kind="stable")
-            lines[x.tobytes()] = found, order[np.unique(kinds[order], return_index=True)[1]]
+            worst = order[np.unique(kinds[order], return_index=True)[1]]
+            lines[x.tobytes()] = found, worst
         return lines[x.tobytes()]
 
+    def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
+        """Scaled so that the Hessian is near the identity, which SLSQP starts from."""
+        return len(x) * np.log(line(x)[0].evaluation.values[0]), len(x) * line(x)[0].gradient
+
     began = time.perf_counter()
-    start = (low + high) / 2
     try:
         ending = minimize(
-            lambda x: (np.log(line(x)[0].evaluation.values[0]), line(x)[0].gradient),
-            np.clip(start + np.log(line(start)[0].ratios.max()), low, high),
+            objective,
+            np.clip(start + np.log(first.ratios.max()), low, high),
             jac=True,
             method="SLSQP",
             bounds=list(zip(low, high, strict=True)),
@@ -82,3 +85,13 @@ def slsqp(truss: apices.Truss, reached: Callable[[float, float], bool]) -> tuple
     except StopIteration:
         return time.perf_counter() - began, len(lines) + 1
     raise RuntimeError(f"SLSQP ended short of the target: {ending.message}")
+
+
+def _kinds_of_limit(families: np.ndarray, ratios: np.ndarray, cases: int) -> np.ndarray:
+    """Limits of one kind share a constraint. The most used displacements have one each."""
+    kinds = (families + 1) * cases + np.repeat(range(cases), len(ratios) // cases)
+    for case in range(cases):
+        own = np.flatnonzero(kinds == case)
+        most_used = own[np.argsort(-ratios[own])[:8]]
+        kinds[most_used] = -1 - most_used
+    return kinds

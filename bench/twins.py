@@ -48,7 +48,15 @@ def _search(backend: str) -> Tasks:
     one, jacobian, points = np.ones(280), -rng.random((200, 280)), rng.random((2000, 10))
     return {
         "subproblem, 280 variables and 200 limits": partial(
-            kernels.simd(backend).solve_subproblem, one, one, jacobian, one[:200], -one, one, 1e-9
+            kernels.simd(backend).solve_subproblem,
+            one,
+            one,
+            jacobian,
+            one[:200],
+            -one,
+            one,
+            0 * one[:200],
+            1e-9,
         ),
         "distances, 1,000 by 1,000 points in 10D": partial(
             common.distance_matrix, points[:1000], points[1000:], "diagonal"

@@ -26,9 +26,23 @@ def test_the_step_agrees_with_slsqp(backend, seed, n, m, twice):
     )
     if twice:
         jacobian, room = np.vstack([jacobian, jacobian]), np.tile(room, 2)
+    guess = rng.uniform(0, 2, len(room))
     step, multipliers = kernels.simd(backend).solve_subproblem(
-        gradient, curvature, jacobian, room, lower, upper, 1e-11
+        gradient, curvature, jacobian, room, lower, upper, guess, 1e-11
     )
     assert_allclose(step, expected.x, atol=1e-5)
     stationary = np.clip(-(gradient + multipliers @ jacobian) / curvature, lower, upper)
     assert_allclose(step, stationary, atol=1e-5)
+
+
+@pytest.mark.parametrize("backend", kernels.available()[:-1])
+@pytest.mark.parametrize("seed", range(3))
+def test_limits_that_each_govern_a_variable_agree_with_the_twin(backend, seed):
+    """The case in which the ascent on the dual answers, and the twin takes another road."""
+    rng = np.random.default_rng(seed)
+    gradient, ones = rng.uniform(0.1, 1, 150), np.ones(150)
+    jacobian = 0.01 * rng.standard_normal((120, 150)) - np.eye(120, 150)
+    problem = gradient, gradient, jacobian, rng.normal(0.2, 0.2, 120), -ones, ones, np.zeros(120)
+    ours = kernels.simd(backend).solve_subproblem(*problem, 1e-10)
+    theirs = kernels.simd("python").solve_subproblem(*problem, 1e-12)
+    assert_allclose(np.concatenate(ours), np.concatenate(theirs), atol=1e-7)

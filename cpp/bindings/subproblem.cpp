@@ -9,9 +9,9 @@ void bind_subproblem(py::module_& module) {
         "solve_subproblem",
         [](const VectorView& gradient, const VectorView& curvature, const MatrixView& jacobian,
            const VectorView& room, const VectorView& lower, const VectorView& upper,
-           double tolerance) {
-            auto step =
-                solve_subproblem({gradient, curvature, jacobian, room, lower, upper}, tolerance);
+           const VectorView& guess, double tolerance) {
+            auto step = solve_subproblem({gradient, curvature, jacobian, room, lower, upper}, guess,
+                                         tolerance);
             return std::make_pair(std::move(step.direction), std::move(step.multipliers));
         },
         WithoutGil());

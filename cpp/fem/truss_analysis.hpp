@@ -40,22 +40,23 @@ public:
             }
             area_[group] = T::load(lanes.data());
         }
-        lost_ = T{};
-        for (int row = 0; row < layout_.rows(); ++row) {
-            eliminate(row,
-                      [&](const auto& link) { return area_[link.group] * T::all(link.stiffness); });
-            load(row);
-            factor_.forward_row(row, displacement_.data(), layout_.cases);
-        }
+        const auto spring = [&](const auto& link) {
+            return area_[link.group] * T::all(link.stiffness);
+        };
+        lost_ = factor_.factor([&](int index, Row<T, D>& row) { assemble(index, row, spring); },
+                               [&](int index) {
+                                   load(index);
+                                   factor_.forward_row(index, displacement_.data(), layout_.cases);
+                               });
         factor_.backward(displacement_.data(), layout_.cases);
     }
 
     // Factors the geometry alone: unit springs for the groups that are present, and a spring of
     // stiffness `shift` to the ground at every node, which keeps a mechanism solvable.
     void factor_geometry(const VectorView& present, double shift) {
-        for (int row = 0; row < layout_.rows(); ++row) {
-            eliminate(row, [&](const auto& link) { return T::all(present[link.group]); }, shift);
-        }
+        const auto spring = [&](const auto& link) { return T::all(present[link.group]); };
+        factor_.factor([&](int index, Row<T, D>& row) { assemble(index, row, spring, shift); },
+                       [](int) {});
     }
 
     // The largest ratio of a response to its limit; infinite for a singular design.
@@ -91,9 +92,9 @@ public:
 
 private:
     template <class Stiffness>
-    APICES_HOT void eliminate(int row, const Stiffness& stiffness, double shift = 0) {
-        const auto& joint = layout_.joints[row];
-        Block<T, D>* left = factor_.open_row(row);
+    APICES_HOT void assemble(int index, Row<T, D>& row, const Stiffness& stiffness,
+                             double shift = 0) {
+        const auto& joint = layout_.joints[index];
         Block<T, D> diagonal;
         each_entry<D>([&](int r, int c) { diagonal[r][c] = T::all(0); });
         T attached{};
@@ -108,18 +109,18 @@ private:
                 }
             });
             if (link.slot >= 0) {
-                auto& block = left[link.slot];
+                auto& block = row.left[link.slot];
                 each_entry<D>([&](int r, int c) { block[r][c] = block[r][c] - part[r][c]; });
             }
         }
         // An unloaded node whose members have all vanished is no longer part of the structure.
-        Piece<T, D> free;
+
         for (int axis = 0; axis < D; ++axis) {
             const T moves = T::all(joint.free[axis]);
-            free[axis] = joint.loaded ? moves : if_less(T{}, attached, moves, T{});
+            row.free[axis] = joint.loaded ? moves : if_less(T{}, attached, moves, T{});
             diagonal[axis][axis] = diagonal[axis][axis] + T::all(shift);
         }
-        lost_ = lost_ + factor_.eliminate_row(row, diagonal, free);
+        each_entry<D>([&](int r, int c) { row.diagonal[r][c] = diagonal[r][c]; });
     }
 
     void load(int row) {

@@ -2,6 +2,8 @@
 // parallel constraints that the members of one group give.
 #include "search/subproblem.hpp"
 
+#include "search/dual_ascent.hpp"
+
 #include <Eigen/Cholesky>
 #include <algorithm>
 
@@ -110,13 +112,19 @@ private:
 
 } // namespace
 
-Step solve_subproblem(const Subproblem& problem, double tolerance) {
+Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double tolerance) {
     const Index size = problem.gradient.size();
     require(size > 0 && problem.curvature.size() == size && problem.jacobian.cols() == size &&
                 problem.lower.size() == size && problem.upper.size() == size &&
-                problem.room.size() == problem.jacobian.rows(),
+                problem.room.size() == problem.jacobian.rows() &&
+                guess.size() == problem.room.size(),
             "the subproblem's arrays differ in size");
     require((problem.lower.array() < problem.upper.array()).all(), "the subproblem's box is empty");
+    // These sweeps cost less than the interior point's factorizations, and most often suffice.
+    if (auto step =
+            DualAscent(problem, guess).solve(tolerance, static_cast<int>(guess.size() / 2))) {
+        return *std::move(step);
+    }
     return InteriorPoint(problem).solve(tolerance);
 }
 

@@ -21,7 +21,7 @@ struct Step {
     Vector multipliers;
 };
 
-// `tolerance` bounds the duality gap.
-Step solve_subproblem(const Subproblem& problem, double tolerance);
+// `guess` is of the multipliers. `tolerance` bounds the duality gap, and a tenth of any violation.
+Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double tolerance);
 
 } // namespace apices

@@ -29,21 +29,26 @@ template <int B, class Visit> EIGEN_ALWAYS_INLINE void each_entry(const Visit& v
 // A running sum of block products, held in registers.
 template <class T, int B, bool kLowerHalf = false> class ProductSum {
 public:
-    explicit ProductSum(const Block<T, B>& start) {
-        each_entry<B>([&](int r, int c) { sum_[r][c] = start[r][c]; });
+    static constexpr int kRegisters = B * B;
+
+    static Piece<T, B> load(const Piece<T, B>& row) {
+        Piece<T, B> held;
+        each<B>([&](int c) { held[c] = pinned(row[c]); });
+        return held;
     }
 
-    void add(const Block<T, B>& a, const Block<T, B>& b) {
-        each<B>([&](int k) {
-            Piece<T, B> right;
-            each<B>([&](int c) { right[c] = pinned(b[k][c]); });
-            each<B>([&](int r) {
-                const T left = pinned(a[r][k]);
-                each<B>([&](int c) {
-                    if (!kLowerHalf || c <= r) {
-                        sum_[r][c] = madd(left, right[c], sum_[r][c]);
-                    }
-                });
+    void start(const Block<T, B>& from) {
+        each_entry<B>([&](int r, int c) { sum_[r][c] = from[r][c]; });
+    }
+
+    // Adds column k of `a` times a row of the other block.
+    void add(const Block<T, B>& a, int k, const Piece<T, B>& right) {
+        each<B>([&](int r) {
+            const T left = pinned(a[r][k]);
+            each<B>([&](int c) {
+                if (!kLowerHalf || c <= r) {
+                    sum_[r][c] = madd(left, right[c], sum_[r][c]);
+                }
             });
         });
     }
@@ -59,17 +64,23 @@ private:
 #ifdef EIGEN_VECTORIZE_FMA
 #ifdef EIGEN_VECTORIZE_AVX
 // A single design has no neighbours to share a register with, so a row of its block takes one.
-// The fourth lane reads past the row and is never used: the block after `b` must exist.
+// The fourth lane reads past the row and is never used: the next block must exist.
 template <> class ProductSum<Single, 3> {
 public:
-    explicit ProductSum(const Block<Single, 3>& start) {
-        each<3>([&](int r) { sum_[r] = load(start[r]); });
+    using Line = Eigen::internal::Packet4d;
+    static constexpr int kRegisters = 3;
+
+    static Line load(const Piece<Single, 3>& row) {
+        return Eigen::internal::ploadu<Line>(&row[0].raw);
     }
 
-    void add(const Block<Single, 3>& a, const Block<Single, 3>& b) {
+    void start(const Block<Single, 3>& from) {
+        each<3>([&](int r) { sum_[r] = load(from[r]); });
+    }
+
+    void add(const Block<Single, 3>& a, int k, Line right) {
         using namespace Eigen::internal;
-        each_entry<3>(
-            [&](int k, int r) { sum_[r] = pmadd(pset1<Row>(a[r][k].raw), load(b[k]), sum_[r]); });
+        each<3>([&](int r) { sum_[r] = pmadd(pset1<Line>(a[r][k].raw), right, sum_[r]); });
     }
 
     void write(Block<Single, 3>& to) const {
@@ -77,13 +88,7 @@ public:
     }
 
 private:
-    using Row = Eigen::internal::Packet4d;
-
-    static Row load(const Piece<Single, 3>& row) {
-        return Eigen::internal::ploadu<Row>(&row[0].raw);
-    }
-
-    std::array<Row, 3> sum_;
+    std::array<Line, 3> sum_;
 };
 #endif
 #endif

@@ -1,48 +1,50 @@
-// Block sparse Cholesky in its root-free form K = L D L', one row at a time, so that a caller can
-// assemble, eliminate and substitute a row while it is in cache. T holds one design in each lane.
+// Block sparse Cholesky in its root-free form K = L D L', a few rows at a time, so that rows are
+// assembled, eliminated and substituted while they are in cache. T holds one design in each lane.
 #pragma once
 
 #include "sparse/block.hpp"
 #include "sparse/pattern.hpp"
 #include "support/buffer.hpp"
 
+#include <algorithm>
 #include <cstddef>
 
 namespace apices {
+
+// One row of the stiffness matrix, for an element routine to fill. It arrives zeroed.
+template <class T, int B> struct Row {
+    Block<T, B>* left;    // by Pattern::slot
+    Block<T, B> diagonal; // only its lower half is read
+    Piece<T, B> free;     // 1 for a freedom that moves, 0 for one that is held
+};
 
 // The factor stores the blocks of -L transposed, and -1/D. Every update is then a multiply-add.
 template <class T, int B> class Cholesky {
 public:
     explicit Cholesky(const Pattern& pattern)
         : pattern_(pattern), below_(pattern.blocks() + 1), diagonal_(pattern.rows()),
-          row_(pattern.longest_row + 1) {}
+          stride_(pattern.widest_panel + 1), panel_(kPanelRows * stride_) {}
 
-    // Zeroed blocks, by slot, into which the caller adds the row's stiffness left of the diagonal.
-    Block<T, B>* open_row(int row) {
-        Block<T, B>* const blocks = row_.data();
-        for (int slot = 0, end = length(row); slot < end; ++slot) {
-            each_entry<B>([&](int r, int c) { blocks[slot][r][c] = pinned(T::all(0)); });
+    // Calls assemble(index, Row&) before a row is eliminated, and done(index) after. Returns a
+    // positive number in the lanes where a free pivot vanished; that freedom is then held, so the
+    // lane stays finite.
+    template <class Assemble, class Done> T factor(const Assemble& assemble, const Done& done) {
+        T lost{};
+        std::array<Row<T, B>, kPanelRows> rows;
+        for (int panel = 0, first = 0; first < pattern_.rows(); ++panel, first += kPanelRows) {
+            const int count = std::min(kPanelRows, pattern_.rows() - first);
+            for (int row = 0; row < count; ++row) {
+                clear(rows[row], row, panel);
+                assemble(first + row, rows[row]);
+            }
+            int next = pattern_.panel_start[panel];
+            for (int row = 0; row < count; ++row) {
+                next = eliminate_columns(panel, next, first + row);
+                lost = lost + finish(first + row, rows[row]);
+                done(first + row);
+            }
         }
-        return blocks;
-    }
-
-    // Reads the lower half of `diagonal`. `free` is 1 for a freedom that moves and 0 for one that
-    // is held. Returns a positive number in the lanes where a free pivot vanished; that freedom is
-    // then held, so the lane stays finite.
-    APICES_HOT T eliminate_row(int row, const Block<T, B>& diagonal, const Piece<T, B>& free) {
-        const int first = pattern_.row_start[row];
-        const int count = length(row);
-        for (int slot = 0; slot < count; ++slot) {
-            prefetch(first + slot + kPrefetchBlocks);
-            eliminate_block(slot, first + slot);
-        }
-        ProductSum<T, B, true> sum(diagonal);
-        for (int slot = 0; slot < count; ++slot) {
-            sum.add(row_.data()[slot], below_.data()[first + slot]);
-        }
-        Block<T, B> reduced;
-        sum.write(reduced);
-        return factor_diagonal(diagonal_.data()[row], reduced, diagonal, free);
+        return lost;
     }
 
     // One row of L y = f. `x` holds `count` right-hand sides for each row, next to each other.
@@ -103,9 +105,16 @@ private:
         1e-14; // this far below its diagonal entry, it is round-off
     static constexpr int kPrefetchBlocks = 12;
     static constexpr int kSidesAtOnce = 3;
+    static constexpr int kPrefetchStores = 30;
+    static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < kVectorRegisters;
 
-    [[nodiscard]] int length(int row) const {
-        return pattern_.row_start[row + 1] - pattern_.row_start[row];
+    APICES_HOT void clear(Row<T, B>& row, int index, int panel) {
+        row.left = panel_.data() + (index * stride_);
+        const int slots = pattern_.panel_start[panel + 1] - pattern_.panel_start[panel];
+        for (int slot = 0; slot < slots; ++slot) {
+            each_entry<B>([&](int r, int c) { row.left[slot][r][c] = pinned(T::all(0)); });
+        }
+        each_entry<B>([&](int r, int c) { row.diagonal[r][c] = pinned(T::all(0)); });
     }
 
     // A wide factor outgrows the core's own cache, and the hardware fetches it too late.
@@ -119,18 +128,52 @@ private:
 #endif
     }
 
-    // Turns the slot into its block of L D, and stores its block of the factor.
-    void eliminate_block(int slot, int block) {
-        Block<T, B>* const row = row_.data();
-        Block<T, B>* const below = below_.data();
-        const Block<T, B>& pivot = diagonal_.data()[pattern_.column[block]];
-        ProductSum<T, B> sum(row[slot]);
-        for (int at = pattern_.run_start[block]; at < pattern_.run_start[block + 1]; ++at) {
-            const Run& run = pattern_.runs[at];
-            for (int step = 0; step < run.length; ++step) {
-                sum.add(row[run.slot + step], below[run.block + step]);
+    // Eliminates the panel's columns from `next` on that lie left of `diagonal`.
+    APICES_HOT int eliminate_columns(int panel, int next, int diagonal) {
+        const int start = pattern_.panel_start[panel];
+        const int end = pattern_.panel_start[panel + 1];
+        for (; next < end && pattern_.panel_columns[next].column < diagonal; ++next) {
+            const PanelColumn& column = pattern_.panel_columns[next];
+            if (kPairs && column.block[0] >= 0 && column.block[1] >= 0) {
+                eliminate_blocks<2>(column, next - start, 0);
+                continue;
+            }
+            for (int row = 0; row < kPanelRows; ++row) {
+                if (column.block[row] >= 0) {
+                    eliminate_blocks<1>(column, next - start, row);
+                }
             }
         }
+        return next;
+    }
+
+    template <int kRows> void eliminate_blocks(const PanelColumn& column, int slot, int first) {
+        Block<T, B>* const rows = panel_.data() + (first * stride_);
+        const Block<T, B>* const below = below_.data();
+        const std::ptrdiff_t stride = stride_;
+        std::array<ProductSum<T, B>, kRows> sums;
+        each<kRows>([&](int row) { sums[row].start(rows[(row * stride) + slot]); });
+        for (int at = column.first_run; at < column.end_run; ++at) {
+            const Run& run = pattern_.runs[at];
+            for (int step = 0; step < run.length; ++step) {
+                each<B>([&](int k) {
+                    const auto right = ProductSum<T, B>::load(below[run.block + step][k]);
+                    each<kRows>([&](int row) {
+                        sums[row].add(rows[(row * stride) + run.slot + step], k, right);
+                    });
+                });
+            }
+        }
+        each<kRows>([&](int row) {
+            store(sums[row], column.column, rows[(row * stride) + slot], column.block[first + row]);
+        });
+    }
+
+    // Turns a sum into its block of L D, and its block of the factor.
+    void store(const ProductSum<T, B>& sum, int column, Block<T, B>& unscaled, int block) {
+        Block<T, B>& scaled = below_.data()[block];
+        const Block<T, B>& pivot = diagonal_.data()[column];
+        prefetch(block + kPrefetchStores);
         Block<T, B> w;
         sum.write(w);
         each_entry<B>([&](int c, int r) {
@@ -140,10 +183,23 @@ private:
         each<B>([&](int c) {
             const T scale = pivot[c][c];
             each<B>([&](int r) {
-                row[slot][r][c] = w[r][c];
-                below[block][c][r] = w[r][c] * scale;
+                unscaled[r][c] = w[r][c];
+                scaled[c][r] = w[r][c] * scale;
             });
         });
+    }
+
+    APICES_HOT T finish(int index, const Row<T, B>& row) {
+        ProductSum<T, B, true> sum;
+        sum.start(row.diagonal);
+        for (int at = pattern_.row_start[index]; at < pattern_.row_start[index + 1]; ++at) {
+            each<B>([&](int k) {
+                sum.add(row.left[pattern_.slot_of[at]], k, sum.load(below_.data()[at][k]));
+            });
+        }
+        Block<T, B> reduced;
+        sum.write(reduced);
+        return factor_diagonal(diagonal_.data()[index], reduced, row.diagonal, row.free);
     }
 
     static T factor_diagonal(Block<T, B>& own, Block<T, B>& reduced, const Block<T, B>& assembled,
@@ -199,9 +255,10 @@ private:
     }
 
     const Pattern& pattern_;
-    Buffer<Block<T, B>> below_;    // with a spare block for ProductSum, like row_
+    Buffer<Block<T, B>> below_;    // with a spare block for ProductSum, like each row of panel_
     Buffer<Block<T, B>> diagonal_; // -L below its diagonal, -1/D on it
-    Buffer<Block<T, B>> row_;
+    std::ptrdiff_t stride_;
+    Buffer<Block<T, B>> panel_; // row, slot
 };
 
 } // namespace apices

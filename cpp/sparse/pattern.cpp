@@ -70,7 +70,7 @@ void find_blocks(const Graph& graph, const Order& order, Pattern& pattern) {
     start.assign(order.size() + 1, 0);
     walk_factor(graph, order, [&](int row, int column) {
         pattern.column.push_back(column);
-        pattern.longest_row = std::max(pattern.longest_row, ++start[row + 1]);
+        ++start[row + 1];
         return true;
     });
     std::partial_sum(start.begin(), start.end(), start.begin());
@@ -92,26 +92,38 @@ void append_runs(int earlier_row, const std::vector<int>& slot_of, Pattern& patt
             last = &pattern.runs.emplace_back(Run{slot, block, 0});
         }
         ++last->length;
-        ++pattern.products;
     }
-    pattern.run_start.push_back(static_cast<int>(pattern.runs.size()));
 }
 
-void find_runs(Pattern& pattern) {
-    std::vector<int> slot_of(pattern.rows(), -1);
-    pattern.run_start = {0};
-    pattern.products = pattern.blocks(); // those that go to the diagonal
-    for (int row = 0; row < pattern.rows(); ++row) {
-        const int first = pattern.row_start[row];
-        const int end = pattern.row_start[row + 1];
-        for (int block = first; block < end; ++block) {
-            append_runs(pattern.column[block], slot_of, pattern);
-            slot_of[pattern.column[block]] = block - first;
-        }
-        for (int block = first; block < end; ++block) {
-            slot_of[pattern.column[block]] = -1;
+// `slot_by_column` is all -1, before and after.
+void append_panel(int first, std::vector<int>& slot_by_column, Pattern& pattern) {
+    const int end = std::min(first + kPanelRows, pattern.rows());
+    std::vector<int> columns(pattern.column.begin() + pattern.row_start[first],
+                             pattern.column.begin() + pattern.row_start[end]);
+    std::sort(columns.begin(), columns.end());
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+
+    const int start = pattern.panel_start.back();
+    int slots = 0;
+    for (const int column : columns) {
+        PanelColumn entry{column, static_cast<int>(pattern.runs.size()), 0, {}};
+        append_runs(column, slot_by_column, pattern);
+        entry.end_run = static_cast<int>(pattern.runs.size());
+        entry.block.fill(-1);
+        pattern.panel_columns.push_back(entry);
+        slot_by_column[column] = slots++;
+    }
+    for (int row = first; row < end; ++row) {
+        for (int block = pattern.row_start[row]; block < pattern.row_start[row + 1]; ++block) {
+            pattern.slot_of[block] = slot_by_column[pattern.column[block]];
+            pattern.panel_columns[start + pattern.slot_of[block]].block[row - first] = block;
         }
     }
+    for (const int column : columns) {
+        slot_by_column[column] = -1;
+    }
+    pattern.panel_start.push_back(start + slots);
+    pattern.widest_panel = std::max(pattern.widest_panel, slots);
 }
 
 } // namespace
@@ -120,13 +132,22 @@ Pattern::Pattern(const Graph& graph) {
     const Order order = cheapest_order(graph);
     row_of = inverse(order);
     find_blocks(graph, order, *this);
-    find_runs(*this);
+    panel_start = {0};
+    slot_of.resize(column.size());
+    std::vector<int> slot_by_column(rows(), -1);
+    for (int first = 0; first < rows(); first += kPanelRows) {
+        append_panel(first, slot_by_column, *this);
+    }
+    std::vector<int> below(rows());
+    for (const int each : column) {
+        products += ++below[each];
+    }
 }
 
 int Pattern::slot(int row, int column_wanted) const {
     const auto first = column.begin() + row_start[row];
     const auto end = column.begin() + row_start[row + 1];
-    return static_cast<int>(std::lower_bound(first, end, column_wanted) - first);
+    return slot_of[std::lower_bound(first, end, column_wanted) - column.begin()];
 }
 
 } // namespace apices

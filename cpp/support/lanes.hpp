@@ -56,6 +56,12 @@ template <bool kVector> struct Lanes {
     }
 };
 
+#if defined(EIGEN_VECTORIZE_AVX512) || defined(__aarch64__)
+constexpr int kVectorRegisters = 32;
+#else
+constexpr int kVectorRegisters = 16;
+#endif
+
 using Single = Lanes<false>;
 using Wide = Lanes<true>;
 

@@ -67,11 +67,13 @@ class SimdKernels(Protocol):
         room: Floats,
         lower: Floats,
         upper: Floats,
+        guess: Floats,
         tolerance: float,
         /,
     ) -> tuple[Floats, Floats]:
         """The d in the box with `jacobian @ d <= room` that minimizes
-        `gradient @ d + curvature @ d**2 / 2`, and the multipliers of the rows."""
+        `gradient @ d + curvature @ d**2 / 2`, and the multipliers of the rows. A good `guess`
+        of those only saves time."""
 
 
 class CommonKernels(Protocol):

@@ -134,7 +134,7 @@ class Descent:
         self._last_active[self._multipliers[: len(line.ratios)] > 1e-7] = self.steps
         self._move_along(direction, line.gradient)
 
-        solved_finely = self.gain < 1e4 * SETTLED  # the last gain set the subproblem's tolerance
+        solved_finely = self.gain < 1e3 * SETTLED  # the last gain set the subproblem's tolerance
         coasting = (line.gradient * self._velocity**2).sum() / 10
         self.gain = max((curvature * direction**2).sum(), coasting)
         outside = slack > 2 * MARGIN
@@ -173,7 +173,7 @@ class Descent:
         utmost = np.einsum("rv,v->r", jacobian, middle) + np.einsum("rv,v->r", abs(jacobian), half)
         can_bind = excess + utmost > 0
         penalty = self._penalties[0]
-        tolerance = np.clip(1e-3 * self.gain, 1e-13 * penalty, 1e-5)  # rough while steps are long
+        tolerance = np.clip(1e-2 * self.gain, 1e-13 * penalty, 3e-4)  # rough while steps are long
         step, multipliers = kernels.simd().solve_subproblem(
             np.append(gradient[free], penalty),
             np.append(curvature[free], 1.0),
@@ -181,6 +181,7 @@ class Descent:
             -excess[can_bind],
             np.append(low, 0.0),
             np.append(high, excess.max(initial=0) + 1e-3),
+            self._multipliers[rows[can_bind]],
             tolerance,
         )
         self._multipliers[:] = 0

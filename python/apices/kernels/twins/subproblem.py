@@ -17,6 +17,7 @@ def solve_subproblem(
     room: Floats,
     lower: Floats,
     upper: Floats,
+    guess: Floats,
     tolerance: float,
 ) -> tuple[Floats, Floats]:
     # The inequalities stand in one list: the rows, the lower bounds, the upper bounds.
