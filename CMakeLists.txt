@@ -38,7 +38,9 @@ function(add_simd_build name)
   target_compile_options(${name} PRIVATE ${ARGN})
 endfunction()
 
-add_kernels(_common cpp/bindings/common_module.cpp cpp/bindings/niching.cpp cpp/niching/lor2.cpp)
+add_kernels(_common cpp/bindings/common_module.cpp cpp/bindings/niching.cpp cpp/niching/lor2.cpp
+  cpp/bindings/search.cpp cpp/search/strategy.cpp cpp/bindings/functions.cpp
+  cpp/functions/landscapes.cpp)
 add_simd_build(_baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)
   target_compile_definitions(_common PRIVATE APICES_X86_BUILDS)

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 DOCS = Path(__file__).parents[1] / "docs"
-TOPICS = ["analysis", "twins", "optimization", "ranking", "quality"]
+TOPICS = ["analysis", "twins", "optimization", "ranking", "quality", "overhead", "copies"]
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 import apices
 from apices import kernels
+from apices.benchmarks.cec2013 import _composition
 from bench.measure import duration, fastest, ratio, table
 from bench.structures import some_areas
 
@@ -23,7 +24,7 @@ def measure() -> str:
 
 
 def _tasks(backend: str) -> Tasks:
-    return _truss(backend) | _search(backend)
+    return _truss(backend) | _search(backend) | _functions(backend)
 
 
 def _truss(backend: str) -> Tasks:
@@ -63,5 +64,30 @@ def _search(backend: str) -> Tasks:
         ),
         "LOR2, 2,000 points in 2D": partial(
             common.rank_lor2, points[:, :2].copy(), 0.1, 0.005, 4, 4, False, "diagonal"
+        ),
+    }
+
+
+def _functions(backend: str) -> Tasks:
+    rng, common = np.random.default_rng(0), kernels.common(backend)
+    points, one = rng.uniform(-1, 1, (100, 20)), np.ones(2)
+    flat = points[:, :2].copy()
+
+    def search_lines() -> None:
+        lines = common.LineSearches(flat, flat[:, 0].copy(), -flat, -6 * one, 6 * one, 0.1, 1e-5)
+        while len(x := lines.ask()):
+            lines.tell(np.sin(x[:, 0]))
+
+    def adapt() -> None:
+        strategy = common.Strategy(np.full(20, 0.5), 0.1, 100)
+        for _ in range(10):
+            strategy.tell(strategy.ask(points)[:, 0].copy())
+
+    return {
+        "segmented Brent searches on 100 rays": search_lines,
+        "CMA-ES, 10 generations of 100 in 20D": adapt,
+        "Shubert, 100 points in 2D": partial(common.landscape, "shubert", flat),
+        "CEC 2013 problem 20, 100 points": partial(
+            _composition("CF4", 20, backend).evaluate, points
         ),
     }

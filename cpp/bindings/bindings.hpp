@@ -9,7 +9,9 @@ namespace py = pybind11;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_fem(py::module_& module);
+void bind_functions(py::module_& module);
 void bind_niching(py::module_& module);
+void bind_search(py::module_& module);
 void bind_subproblem(py::module_& module);
 
 } // namespace apices

@@ -7,10 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from apices.benchmarks.functions import Benchmark, benchmark
     from apices.core.ranking import Ranking, lor2
     from apices.core.result import Result
+    from apices.core.variables import Catalogue, Integer
     from apices.errors import InputError, ModelWarning
     from apices.formats import save
+    from apices.functions.minimization import Optimizer, minimize
     from apices.loading import load
     from apices.structures.optimization import Design, TrussResult, optimize
     from apices.structures.towers import Segment, lattice_tower
@@ -19,27 +22,36 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Benchmark",
+    "Catalogue",
     "Design",
     "InputError",
+    "Integer",
     "ModelWarning",
+    "Optimizer",
     "Ranking",
     "Result",
     "Segment",
     "Truss",
     "TrussResult",
+    "benchmark",
     "lattice_tower",
     "load",
     "lor2",
+    "minimize",
     "optimize",
     "save",
 ]
 
 # Imported on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "benchmarks.functions": ["Benchmark", "benchmark"],
     "core.ranking": ["Ranking", "lor2"],
     "core.result": ["Result"],
+    "core.variables": ["Catalogue", "Integer"],
     "errors": ["InputError", "ModelWarning"],
     "formats": ["save"],
+    "functions.minimization": ["Optimizer", "minimize"],
     "loading": ["load"],
     "structures.optimization": ["Design", "TrussResult", "optimize"],
     "structures.towers": ["Segment", "lattice_tower"],

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib import import_module
+from types import ModuleType
 
 
 class InputError(ValueError):
@@ -10,6 +12,17 @@ class InputError(ValueError):
 
 class ModelWarning(UserWarning):
     """A model can be solved, but holds something that its author should know about."""
+
+
+def optional(module: str, extra: str, purpose: str) -> ModuleType:
+    """Imports a package that only some features need."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the package {module.partition('.')[0]}. "
+            f'In the checkout of apices, run: pip install ".[{extra}]"'
+        ) from error
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser
+import json
+from argparse import ArgumentParser, ArgumentTypeError
 
 from apices import __version__
 
@@ -32,6 +33,14 @@ def parser() -> ArgumentParser:
         help="the least share of material that two designs place differently (default 0.05)",
     )
     flag("--method", default="auto", metavar="M", help="see `apices list` (default auto)")
+    flag(
+        "--option",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the method; may be repeated",
+    )
     flag("--budget", type=int, metavar="N", help="the most analyses to spend")
     flag("--seed", type=int, metavar="S", help="repeats a run (default: a new one, reported)")
     flag("--threads", type=int, metavar="N", help="default: all cores")
@@ -42,8 +51,33 @@ def parser() -> ArgumentParser:
     flag = command("analyze", "analyse a model with the areas that it gives").add_argument
     flag("--json", action="store_true", help="print every displacement, force and reaction")
 
-    command("list", "list the built-in models and the methods", model=False)
+    command(
+        "list", "list the built-in models and functions, the methods and the studies", model=False
+    )
 
     flag = command("convert", "write a model in the format of FILE's suffix").add_argument
     flag("file", metavar="FILE")
+
+    study = command("reproduce", "repeat a paper's experiment", model=False)
+    study.add_argument("study", metavar="STUDY", help="see `apices list`")
+    study.add_argument("--quick", action="store_true", help="a small form, in seconds")
+    _add_study_flags(study)
     return top
+
+
+def _add_study_flags(command: ArgumentParser) -> None:
+    flag = command.add_argument
+    flag("--runs", type=int, metavar="N", help="of each method on each problem")
+    flag("--seed", type=int, default=0, metavar="S", help="of the first run (default 0)")
+    flag("--workers", type=int, default=1, metavar="N", help="processes that share the runs")
+    flag("--out", metavar="DIR", help="replaces results there (default: a new folder)")
+
+
+def _setting(text: str) -> tuple[str, object]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    try:
+        return name.strip(), json.loads(value.lower())
+    except ValueError:
+        return name.strip(), value.strip()

@@ -2,10 +2,12 @@
 
 from argparse import Namespace
 
+from apices.benchmarks.classic import CLASSIC
 from apices.benchmarks.trusses import TRUSSES
 from apices.cli.terminal import say, show_table
 from apices.cli.text import figure
 from apices.methods import METHODS
+from apices.studies import STUDIES
 
 
 def run(options: Namespace) -> int:
@@ -20,4 +22,8 @@ def run(options: Namespace) -> int:
     say()
     summaries = ([name, (method.__doc__ or "").split("\n")[0]] for name, method in METHODS.items())
     show_table(["method", ""], summaries, align="ll")
+    say()
+    show_table(["study", ""], STUDIES.items(), align="ll")
+    say()
+    say(f"Functions: cec2013-1 to cec2013-20, {', '.join(CLASSIC)}.")
     return 0

@@ -1,16 +1,16 @@
 """`apices optimize`"""
 
-import os
 from argparse import Namespace
-from itertools import count
 from pathlib import Path
 
+from apices.cli.folders import claimed
 from apices.cli.terminal import progress_bar, say, show_table
 from apices.cli.text import figure, with_unit
-from apices.errors import InputError
+from apices.core.run import Progress
 from apices.formats import save
 from apices.loading import load
 from apices.structures.optimization import TrussResult, optimize
+from apices.structures.truss import Truss
 
 NO_FEASIBLE_DESIGN = 1
 KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "INFEASIBLE"}
@@ -18,30 +18,40 @@ KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "
 
 def run(options: Namespace) -> int:
     truss = load(options.model)
-    _require_writable(Path(options.out or "."))
-    try:
-        with progress_bar(truss.units.get("mass", "")) as show:
-            result = optimize(
-                truss,
-                options.designs,
-                separation=options.separation,
-                method=options.method,
-                budget=options.budget,
-                rng=options.seed,
-                threads=options.threads,
-                callback=show,
-            )
-    except KeyboardInterrupt as interruption:
-        if hasattr(interruption, "result"):
-            _deliver(interruption.result, options)
-        raise
-    _deliver(result, options)
+    with claimed(options.out, Path(options.model).stem) as folder:
+        try:
+            result = _search(truss, options)
+        except KeyboardInterrupt as interruption:
+            if hasattr(interruption, "result"):
+                _deliver(interruption.result, folder)
+            raise
+        _deliver(result, folder)
     return 0 if result.success else NO_FEASIBLE_DESIGN
 
 
-def _deliver(result: TrussResult, options: Namespace) -> None:
+def _search(truss: Truss, options: Namespace) -> TrussResult:
+    unit = truss.units.get("mass", "")
+    with progress_bar() as show:
+
+        def report(state: Progress) -> None:
+            best = f"best {figure(state.fun)} {unit}" if state.feasible else "none feasible"
+            show(state.fraction, f"{state.nfev:,} analyses, {best}")
+
+        return optimize(
+            truss,
+            options.designs,
+            separation=options.separation,
+            method=options.method,
+            options=dict(options.option),
+            budget=options.budget,
+            rng=options.seed,
+            threads=options.threads,
+            callback=report,
+        )
+
+
+def _deliver(result: TrussResult, folder: Path) -> None:
     try:
-        folder = Path(options.out) if options.out else _new_folder(Path(options.model).stem)
         save(result, folder)
     finally:
         _show(result)
@@ -73,25 +83,3 @@ def _show(result: TrussResult) -> None:
     say(result.message)
     effort = f"{result.nfev:,} analyses in {result.seconds:.1f} s"
     say(f"{effort} by {result.method}, seed {result.seed}.")
-
-
-def _require_writable(folder: Path) -> None:
-    """So that a long search is not lost at its end."""
-    nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
-    if not nearest.is_dir():
-        raise InputError(f"--out: {nearest} is a file, not a folder.")
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"{nearest} cannot be written. Choose another folder with --out.")
-
-
-def _new_folder(stem: str) -> Path:
-    for number in count(1):
-        folder = Path(f"{stem}-result" + (f"-{number}" if number > 1 else ""))
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            continue
-        except OSError as error:
-            raise InputError(f"{folder} cannot be made: {error.strerror}.") from error
-        break
-    return folder

@@ -1,7 +1,7 @@
 """Tables and the progress bar. Nothing that passes through here is read as markup."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box, progress
@@ -9,8 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from apices.cli.text import figure, printable
-from apices.core.run import Callback, Progress
+from apices.cli.text import printable
 
 
 def say(text: str = "") -> None:
@@ -29,7 +28,7 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callback]:
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """Shows on a terminal only, and leaves no trace."""
     bar = progress.Progress(
         progress.BarColumn(),
@@ -37,14 +36,11 @@ def progress_bar(unit: str) -> Iterator[Callback]:
         progress.TextColumn("{task.description}", markup=False),
         console=Console(stderr=True),
         transient=True,
+        redirect_stdout=sys.stdout.isatty(),
         disable=not sys.stderr.isatty(),
         refresh_per_second=5,
     )
     task = bar.add_task("", total=1.001)
 
-    def show(state: Progress) -> None:
-        best = f"best {figure(state.fun)} {printable(unit)}" if state.feasible else "none feasible"
-        bar.update(task, completed=state.fraction, description=f"{state.nfev:,} analyses, {best}")
-
     with bar:
-        yield show
+        yield lambda share, text: bar.update(task, completed=share, description=printable(text))

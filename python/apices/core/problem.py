@@ -9,7 +9,12 @@ import numpy as np
 
 from apices import kernels
 from apices.core.variables import Variables
-from apices.kernels.interface import Floats, Ints, Metric
+from apices.kernels.interface import Bools, Floats, Ints, Metric
+
+# The scale of `Evaluation.costs`.
+WORST_FEASIBLE = 1e300
+VIOLATION_UNIT = 2e300  # for each factor of e in the violation
+UNDEFINED = 1e305
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +28,27 @@ class Evaluation:
     def __len__(self) -> int:
         return len(self.points)
 
-    def __getitem__(self, rows: Ints | slice | list[int]) -> "Evaluation":
+    def __getitem__(self, rows: Ints | Bools | slice | list[int]) -> "Evaluation":
         return Evaluation(self.points[rows], self.values[rows], self.constraints[rows])
 
     @cached_property
     def violations(self) -> Floats:
         """0 for a feasible point, and infinite for one whose results are not all numbers."""
+        if not self.constraints.size:
+            return np.where(np.isfinite(self.values), 0, np.inf)
         defined = np.isfinite(self.values) & np.isfinite(self.constraints).all(axis=1)
-        return np.where(defined, np.maximum(self.constraints, 0).sum(axis=1), np.inf)
+        return np.where(defined, self.constraints.clip(0, 1e300).sum(axis=1), np.inf)
+
+    @property
+    def costs(self) -> Floats:
+        """One finite number that sorts like `best_first`: the value, where a point is feasible."""
+        violations = self.violations
+        costs = np.minimum(self.values, WORST_FEASIBLE)
+        if violations.any():
+            outside = violations > 0
+            levels = np.log(violations[outside]) + 800
+            costs[outside] = np.minimum(VIOLATION_UNIT * levels, UNDEFINED)
+        return costs
 
     def best_first(self) -> Ints:
         """Feasible beats infeasible; then the lower value, or the lower violation."""
@@ -49,14 +67,17 @@ class Problem(ABC):
     """A minimization over batches of points. Subclasses of this class add the extras."""
 
     variables: Variables
-    metric: Metric
+    metric: Metric = "diagonal"
+    constrained = True
+    sign = 1.0  # -1 where values are the negatives of what the user maximizes
 
     @abstractmethod
-    def evaluate(self, points: Floats, threads: int) -> Evaluation: ...
+    def evaluate(self, points: Floats, threads: int) -> Evaluation:
+        """An exception may hold the rows that were reached, in its attribute `evaluation`."""
 
-    @abstractmethod
     def features(self, points: Floats) -> Floats:
         """The coordinates in which `metric` measures how different two points are."""
+        return self.variables.to_unit(points)
 
     def distances(self, a: Floats, b: Floats) -> Floats:
         return kernels.common().distance_matrix(self.features(a), self.features(b), self.metric)

@@ -1,8 +1,12 @@
 """What a run found."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from apices.kernels.interface import Floats, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,6 +16,21 @@ class History:
     nfev: Ints
     fun: Floats
     violation: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """LinkedOpt's optima. Each row of `edges` joins two rows of `x`."""
+
+    x: Floats
+    fun: Floats
+    edges: Ints
+
+    def plot(self, ax: "Axes | None" = None, axes: tuple[int, int] = (0, 1)) -> "Axes":
+        """Draws two of the variables with matplotlib; of a single one, the value against it."""
+        from apices.plots.landscapes import draw_network
+
+        return draw_network(ax, self.x, self.fun, self.edges, axes)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,9 +45,11 @@ class Result:
     success: bool
     message: str
     nfev: int
+    nonfinite: int  # evaluations in which the objective or a constraint was NaN or infinite
     xl: Floats
     funl: Floats
     method: str
     seed: int
     seconds: float
     history: History = field(repr=False)
+    network: Network | None = field(repr=False)

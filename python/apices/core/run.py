@@ -5,12 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from apices.core.problem import Differentiable, Evaluation
-from apices.core.result import History, Result
-from apices.core.search import Linearize, Method, Search, Solution, T
+from apices.core.problem import UNDEFINED, Differentiable, Evaluation
+from apices.core.result import History, Network, Result
+from apices.core.search import EVERY_OPTIMUM, Linearize, Method, Search, Solution, Steps, T
 from apices.errors import InputError
 from apices.kernels.interface import Floats
 
@@ -36,16 +37,15 @@ class Run:
     """Drives one method: `ask` for its next request, and `tell` it the outcome."""
 
     def __init__(self, name: str, method: Method, search: Search, seed: int) -> None:
-        if method.needs_derivatives and not isinstance(search.problem, Differentiable):
-            raise InputError(f"method {name!r} needs exact derivatives, which this problem lacks.")
-        if search.designs > 1 and not method.finds_several:
-            raise InputError(f"method {name!r} finds one design, not {search.designs}.")
-        self.name, self.search, self.seed = name, search, seed
+        _require_fit(name, method, search)
+        self.name, self.method, self.search, self.seed = name, method, search, seed
         self.best: Solution | None = None
         self.ending: str | None = None  # why the run is over
         self._history: list[tuple[int, float, float]] = []
         self._began = time.perf_counter()
-        self._steps = method.steps(search)
+        self._nonfinite = 0
+        self._least_cost = np.inf
+        self._steps = method.steps(search) if search.problem.variables.dimensions else _only(search)
         self._reply: object = None
 
     def ask(self) -> Floats | Linearize | None:
@@ -59,7 +59,7 @@ class Run:
             return None
         search = self.search
         points = request.points if isinstance(request, Linearize) else request
-        left = search.budget - search.nfev
+        left = search.left
         if len(points) > left:
             self.ending = "The budget is used up."
             if not left:
@@ -70,9 +70,13 @@ class Run:
     def tell(self, evaluation: Evaluation, reply: object = None) -> None:
         self._reply = evaluation if reply is None else reply
         self.search.nfev += len(evaluation)
+        costs = evaluation.costs
+        self._nonfinite += int(np.count_nonzero(costs == UNDEFINED))
+        if costs.min() > self._least_cost:
+            return
         best = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
         if self.best is None or best.merit < self.best.merit:
-            self.best = best
+            self.best, self._least_cost = best, costs.min()
             self._history.append((self.search.nfev, best.value, best.merit[0]))
 
     def execute(self, conclude: Callable[[], T], threads: int, callback: Callback | None) -> T:
@@ -80,10 +84,14 @@ class Run:
         try:
             self._serve(threads, callback)
         except BaseException as error:
+            if reached := vars(error).pop("evaluation", None):
+                self.tell(reached)
             if self.best is not None:
                 vars(error)["result"] = conclude()
                 error.add_note("The best found so far is in this exception's attribute `result`.")
             raise
+        finally:
+            self._steps.close()
         return conclude()
 
     def _serve(self, threads: int, callback: Callback | None) -> None:
@@ -108,15 +116,12 @@ class Run:
         found = sorted(
             (s for s in self.search.solutions() if not s.merit[0]), key=lambda s: s.merit
         )
-        if found and not self.best.beats(found[0], margin=1e-4):
+        if found and not self.best.beats(found[0], 1e-4 * (self.search.designs != EVERY_OPTIMUM)):
             return found[: self.search.designs]
         # The method was cut short on its way to something better than it had reported.
-        distances = self.search.problem.distances
-        apart = [
-            solution
-            for solution in found
-            if distances(solution.point[None], self.best.point[None]) >= self.search.separation
-        ]
+        points = np.array([solution.point for solution in (self.best, *found)])
+        away = self.search.problem.distances(points[:1], points[1:])[0] if found else np.empty(0)
+        apart = list(compress(found, away >= self.search.separation))
         return [self.best, *apart][: self.search.designs]
 
     def result(self, solutions: list[Solution]) -> Result:
@@ -125,25 +130,49 @@ class Run:
         if not success:
             feasible = feasible[:0]
         nfev, fun, violation = map(np.array, zip(*self._history, strict=True))
-        ending = self.ending or "The search was interrupted."
+        message, sign = self.ending or "The search was interrupted.", self.search.problem.sign
+        if self._nonfinite == self.search.nfev:
+            message += " Every evaluation gave NaN or infinity."
+        if not success:
+            message += " Nothing feasible was found."
+        nodes, edges = self.search.network() if self.search.network else (None, np.empty(0, int))
         return Result(
             x=solutions[0].point,
-            fun=solutions[0].value,
+            fun=sign * solutions[0].value,
             success=success,
-            message=ending if success else f"{ending} Nothing feasible was found.",
+            message=message,
             nfev=self.search.nfev,
+            nonfinite=self._nonfinite,
             xl=feasible.points,
-            funl=feasible.values,
+            funl=sign * feasible.values,
             method=self.name,
             seed=self.seed,
             seconds=time.perf_counter() - self._began,
-            history=History(nfev, fun, violation),
+            history=History(nfev, sign * fun, violation),
+            network=None if nodes is None else Network(nodes.points, sign * nodes.values, edges),
         )
 
     def _progress(self) -> Progress:
         assert self.best is not None
         search = self.search
         fraction = max(search.progress, search.nfev / search.budget)
-        return Progress(
-            search.nfev, fraction, self.best.point.copy(), self.best.value, not self.best.merit[0]
-        )
+        fun = search.problem.sign * self.best.value
+        return Progress(search.nfev, fraction, self.best.point.copy(), fun, not self.best.merit[0])
+
+
+def _require_fit(name: str, method: Method, search: Search) -> None:
+    problem = search.problem
+    if method.needs_derivatives and not isinstance(problem, Differentiable):
+        raise InputError(f"method {name!r} needs exact derivatives, which this problem lacks.")
+    if method.needs_real_variables and problem.variables.levels.any():
+        raise InputError(f"method {name!r} needs real variables, but some here are discrete.")
+    if problem.constrained and not method.takes_constraints:
+        raise InputError(f"method {name!r} cannot handle constraints.")
+    if 1 < search.designs < EVERY_OPTIMUM and not method.finds_several:
+        raise InputError(f"method {name!r} finds one design, not {search.designs}.")
+
+
+def _only(search: Search) -> Steps[None]:
+    """The whole search, where every variable is fixed."""
+    only = Solution((yield search.problem.variables.lower[None]), "optimum")
+    search.solutions = lambda: [only]

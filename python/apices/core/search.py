@@ -8,11 +8,14 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
+from apices.core.options import check_options
 from apices.core.problem import Evaluation, Problem
-from apices.kernels.interface import Floats
+from apices.kernels.interface import Floats, Ints
 
 # "alternative" is held in place only by the separation; "best-found" is not known to be optimal.
 Kind = Literal["optimum", "alternative", "best-found", "infeasible"]
+
+EVERY_OPTIMUM = 10**9  # as a number of designs
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -71,7 +74,12 @@ class Search:
 
     # Set by the method. The loop may end it at any yield, and then calls `solutions`.
     solutions: Callable[[], list[Solution]] = field(default=list)
+    network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
     progress: float = 0.0
+
+    @property
+    def left(self) -> int:
+        return self.budget - self.nfev
 
     def map(self, work: Callable[..., U], *items: Iterable[Any]) -> list[U]:
         """For tasks that are independent and spend their time in kernels."""
@@ -83,7 +91,12 @@ class Method(ABC):
     """The fields of a subclass are the method's options."""
 
     needs_derivatives: ClassVar[bool] = False
+    needs_real_variables: ClassVar[bool] = False
+    takes_constraints: ClassVar[bool] = True
     finds_several: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        check_options(self)
 
     @abstractmethod
     def steps(self, search: Search) -> Steps[None]: ...

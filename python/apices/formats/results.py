@@ -1,14 +1,14 @@
 """Results as result.json and designs.csv, and an analysis as JSON."""
 
-import csv
-import io
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from apices.formats.files import write_bytes
+from apices.formats.sheets import csv_bytes
 from apices.structures.optimization import TrussResult
 from apices.structures.truss import Analysis, Truss
 
@@ -32,7 +32,7 @@ def write_result(result: TrussResult, folder: Path) -> None:
         ],
     }
     write_bytes(folder / "result.json", (json.dumps(document, indent=1) + "\n").encode())
-    write_bytes(folder / "designs.csv", _designs_table(result).encode("utf-8-sig"))
+    write_bytes(folder / "designs.csv", csv_bytes(_designs_table(result)))
 
 
 def analysis_document(truss: Truss, analysis: Analysis) -> dict[str, Any]:
@@ -60,20 +60,22 @@ def analysis_document(truss: Truss, analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _designs_table(result: TrussResult) -> str:
-    """One design in each row. No cell begins with the user's text, so none can be a formula."""
+def _designs_table(result: TrussResult) -> Iterator[list[object]]:
     units = result.truss.units
     mass = f" ({units['mass']})" if "mass" in units else ""
     area = f" ({units['length']}^2)" if "length" in units else ""
-    out = io.StringIO()
-    table = csv.writer(out)
     summary = ["design", "kind", f"weight{mass}", "utilization", "governing", "separation"]
-    table.writerow(summary + [f"area {group}{area}" for group in result.truss.groups])
+    yield [*summary, *(f"area {group}{area}" for group in result.truss.groups)]
     for number, d in enumerate(result.designs, start=1):
-        table.writerow(
-            [number, d.kind, d.weight, d.utilization, d.governing, d.separation, *d.areas.values()]
-        )
-    return out.getvalue()
+        yield [
+            number,
+            d.kind,
+            d.weight,
+            d.utilization,
+            d.governing,
+            d.separation,
+            *d.areas.values(),
+        ]
 
 
 def _finite(number: float) -> float | None:

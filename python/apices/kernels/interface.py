@@ -76,7 +76,56 @@ class SimdKernels(Protocol):
         of those only saves time."""
 
 
+class BrentSearch(Protocol):
+    """Minimizes on an interval: evaluate `trial` and `tell` its value, until it is `done`."""
+
+    trial: float
+    best: float
+    done: bool
+
+    def tell(self, value: float, /) -> bool:
+        """Whether the trial became the best."""
+
+
+class LineSearchBatch(Protocol):
+    """Maximizes the line distance in each segment of several rays. Segments double in length."""
+
+    def ask(self) -> Floats:
+        """The middle and the end of each open search's line; no rows once all are done."""
+
+    def tell(self, values: Floats, /) -> None: ...
+
+    def outcomes(self) -> Floats:
+        """For each segment: its ray, the best length, and the values at the middle and the end."""
+
+
+class EvolutionStrategy(Protocol):
+    def ask(self, normals: Floats, /) -> Floats:
+        """A point of the unit cube for each row of standard normal numbers."""
+
+    def tell(self, costs: Floats, /) -> tuple[int, float, float, float]:
+        """The best row, its cost, the median cost, and the deviation of the next generation."""
+
+
+class Function(Protocol):
+    def evaluate(self, points: Floats, /) -> Floats: ...
+
+
 class CommonKernels(Protocol):
+    # lower, upper, tolerance
+    Brent: Callable[[float, float, float], BrentSearch]
+    # origins, their values, unit directions, lower, upper, the first segment's length, tolerance
+    LineSearches: Callable[[Floats, Floats, Floats, Floats, Floats, float, float], LineSearchBatch]
+    # centre, step, population
+    Strategy: Callable[[Floats, float, int], EvolutionStrategy]
+    # landscapes, shifts, stacked rotations, widths, stretches
+    Composition: Callable[[list[str], Floats, Floats, Floats, Floats], Function]
+
+    def landscape(self, name: str, points: Floats, /) -> Floats: ...
+
+    def line_distances(self, lines: Floats, /) -> Floats:
+        """A row holds a line's length, and the values at its start, middle and end."""
+
     def distance_matrix(self, a: Floats, b: Floats, metric: Metric, /) -> Floats: ...
 
     def rank_lor2(

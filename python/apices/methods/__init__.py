@@ -1,20 +1,47 @@
-"""The optimizers, one to a file, and the table of their names."""
+"""The optimizers, and the table of their names."""
+
+from collections.abc import Mapping
+from dataclasses import fields
 
 from apices.core.search import Method
 from apices.errors import InputError, quoted, suggestion
+from apices.methods import genetic
+from apices.methods.apex import Apex
 from apices.methods.gradient import Gradient
+from apices.methods.linkedopt import LinkedOpt
 from apices.methods.lor2_gradient import Lor2Gradient
+from apices.methods.lor2_swarm import Lor2Swarm
 
 METHODS: dict[str, type[Method]] = {
     "lor2-gradient": Lor2Gradient,
     "gradient": Gradient,
+    "apex": Apex,
+    "linkedopt": LinkedOpt,
+    "pso-lor2": Lor2Swarm,
+    "ga-lor2": genetic.Lor2Genetic,
+    "ga-sharing": genetic.Sharing,
+    "ga-clearing": genetic.Clearing,
+    "ga-tournament": genetic.Tournament,
+    "ga-crowding": genetic.Crowding,
+    "ga-species": genetic.Species,
+    "ga": genetic.Genetic,
 }
 
 
-def method_named(name: object, default: str) -> tuple[str, Method]:
+def method_named(
+    name: object, options: Mapping[str, object] | None, default: str
+) -> tuple[str, Method]:
     """The method and its own name. "auto" stands for `default`."""
     key = str(name).strip().lower()
     key = default if key == "auto" else key
     if key not in METHODS:
         raise InputError(f"unknown method {quoted(name)}. {suggestion(name, ['auto', *METHODS])}")
-    return key, METHODS[key]()
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"options must be a dictionary, not {quoted(options)}.")
+    known = [entry.name for entry in fields(METHODS[key])]
+    for option in options or {}:
+        if option not in known:
+            raise InputError(
+                f"method {key!r} has no option {quoted(option)}. {suggestion(option, known)}"
+            )
+    return key, METHODS[key](**options or {})

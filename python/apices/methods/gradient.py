@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from apices.core.problem import Differentiable
 from apices.core.search import Method, Search, Steps
-from apices.methods.descent import Descent, descend, first_start
+from apices.methods.toolkit.descent import Descent, descend, first_start
 
 
 @dataclass(frozen=True)

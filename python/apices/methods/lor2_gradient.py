@@ -12,7 +12,7 @@ from apices.core.problem import Differentiable, Evaluation
 from apices.core.ranking import rank
 from apices.core.search import Method, Search, Solution, Steps
 from apices.kernels.interface import Floats
-from apices.methods.descent import Descent, descend, first_start
+from apices.methods.toolkit.descent import Descent, descend, first_start
 
 GENERATION = 8  # descents that advance together; fixed, so that threads cannot change a result
 ALTERNATIVES = 4  # the same, for descents that are held apart

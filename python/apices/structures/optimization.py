@@ -1,5 +1,6 @@
 """`optimize`: from a truss to its lightest distinct designs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from apices.structures.sizing import SizingProblem
 from apices.structures.truss import Truss
 
 NO_BUDGET = 10**12
+USUAL_BUDGET = 20_000  # for a method that cannot tell when it has converged
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ def optimize(
     *,
     separation: float = 0.05,
     method: str = "auto",
+    options: Mapping[str, object] | None = None,
     budget: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
@@ -67,7 +70,10 @@ def optimize(
     if not 0 < real_number(separation, "separation") < 1:
         raise InputError(f"separation must lie between 0 and 1, not {separation}.")
     designs = whole_number(designs, "designs")
-    budget = NO_BUDGET if budget is None else whole_number(budget, "budget", least=2 * designs)
+    name, optimizer = method_named(method, options, default="lor2-gradient")
+    if budget is None:
+        budget = NO_BUDGET if optimizer.needs_derivatives else USUAL_BUDGET
+    budget = whole_number(budget, "budget", least=2 * designs)
     problem, seed = SizingProblem(truss), seed_from(rng)
     search = Search(
         problem,
@@ -77,7 +83,7 @@ def optimize(
         separation=float(separation),
         start=problem.present,
     )
-    run = Run(*method_named(method, default="lor2-gradient"), search, seed)
+    run = Run(name, optimizer, search, seed)
     return run.execute(lambda: _result(run, problem), thread_count(threads), callback)
 
 

@@ -1,9 +1,24 @@
 """A readable Python twin of each kernel: the tests' oracle and the benchmark's baseline."""
 
+from apices.kernels.twins.landscapes import Composition, landscape
+from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
 from apices.kernels.twins.niching import distance_matrix, rank_lor2
+from apices.kernels.twins.strategy import Strategy
 from apices.kernels.twins.subproblem import solve_subproblem
 from apices.kernels.twins.truss import Truss
 
 PlaneTruss = SpaceTruss = Truss
 
-__all__ = ["PlaneTruss", "SpaceTruss", "distance_matrix", "rank_lor2", "solve_subproblem"]
+__all__ = [
+    "Brent",
+    "Composition",
+    "LineSearches",
+    "PlaneTruss",
+    "SpaceTruss",
+    "Strategy",
+    "distance_matrix",
+    "landscape",
+    "line_distances",
+    "rank_lor2",
+    "solve_subproblem",
+]

@@ -67,7 +67,7 @@ class Descent:
         self.steps += 1
         shortfalls = self._shortfalls(line)
         inside = self._record(line, shortfalls)
-        if (self._closing and inside) or self._closing > MOST_CLOSING_STEPS or self._is_fixed:
+        if (self._closing and inside) or self._closing > MOST_CLOSING_STEPS:
             self._finish(len(line.ratios), inside)
         elif self.steps > self.most_steps + MOST_CLOSING_STEPS:
             self.finished = True
@@ -77,10 +77,6 @@ class Descent:
             self._scale_to_limits(line, len(shortfalls))
         else:
             self._step(line, shortfalls)
-
-    @property
-    def _is_fixed(self) -> bool:
-        return not (self.lower < self.upper).any()
 
     def _shortfalls(self, line: Linearization) -> Floats:
         """How much nearer than the separation each avoided point is."""
@@ -207,7 +203,7 @@ def descend(
 ) -> Steps[None]:
     """Advances the descents together, until each has finished or is given up."""
     while descents := [d for d in descents if not d.finished and not hopeless(d)]:
-        if search.budget - search.nfev <= STEPS_TO_CLOSE * len(descents):
+        if search.left <= STEPS_TO_CLOSE * len(descents):
             for descent in descents:
                 descent.most_steps = min(descent.most_steps, descent.steps)
         lines = yield Linearize(np.array([descent.point for descent in descents]))

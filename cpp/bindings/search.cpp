@@ -1,0 +1,28 @@
+#include "bindings/bindings.hpp"
+#include "search/line_search.hpp"
+#include "search/strategy.hpp"
+
+namespace apices {
+
+// These calls take microseconds, so they keep the interpreter's lock.
+void bind_search(py::module_& module) {
+    py::class_<Brent>(module, "Brent")
+        .def(py::init<double, double, double>())
+        .def_property_readonly("trial", &Brent::trial)
+        .def_property_readonly("best", &Brent::best)
+        .def_property_readonly("done", &Brent::done)
+        .def("tell", &Brent::tell);
+    module.def("line_distances", &line_distances);
+    py::class_<LineSearches>(module, "LineSearches")
+        .def(py::init<Matrix, Vector, Matrix, const VectorView&, const VectorView&, double,
+                      double>())
+        .def("ask", &LineSearches::ask)
+        .def("tell", &LineSearches::tell)
+        .def("outcomes", &LineSearches::outcomes);
+    py::class_<Strategy>(module, "Strategy")
+        .def(py::init<const VectorView&, double, int>())
+        .def("ask", &Strategy::ask)
+        .def("tell", &Strategy::tell);
+}
+
+} // namespace apices

@@ -1,0 +1,97 @@
+// Brent's minimization on an interval (1973), turned inside out: it asks, and is told.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace apices {
+
+class Brent {
+public:
+    Brent(double lower, double upper, double tolerance)
+        : lower_(lower), upper_(upper), tolerance_(tolerance),
+          trial_(lower + (kGolden * (upper - lower))) {}
+
+    [[nodiscard]] double trial() const { return trial_; }
+    [[nodiscard]] double best() const { return best_.at; }
+    [[nodiscard]] bool done() const { return done_; }
+
+    // Returns whether the trial became the best.
+    bool tell(double value) {
+        const Sample tried{trial_, value};
+        const bool improved = told_++ == 0 || value <= best_.value;
+        if (told_ == 1) {
+            best_ = second_ = third_ = tried;
+        } else if (improved) {
+            (tried.at >= best_.at ? lower_ : upper_) = best_.at;
+            third_ = second_;
+            second_ = best_;
+            best_ = tried;
+        } else {
+            (tried.at < best_.at ? lower_ : upper_) = tried.at;
+            keep_as_runner_up(tried);
+        }
+        propose();
+        return improved;
+    }
+
+private:
+    static constexpr double kGolden = 0.3819660112501051;
+    static constexpr double kRootEpsilon = 1.4832396974191326e-8;
+    static constexpr int kMostTrials = 500;
+
+    struct Sample {
+        double at = 0;
+        double value = 0;
+    };
+
+    void keep_as_runner_up(Sample tried) {
+        if (tried.value <= second_.value || second_.at == best_.at) {
+            third_ = second_;
+            second_ = tried;
+        } else if (tried.value <= third_.value || third_.at == best_.at ||
+                   third_.at == second_.at) {
+            third_ = tried;
+        }
+    }
+
+    void propose() {
+        const double x = best_.at;
+        const double middle = (lower_ + upper_) / 2;
+        const double least = (kRootEpsilon * std::abs(x)) + (tolerance_ / 3);
+        done_ =
+            told_ >= kMostTrials || std::abs(x - middle) <= (2 * least) - ((upper_ - lower_) / 2);
+
+        const double r = (x - second_.at) * (best_.value - third_.value);
+        const double q = (x - third_.at) * (best_.value - second_.value);
+        const double above = (q > r ? -1 : 1) * (((x - third_.at) * q) - ((x - second_.at) * r));
+        const double below = 2 * std::abs(q - r); // the parabola's vertex is at x + above / below
+        if (std::abs(earlier_step_) > least &&
+            std::abs(above) < std::abs(below * earlier_step_ / 2) && below * (lower_ - x) < above &&
+            above < below * (upper_ - x)) {
+            const double to_vertex = above / below;
+            const double vertex = x + to_vertex;
+            earlier_step_ = step_;
+            const bool at_end = std::min(vertex - lower_, upper_ - vertex) < 2 * least;
+            step_ = at_end ? std::copysign(least, middle - x) : to_vertex;
+        } else {
+            earlier_step_ = (x >= middle ? lower_ : upper_) - x;
+            step_ = kGolden * earlier_step_;
+        }
+        trial_ = x + ((step_ < 0 ? -1 : 1) * std::max(std::abs(step_), least));
+    }
+
+    double lower_;
+    double upper_;
+    double tolerance_;
+    double trial_;
+    double step_ = 0;
+    double earlier_step_ = 0;
+    Sample best_;
+    Sample second_;
+    Sample third_;
+    int told_ = 0;
+    bool done_ = false;
+};
+
+} // namespace apices

@@ -1,0 +1,23 @@
+"""The built-in functions, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from apices.benchmarks.benchmark import Benchmark
+from apices.benchmarks.cec2013 import cec2013
+from apices.benchmarks.classic import CLASSIC
+from apices.errors import InputError, quoted, suggestion
+
+__all__ = ["FUNCTIONS", "Benchmark", "benchmark"]
+
+FUNCTIONS: dict[str, Callable[[], Benchmark]] = {
+    **{f"cec2013-{number}": partial(cec2013, number) for number in range(1, 21)},
+    **CLASSIC,
+}
+
+
+def benchmark(name: str) -> Benchmark:
+    """A built-in function, such as "cec2013-4". `apices list` names them."""
+    if str(name).lower() not in FUNCTIONS:
+        raise InputError(f"unknown benchmark {quoted(name)}. {suggestion(name, FUNCTIONS)}")
+    return FUNCTIONS[name.lower()]()

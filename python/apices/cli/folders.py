@@ -1,0 +1,42 @@
+"""Where a command writes. It replaces an earlier result only if it was told where to write."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from apices.errors import InputError
+
+
+def _writable(out: str | None, stem: str) -> Path:
+    """Checked before the search, so that a long one is not lost at its end."""
+    names = (f"{stem}-result" + (f"-{number}" if number > 1 else "") for number in count(1))
+    folder = Path(out or next(name for name in names if not os.path.lexists(name)))
+    nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+    if not nearest.is_dir():
+        raise InputError(f"--out: {nearest} is a file, not a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} cannot be written. Choose another folder with --out.")
+    return folder
+
+
+@contextmanager
+def claimed(out: str | None, stem: str) -> Iterator[Path]:
+    """Makes a new folder at once, so that no other run takes its name, and drops it if unused."""
+    while True:
+        folder = _writable(out, stem)
+        try:
+            folder.mkdir(parents=True)
+            break
+        except FileExistsError:
+            if out:
+                yield folder
+                return
+        except OSError as error:
+            raise InputError(f"{folder} cannot be made: {error.strerror}.") from error
+    try:
+        yield folder
+    finally:
+        with suppress(OSError):
+            folder.rmdir()

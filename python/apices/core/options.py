@@ -1,0 +1,39 @@
+"""A method's options are the fields of its dataclass, and are checked against their types."""
+
+import math
+from dataclasses import field, fields
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import numpy as np
+
+from apices.core.arguments import real_number, whole_number
+from apices.errors import InputError, quoted
+
+T = TypeVar("T")
+
+
+def option(default: T, least: float = 0, most: float = math.inf) -> T:
+    """A number with a range. Without this, a whole number is at least 1 and a real one 0."""
+    return field(default=default, metadata={"least": least, "most": most})
+
+
+def check_options(method: Any) -> None:
+    for entry in fields(method):
+        value, name = getattr(method, entry.name), f"the option {entry.name!r}"
+        kinds = [entry.type] if get_origin(entry.type) is Literal else get_args(entry.type)
+        kinds = kinds or [entry.type]
+        words = [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+        if value is None and type(None) in kinds:
+            continue
+        if isinstance(value, str) and value.lower() in words:
+            value = value.lower()
+        elif bool in kinds and isinstance(value, bool | np.bool_):
+            value = bool(value)
+        elif int in kinds:
+            value = whole_number(value, name, int(entry.metadata.get("least", 1)))
+        elif float in kinds:
+            value = real_number(value, name, **({"least": 0} | dict(entry.metadata)))
+        else:
+            allowed = ", ".join(map(repr, words or [True, False]))
+            raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")
+        object.__setattr__(method, entry.name, value)

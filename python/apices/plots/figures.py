@@ -1,0 +1,28 @@
+"""Figures that need no screen."""
+
+import io
+from typing import TYPE_CHECKING, Any
+
+from apices.errors import optional
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure", list[Any]]:
+    """A grid of panels, each of `size` inches."""
+    module = optional("matplotlib.figure", "plot", "drawing")
+    figure = module.Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def png(figure: "Figure") -> bytes:
+    out = io.BytesIO()
+    figure.savefig(out, format="png", dpi=110)
+    return out.getvalue()
+
+
+def own_axes(ax: "Axes | None", **settings: Any) -> "Axes":
+    """The caller's axes, or new ones that `pyplot.show` and notebooks will display."""
+    return ax or optional("matplotlib.pyplot", "plot", "drawing").figure().add_subplot(**settings)

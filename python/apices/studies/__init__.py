@@ -1,0 +1,18 @@
+"""The papers' experiments. Each is a module with a function `run(lab)`."""
+
+from importlib import import_module
+
+from apices.errors import InputError, quoted, suggestion
+from apices.studies.lab import Lab
+
+STUDIES = {
+    "cec2013": "the default method on the CEC 2013 niching suite, beside the record holders",
+    "linkedopt": "LinkedOpt's peak ratios and evaluations, beside the paper's",
+    "lor2-niches": "LOR2 and its rivals on five peaks",
+}
+
+
+def reproduce(name: str, lab: Lab) -> None:
+    if name.lower() not in STUDIES:
+        raise InputError(f"unknown study {quoted(name)}. {suggestion(name, STUDIES)}")
+    import_module(f"{__name__}.{name.lower().replace('-', '_')}").run(lab)
