@@ -7,7 +7,16 @@ from importlib import import_module
 from pathlib import Path
 
 DOCS = Path(__file__).parents[1] / "docs"
-TOPICS = ["analysis", "twins", "optimization", "ranking", "quality", "overhead", "copies"]
+TOPICS = [
+    "analysis",
+    "twins",
+    "optimization",
+    "ranking",
+    "quality",
+    "population",
+    "overhead",
+    "copies",
+]
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ from functools import partial
 
 import apices
 from apices import kernels
+from apices.kernels.interface import UNMOVED
 from bench.measure import duration, fastest, ratio, table
 from bench.peers import banded_solver
 from bench.structures import double_layer_grid, shuffled, some_areas
@@ -30,7 +31,7 @@ def _column(truss: apices.Truss) -> dict[str, str]:
     }
     for build in kernels.available()[1:-1]:
         kernel = kernels.simd(build).SpaceTruss(*arrays)
-        tasks[f"batch, {build} build"] = partial(kernel.utilization, areas, 1)
+        tasks[f"batch, {build} build"] = partial(kernel.analyse, areas, UNMOVED, False, 1)
     times = {
         name: seconds / (BATCH if name.startswith("batch") else 1)
         for name, seconds in fastest(tasks, seconds=8).items()

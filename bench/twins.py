@@ -8,6 +8,7 @@ import numpy as np
 import apices
 from apices import kernels
 from apices.benchmarks.cec2013 import _composition
+from apices.kernels.interface import UNMOVED
 from bench.measure import duration, fastest, ratio, table
 from bench.structures import some_areas
 
@@ -33,10 +34,10 @@ def _truss(backend: str) -> Tasks:
     areas, members = some_areas(tower, 16), np.arange(0, 3584, 14, dtype=np.int32)
     motion = np.random.default_rng(0).random(tower._held.shape)
     return {
-        "tower-3586, one design": partial(kernel.solve, areas[0]),
-        "tower-3586, 16 designs": partial(kernel.utilization, areas, 1),
+        "tower-3586, one design": partial(kernel.solve, areas[:1], UNMOVED),
+        "tower-3586, 16 designs": partial(kernel.analyse, areas, UNMOVED, False, 1),
         "tower-3586, gradients of 256 stresses": partial(
-            kernel.solve(areas[0]).gradients, 0 * members, members
+            kernel.solve(areas[:1], UNMOVED).gradients, 0 * members, members
         ),
         "tower-3586, search for a mechanism": partial(
             kernel.softest_motion, np.ones(areas.shape[1]), motion, 1e-13, 8

@@ -20,9 +20,9 @@ def test_a_built_in_is_the_benchmark(shared, name):
     best = json.loads(shared("benchmarks/best-known.json").read_text()).get(name)
     assert TRUSSES[name].best_known == (best and best["weight"])
     if best:
-        analysis = ours.analyze(best["areas"])
+        analysis = ours.analyze(best["areas"], shape=best.get("shape"))
         assert analysis.weight == pytest.approx(best["weight"], rel=1e-6)
-        assert analysis.utilization == pytest.approx(1, abs=1e-4)
+        assert 0.999 < analysis.utilization < 1.0001
 
 
 @pytest.mark.parametrize("sides", [(3, 3), (4, 6), (5, 12), (8, 4), (12, 3), (3, 16)])

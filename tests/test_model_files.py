@@ -36,7 +36,7 @@ def changed(path, value):
         (("material", "E"), -1, "material: E must be positive"),
         (("material", "E"), "steel", "material: E must be a finite number"),
         (("material", "E"), None, "E is missing"),
-        (("sizing", "area"), -1e-3, "sizing: area must be positive"),
+        (("sizing", "area"), -1e-3, "sizing: area must be at least 0"),
         (("sizing", "bounds"), [2, 1], "least area, largest area"),
         (("limits", "tensoin"), 1, "Did you mean 'tension'"),
         (("suports",), [], "Did you mean 'supports'"),

@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 import apices
 from apices import InputError, Segment, Truss, kernels
 from apices.benchmarks.trusses import TRUSSES
+from apices.kernels.interface import UNMOVED
 from apices.structures.sizing import SizingProblem
 
 
@@ -15,7 +16,7 @@ def assert_sound(result, separation=0.05):
     """Checks the designs on the twin, which the optimizer did not use."""
     truss, model = result.truss, result.truss._model
     twin = kernels.simd("python").SpaceTruss(*model.kernel_arrays(truss._held))
-    assert twin.utilization(result.xl, 1).max() <= 1 + 1e-9
+    assert twin.analyse(result.xl, UNMOVED, False, 1).max() <= 1 + 1e-9
     masses = result.xl * model.mass_per_area
     assert_allclose(masses.sum(axis=1), [design.weight for design in result.designs])
     assert (np.diff(result.funl) >= 0).all()
@@ -147,9 +148,9 @@ def test_every_factorization_is_counted_and_within_the_budget(budget):
     kernel = truss._kernel
 
     class Counting:
-        def solve(self, areas):
+        def solve(self, areas, moved):
             seen.append(areas)
-            return kernel.solve(areas)
+            return kernel.solve(areas, moved)
 
     truss._kernel = Counting()
     result = apices.optimize(truss, designs=2, budget=budget, rng=0)

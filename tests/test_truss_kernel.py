@@ -2,6 +2,7 @@
 
 import json
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import apices
 from apices import kernels
-from apices.kernels.interface import TrussArrays
+from apices.kernels.interface import UNMOVED, TrussArrays
 
 BACKENDS = kernels.available()
 NATIVE = BACKENDS[:-1]
@@ -23,7 +24,13 @@ def arrays_of(truss):
 
 def kernel(arrays, backend):
     build = kernels.simd(backend)
-    return (build.PlaneTruss if arrays.coordinates.shape[1] == 2 else build.SpaceTruss)(*arrays)
+    made = (build.PlaneTruss if arrays.coordinates.shape[1] == 2 else build.SpaceTruss)(*arrays)
+    return SimpleNamespace(
+        analyse=made.analyse,
+        products=getattr(made, "products", None),
+        solve=lambda areas, moved=UNMOVED: made.solve(areas[None], moved),
+        utilization=lambda areas, threads: made.analyse(areas, UNMOVED, False, threads)[:, 0],
+    )
 
 
 def assert_close(actual, expected, tolerance=1e-8):
@@ -48,6 +55,8 @@ def random_truss(seed, axes, count, cases):
         rng.standard_normal((cases, count * axes)),
         rng.random((len(ends), 3)),
         rng.random((count, axes)),
+        rng.random(len(ends)),
+        rng.standard_normal((cases, axes)),
     )
 
 
@@ -77,6 +86,8 @@ def test_any_truss_agrees_with_the_twin(seed, axes, count, cases):
     areas = rng.uniform(0.1, 1, (9, arrays.group.max() + 1))
     twin = kernel(arrays, "python")
     expected, utilization = twin.solve(areas[0]), twin.utilization(areas, 1)
+    moved = arrays.coordinates.ravel() + rng.normal(0, 0.01, (9, count * axes))
+    envelopes, elsewhere = twin.analyse(areas, moved, True, 1), twin.solve(areas[0], moved[:1])
     chosen = np.unravel_index(
         rng.integers(expected.responses.size, size=19), expected.responses.shape
     )
@@ -85,6 +96,10 @@ def test_any_truss_agrees_with_the_twin(seed, axes, count, cases):
         assert_close(native.solve(areas[0]).responses, expected.responses)
         assert_close(native.solve(areas[0]).gradients(*chosen), expected.gradients(*chosen), 1e-6)
         assert_allclose(native.utilization(areas, 1), utilization, rtol=1e-8)
+        assert_close(native.analyse(areas, moved, True, 2), envelopes, 1e-7)
+        solution = native.solve(areas[0], moved[:1])
+        assert_close(solution.gradients(*chosen), elsewhere.gradients(*chosen), 1e-6)
+        assert_close(solution.adjoints(chosen[1]), elsewhere.adjoints(chosen[1]), 1e-6)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -109,6 +124,8 @@ def test_results_of_slientruss3d(shared, backend, bars):
         loads.reshape(1, -1),
         np.zeros((len(area), 3)),
         np.zeros_like(coordinates),
+        np.zeros(len(area)),
+        np.zeros_like(coordinates[:1]),
     )
     responses = kernel(arrays, backend).solve(area).responses[0]
     assert_close(responses[: len(area)] * area, forces)

@@ -1,4 +1,6 @@
 #include "bindings/bindings.hpp"
+#include "fem/elements.hpp"
+#include "fem/mesh.hpp"
 #include "fem/truss.hpp"
 
 namespace apices {
@@ -9,26 +11,46 @@ template <int D> void bind_truss(py::module_& module, const char* truss, const c
     py::class_<TrussSolution<D>>(module, solution, py::module_local())
         .def_property_readonly("responses", &TrussSolution<D>::responses)
         .def_property_readonly("utilization", &TrussSolution<D>::utilization)
+        .def("adjoints", &TrussSolution<D>::adjoints, WithoutGil())
         .def("gradients", &TrussSolution<D>::gradients, WithoutGil());
 
     py::class_<Truss<D>>(module, truss, py::module_local())
         .def(py::init([](const Matrix& coordinates, const IntMatrix& ends, const IntVector& group,
                          const Vector& modulus, const IntMatrix& held, const Matrix& loads,
-                         const Matrix& stress_scale, const Matrix& displacement_scale) {
+                         const Matrix& stress_scale, const Matrix& displacement_scale,
+                         const Vector& unit_weight, const Matrix& gravity) {
             return std::make_unique<Truss<D>>(TrussArrays{coordinates, ends, group, modulus, held,
-                                                          loads, stress_scale, displacement_scale});
+                                                          loads, stress_scale, displacement_scale,
+                                                          unit_weight, gravity});
         }))
         .def_property_readonly("blocks", [](const Truss<D>& t) { return t.pattern().blocks(); })
         .def_property_readonly("products", [](const Truss<D>& t) { return t.pattern().products; })
-        .def("utilization", &Truss<D>::utilization, WithoutGil())
-        .def("solve", &Truss<D>::solve, WithoutGil())
+        .def(
+            "analyse",
+            [](Truss<D>& t, const MatrixView& areas, const MatrixView& coordinates, bool envelopes,
+               int threads) { return t.analyse({areas, coordinates}, envelopes, threads); },
+            WithoutGil())
+        .def(
+            "solve",
+            [](const Truss<D>& t, const MatrixView& areas, const MatrixView& coordinates) {
+                return t.solve({areas, coordinates});
+            },
+            WithoutGil())
         .def("softest_motion", &Truss<D>::softest_motion, WithoutGil());
+}
+
+template <class Element> void bind_mesh(py::module_& module, const char* name) {
+    py::class_<Mesh<Element>>(module, name, py::module_local())
+        .def(py::init<const IntMatrix&, const IntMatrix&>())
+        .def("solve", &Mesh<Element>::solve, WithoutGil());
 }
 
 } // namespace
 
 void bind_fem(py::module_& module) {
     module.attr("LANES") = Wide::kWidth;
+    bind_mesh<Beam>(module, "Frame");
+    bind_mesh<Triangle>(module, "Plate");
     bind_truss<2>(module, "PlaneTruss", "PlaneSolution");
     bind_truss<3>(module, "SpaceTruss", "SpaceSolution");
 }

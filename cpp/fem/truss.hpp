@@ -19,23 +19,27 @@ public:
 
     [[nodiscard]] const Pattern& pattern() const { return layout_->pattern; }
 
-    Vector utilization(const MatrixView& areas, int threads) {
-        require(areas.cols() == layout_->groups, "a design needs one area for each group");
-        Vector result(areas.rows());
-        const Index packs = (areas.rows() + Wide::kWidth - 1) / Wide::kWidth;
+    // A row for each design: its utilization and, with `envelopes`, the largest tensile stress of
+    // each member and then the largest compressive one.
+    Matrix analyse(const TrussDesigns& designs, bool envelopes, int threads) {
+        check(designs);
+        Matrix result(designs.areas.rows(), 1 + (envelopes ? 2 * layout_->members() : 0));
+        const Index packs = (result.rows() + Wide::kWidth - 1) / Wide::kWidth;
         parallel_for(packs, threads, [&](Index pack) {
             const Index first = pack * Wide::kWidth;
-            if (first + 1 == areas.rows()) {
-                analyse_pack(single_, areas, first, result);
+            if (first + 1 == result.rows()) {
+                analyse_pack(single_, designs, first, result);
             } else {
-                analyse_pack(wide_, areas, first, result);
+                analyse_pack(wide_, designs, first, result);
             }
         });
         return result;
     }
 
-    [[nodiscard]] std::unique_ptr<TrussSolution<D>> solve(const VectorView& areas) const {
-        return std::make_unique<TrussSolution<D>>(layout_, areas);
+    [[nodiscard]] std::unique_ptr<TrussSolution<D>> solve(const TrussDesigns& design) const {
+        check(design);
+        require(design.areas.rows() == 1, "a solution is of one design");
+        return std::make_unique<TrussSolution<D>>(layout_, design);
     }
 
     // The motion that strains the present groups least, by inverse iteration from `motion`.
@@ -60,15 +64,26 @@ public:
     }
 
 private:
+    void check(const TrussDesigns& designs) const {
+        const auto& [areas, coordinates] = designs;
+        require(areas.cols() == layout_->groups, "a design needs one area for each group");
+        require(coordinates.cols() == 0 || (coordinates.cols() == layout_->freedoms() &&
+                                            coordinates.rows() == areas.rows()),
+                "a design needs all of its coordinates, or none");
+    }
+
     template <class T>
-    void analyse_pack(Pool<TrussAnalysis<T, D>>& pool, const MatrixView& areas, Index first,
-                      Vector& result) const {
+    void analyse_pack(Pool<TrussAnalysis<T, D>>& pool, const TrussDesigns& designs, Index first,
+                      Matrix& result) const {
+        const auto envelope = [&](Index member, T tension, T compression) {
+            if (result.cols() > 1) {
+                scatter(tension, result, first, 1 + member);
+                scatter(compression, result, first, 1 + layout_->members() + member);
+            }
+        };
         const auto analyse = [&](TrussAnalysis<T, D>& analysis) {
-            analysis.solve(areas, first);
-            std::array<double, T::kWidth> lanes{};
-            analysis.utilization().store(lanes.data());
-            const Index count = std::min<Index>(T::kWidth, areas.rows() - first);
-            std::copy_n(lanes.begin(), count, result.begin() + first);
+            analysis.solve(designs, first);
+            scatter(analysis.utilization(envelope), result, first, 0);
         };
         pool.lend(analyse, *layout_);
     }

@@ -20,6 +20,8 @@ struct TrussArrays {
     // A response times its scale is its utilization. A scale of 0 is no limit.
     Matrix stress_scale;       // member; tension, compression, Euler times area
     Matrix displacement_scale; // node, axis
+    Vector unit_weight;        // member: of a unit of volume, under standard gravity
+    Matrix gravity;            // case, axis: in multiples of standard gravity
 
     void check() const {
         const Index nodes = coordinates.rows();
@@ -34,7 +36,17 @@ struct TrussArrays {
         require(held.rows() == nodes && held.cols() == axes && displacement_scale.rows() == nodes &&
                     displacement_scale.cols() == axes && loads.cols() == nodes * axes,
                 "supports, loads and displacement scales need a value for each freedom");
+        require(unit_weight.size() == members && gravity.rows() == loads.rows() &&
+                    gravity.cols() == axes,
+                "each member needs a weight, and each case a gravity");
     }
+};
+
+// What depends on where a bar's ends are. N is a number, or lanes of them.
+template <class N, int D> struct BarShape {
+    std::array<N, D> axis; // unit vector from the first end to the second
+    N stiffness;           // E / L
+    N length;
 };
 
 template <int D> struct TrussLayout {
@@ -42,20 +54,21 @@ template <int D> struct TrussLayout {
 
     struct Bar {
         std::array<int, 2> row; // of each end; `rows()` stands for all nodes that are held in full
+        std::array<int, 2> node;
         int group;
-        Direction axis;   // unit vector from the first end to the second
-        double stiffness; // E / L
+        BarShape<double, D> shape;
+        double half_weight; // for each unit of volume
         double tension_scale;
         double compression_scale;
-        double euler_scale;
+        double euler_scale; // times area, over length squared
     };
 
     // A bar, seen from one of its nodes.
     struct Link {
         int group;
         int slot; // of the other node in this node's row; negative unless that one comes earlier
-        Direction axis;
-        double stiffness;
+        int bar;
+        BarShape<double, D> shape;
     };
 
     struct Joint {
@@ -69,7 +82,8 @@ template <int D> struct TrussLayout {
     explicit TrussLayout(const TrussArrays& arrays)
         : cases(arrays.loads.rows()), groups(arrays.group.maxCoeff() + 1),
           row_of(number_moving_nodes(arrays.held)), pattern(connect(arrays.ends, row_of)),
-          joints(rows()), loads(rows() * cases) {
+          joints(rows()), loads(rows() * cases), gravity(arrays.gravity),
+          has_weight(!gravity.isZero(0)) {
         for (std::size_t node = 0; node < row_of.size(); ++node) {
             row_of[node] = row_of[node] < 0 ? rows() : pattern.row_of[row_of[node]];
             if (row_of[node] < rows()) {
@@ -91,6 +105,8 @@ template <int D> struct TrussLayout {
     Pattern pattern;
     std::vector<Joint> joints;    // by row
     std::vector<Direction> loads; // row, case
+    Matrix gravity;
+    bool has_weight;
     std::vector<Bar> bars;
 
 private:
@@ -101,23 +117,6 @@ private:
             vertex[node] = held.row(node).all() ? -1 : count++;
         }
         return vertex;
-    }
-
-    static Graph connect(const IntMatrix& ends, const std::vector<int>& vertex) {
-        Graph graph(*std::max_element(vertex.begin(), vertex.end()) + 1);
-        for (Index member = 0; member < ends.rows(); ++member) {
-            const int a = vertex[ends(member, 0)];
-            const int b = vertex[ends(member, 1)];
-            if (a >= 0 && b >= 0 && a != b) {
-                graph[a].push_back(b);
-                graph[b].push_back(a);
-            }
-        }
-        for (auto& neighbours : graph) {
-            std::sort(neighbours.begin(), neighbours.end());
-            neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
-        }
-        return graph;
     }
 
     void add_joint(const TrussArrays& arrays, int node) {
@@ -146,19 +145,20 @@ private:
                        [&](double x) { return x / length; });
         const auto scale = arrays.stress_scale.row(member);
         const Bar bar{{row_of[a], row_of[b]},
+                      {a, b},
                       arrays.group[member],
-                      axis,
-                      arrays.modulus[member] / length,
+                      {axis, arrays.modulus[member] / length, length},
+                      arrays.unit_weight[member] / 2,
                       scale[0],
                       scale[1],
-                      scale[2]};
+                      scale[2] / (length * length)};
         bars.push_back(bar);
         for (int end = 0; end < 2; ++end) {
             const int row = bar.row[end];
             const int other = bar.row[1 - end];
             if (row < rows()) {
                 const int slot = other < row ? pattern.slot(row, other) : -1;
-                joints[row].links.push_back({bar.group, slot, axis, bar.stiffness});
+                joints[row].links.push_back({bar.group, slot, static_cast<int>(member), bar.shape});
             }
         }
     }

@@ -10,14 +10,15 @@ namespace apices {
 
 template <int D> class TrussSolution {
 public:
-    TrussSolution(const std::shared_ptr<const TrussLayout<D>>& layout, const VectorView& areas)
+    TrussSolution(const std::shared_ptr<const TrussLayout<D>>& layout, const TrussDesigns& design)
         : layout_(layout), analysis_(*layout), responses_(layout->cases, items()) {
-        require(areas.size() == layout->groups, "a design needs one area for each group");
-        analysis_.solve(areas.transpose(), 0);
+        analysis_.solve(design, 0);
         for (Index load_case = 0; load_case < layout->cases; ++load_case) {
             Index item = 0;
             for (const auto& bar : layout->bars) {
-                responses_(load_case, item++) = analysis_.stress(bar, load_case).raw;
+                responses_(load_case, item) =
+                    analysis_.stress(bar, analysis_.shape(item, bar.shape), load_case).raw;
+                ++item;
             }
             for (const int row : layout->row_of) {
                 for (const Single component : analysis_.displacement(row, load_case)) {
@@ -29,10 +30,12 @@ public:
 
     // For each case: the stress of every member, then the displacement of every freedom.
     [[nodiscard]] const Matrix& responses() const { return responses_; }
-    [[nodiscard]] double utilization() const { return analysis_.utilization().raw; }
+    [[nodiscard]] double utilization() const {
+        return analysis_.utilization([](auto...) {}).raw;
+    }
 
     // The derivatives of responses()[cases[i], chosen[i]] by each group's area. For a response q'u
-    // they are -v'(dK/dA)u with K v = q; the adjoints v fill the lanes.
+    // they are v'(df/dA - dK/dA u) with K v = q; the adjoints v fill the lanes.
     [[nodiscard]] Matrix gradients(const IntVector& cases, const IntVector& chosen) const {
         require(cases.size() == chosen.size() && all_index(cases, layout_->cases) &&
                     all_index(chosen, items()),
@@ -55,6 +58,22 @@ public:
                 std::copy_n(lanes.begin(), count, result.col(group).begin() + first);
             }
             first += count;
+        }
+        return result;
+    }
+
+    // For each chosen response q'u, the v with K v = q, by freedom.
+    [[nodiscard]] Matrix adjoints(const IntVector& chosen) const {
+        require(all_index(chosen, items()), "a response is out of range");
+        Matrix result(chosen.size(), layout_->freedoms());
+        std::vector<Piece<Wide, D>> adjoint(layout_->rows() + 1);
+        for (Index first = 0; first < chosen.size(); first += Wide::kWidth) {
+            const Index count = std::min<Index>(Wide::kWidth, chosen.size() - first);
+            analysis_.factor().solve(adjoint.data(),
+                                     set_loads(chosen.segment(first, count), adjoint));
+            for (Index freedom = 0; freedom < result.cols(); ++freedom) {
+                scatter(adjoint[layout_->row_of[freedom / D]][freedom % D], result, first, freedom);
+            }
         }
         return result;
     }
@@ -83,9 +102,10 @@ private:
                 continue;
             }
             const auto& bar = layout_->bars[chosen[lane]];
+            const auto now = analysis_.shape(chosen[lane], bar.shape);
             for (int axis = 0; axis < D; ++axis) {
-                add(bar.row[0], axis, -bar.stiffness * bar.axis[axis]);
-                add(bar.row[1], axis, bar.stiffness * bar.axis[axis]);
+                add(bar.row[0], axis, -(now.stiffness * now.axis[axis]).raw);
+                add(bar.row[1], axis, (now.stiffness * now.axis[axis]).raw);
             }
         }
         return first_row;
@@ -97,7 +117,15 @@ private:
         for (Index member = 0; member < layout_->members(); ++member) {
             const auto& bar = layout_->bars[member];
             const Wide relief = Wide::all(-responses_(load_case, member));
-            sums[bar.group] = madd(elongation(bar, adjoint.data()), relief, sums[bar.group]);
+            const auto now = analysis_.shape(member, bar.shape);
+            Wide& sum = sums[bar.group];
+            sum = madd(elongation<Wide>(bar.row, now, adjoint.data()), relief, sum);
+            for (int axis = 0; layout_->has_weight && axis < D; ++axis) {
+                const double load =
+                    bar.half_weight * now.length.raw * layout_->gravity(load_case, axis);
+                sum = madd(adjoint[bar.row[0]][axis] + adjoint[bar.row[1]][axis], Wide::all(load),
+                           sum);
+            }
         }
     }
 

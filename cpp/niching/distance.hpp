@@ -1,4 +1,4 @@
-// Distances between points, each between 0 and 1.
+// Distances between points.
 #pragma once
 
 #include "support/arrays.hpp"
@@ -10,7 +10,9 @@ namespace apices {
 
 enum class Metric : std::uint8_t {
     kDiagonal, // Euclidean, over the unit cube's diagonal (Duarte 2021, equation 1)
-    kShare,    // the share of two sets of non-negative amounts that is placed differently
+    // The share of two sets of amounts that is placed differently. Negative entries are positions,
+    // and their differences add to it.
+    kShare,
 };
 
 inline double distance(const double* a, const double* b, Index size, Metric metric) {
@@ -22,11 +24,13 @@ inline double distance(const double* a, const double* b, Index size, Metric metr
         return std::sqrt(apart / static_cast<double>(size));
     }
     double total = 0;
+    double moved = 0;
     for (Index axis = 0; axis < size; ++axis) {
-        apart += std::abs(a[axis] - b[axis]);
-        total += a[axis] + b[axis];
+        const bool is_position = a[axis] < 0;
+        (is_position ? moved : apart) += std::abs(a[axis] - b[axis]);
+        total += is_position ? 0 : a[axis] + b[axis];
     }
-    return total > 0 ? apart / total : 0;
+    return moved + (total > 0 ? apart / total : 0);
 }
 
 inline Matrix distance_matrix(const MatrixView& a, const MatrixView& b, Metric metric) {

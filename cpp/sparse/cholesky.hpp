@@ -16,6 +16,7 @@ template <class T, int B> struct Row {
     Block<T, B>* left;    // by Pattern::slot
     Block<T, B> diagonal; // only its lower half is read
     Piece<T, B> free;     // 1 for a freedom that moves, 0 for one that is held
+    T least_pivot;        // beyond what round-off allows
 };
 
 // The factor stores the blocks of -L transposed, and -1/D. Every update is then a multiply-add.
@@ -110,6 +111,7 @@ private:
 
     APICES_HOT void clear(Row<T, B>& row, int index, int panel) {
         row.left = panel_.data() + (index * stride_);
+        row.least_pivot = T{};
         const int slots = pattern_.panel_start[panel + 1] - pattern_.panel_start[panel];
         for (int slot = 0; slot < slots; ++slot) {
             each_entry<B>([&](int r, int c) { row.left[slot][r][c] = pinned(T::all(0)); });
@@ -199,14 +201,14 @@ private:
         }
         Block<T, B> reduced;
         sum.write(reduced);
-        return factor_diagonal(diagonal_.data()[index], reduced, row.diagonal, row.free);
+        return factor_diagonal(diagonal_.data()[index], reduced, row);
     }
 
-    static T factor_diagonal(Block<T, B>& own, Block<T, B>& reduced, const Block<T, B>& assembled,
-                             const Piece<T, B>& free) {
+    static T factor_diagonal(Block<T, B>& own, Block<T, B>& reduced, const Row<T, B>& row) {
+        const Piece<T, B>& free = row.free;
         T lost{};
         each<B>([&](int c) {
-            const T floor = assembled[c][c] * T::all(kLostPivot);
+            const T floor = max(row.diagonal[c][c] * T::all(kLostPivot), row.least_pivot);
             lost = lost + if_less(floor, reduced[c][c], T{}, free[c]);
             own[c][c] = if_less(floor, reduced[c][c], (T{} - free[c]) / reduced[c][c], T{});
             each_entry<B>([&](int r, int k) {

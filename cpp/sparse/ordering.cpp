@@ -94,6 +94,24 @@ private:
 
 } // namespace
 
+Graph connect(const IntMatrix& elements, const std::vector<int>& vertex) {
+    Graph graph(*std::max_element(vertex.begin(), vertex.end()) + 1);
+    for (const auto& nodes : elements.rowwise()) {
+        for (const int a : nodes) {
+            for (const int b : nodes) {
+                if (vertex[a] >= 0 && vertex[b] >= 0 && a != b) {
+                    graph[vertex[a]].push_back(vertex[b]);
+                }
+            }
+        }
+    }
+    for (auto& neighbours : graph) {
+        std::sort(neighbours.begin(), neighbours.end());
+        neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
+    }
+    return graph;
+}
+
 Order frontal_order(const Graph& graph) {
     Order order;
     Sweep sweep(graph);

@@ -1,12 +1,17 @@
 // Orders in which to eliminate the nodes of a structure.
 #pragma once
 
+#include "support/arrays.hpp"
+
 #include <vector>
 
 namespace apices {
 
 // The neighbours of each vertex, without repeats or loops.
 using Graph = std::vector<std::vector<int>>;
+
+// Joins all nodes of each element. `vertex` numbers the nodes; a negative one is left out.
+Graph connect(const IntMatrix& elements, const std::vector<int>& vertex);
 
 // The vertex that is eliminated first, second, ...
 using Order = std::vector<int>;

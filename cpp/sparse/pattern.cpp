@@ -1,11 +1,13 @@
 #include "sparse/pattern.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
+#include <stdexcept>
 
 namespace apices {
 namespace {
+
+constexpr double kMostWork = 1e9; // in block products: tens of seconds for each analysis
 
 std::vector<int> inverse(const Order& order) {
     std::vector<int> position(order.size());
@@ -54,13 +56,16 @@ Order cheapest_order(const Graph& graph) {
     Order given(graph.size());
     std::iota(given.begin(), given.end(), 0);
     Order best;
-    double least = std::numeric_limits<double>::infinity();
+    double least = kMostWork;
     for (const auto& order : {minimum_degree_order(graph), frontal_order(graph), given}) {
         const double work = predicted_work(graph, order, least);
         if (work < least) {
             least = work;
             best = order;
         }
+    }
+    if (best.size() != graph.size()) {
+        throw std::length_error("the structure is too densely connected to be factored");
     }
     return best;
 }

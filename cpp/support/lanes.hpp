@@ -1,7 +1,10 @@
 // Numbers that stand side by side in one SIMD register, one design in each lane.
 #pragma once
 
-#include <Eigen/Core>
+#include "support/arrays.hpp"
+
+#include <algorithm>
+#include <array>
 #include <type_traits>
 
 // An inner loop: everything that it calls is inlined, and it gets the registers to itself.
@@ -30,6 +33,7 @@ template <bool kVector> struct Lanes {
     friend Lanes operator*(Lanes a, Lanes b) { return {Eigen::internal::pmul(a.raw, b.raw)}; }
     friend Lanes operator/(Lanes a, Lanes b) { return {Eigen::internal::pdiv(a.raw, b.raw)}; }
     friend Lanes max(Lanes a, Lanes b) { return {Eigen::internal::pmax(a.raw, b.raw)}; }
+    friend Lanes sqrt(Lanes a) { return {Eigen::internal::psqrt(a.raw)}; }
     friend Lanes abs(Lanes a) { return {Eigen::internal::pabs(a.raw)}; }
 
     // a * b + c
@@ -64,6 +68,23 @@ constexpr int kVectorRegisters = 16;
 
 using Single = Lanes<false>;
 using Wide = Lanes<true>;
+
+// One column of the rows from `first` on. Lanes past the last row repeat it.
+template <class T> T gather(const MatrixView& rows, Index first, Index column) {
+    std::array<double, T::kWidth> lanes{};
+    for (int lane = 0; lane < T::kWidth; ++lane) {
+        lanes[lane] = rows(std::min(first + lane, rows.rows() - 1), column);
+    }
+    return T::load(lanes.data());
+}
+
+template <class T> void scatter(T value, Matrix& rows, Index first, Index column) {
+    std::array<double, T::kWidth> lanes{};
+    value.store(lanes.data());
+    for (Index lane = 0; lane < std::min<Index>(T::kWidth, rows.rows() - first); ++lane) {
+        rows(first + lane, column) = lanes[lane];
+    }
+}
 
 // Lets the factor of a single design act on right-hand sides that fill the lanes.
 template <class To, class From> To widen(From value) {

@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from apices.structures.optimization import Design, TrussResult, optimize
     from apices.structures.towers import Segment, lattice_tower
     from apices.structures.truss import Truss
+    from apices.studies.comparison import Comparison, compare
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Benchmark",
     "Catalogue",
+    "Comparison",
     "Design",
     "InputError",
     "Integer",
@@ -35,6 +37,7 @@ __all__ = [
     "Truss",
     "TrussResult",
     "benchmark",
+    "compare",
     "lattice_tower",
     "load",
     "lor2",
@@ -56,6 +59,7 @@ _HOMES = {
     "structures.optimization": ["Design", "TrussResult", "optimize"],
     "structures.towers": ["Segment", "lattice_tower"],
     "structures.truss": ["Truss"],
+    "studies.comparison": ["Comparison", "compare"],
 }
 
 

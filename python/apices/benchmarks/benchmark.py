@@ -21,9 +21,9 @@ class Benchmark:
     """`optima` global optima have the value `best`, and lie more than `radius` apart."""
 
     name: str
-    bounds: list[tuple[float, float]]
+    bounds: list[Any]
     budget: int
-    best: float
+    best: float  # NaN where it is not known
     optima: int = 1
     radius: float = 0.01
     maximize: bool = False

@@ -19,14 +19,44 @@ def five_peaks(x: Floats) -> Floats:
     return np.asarray((HEIGHTS * np.exp(-squares / 0.03) * ripples).max(axis=1))
 
 
+HOLES = np.array([(16 * (i % 5 - 2), 16 * (i // 5 - 2)) for i in range(25)])
+WELLS = np.array(
+    [
+        (4, 4, 4, 4),
+        (1, 1, 1, 1),
+        (8, 8, 8, 8),
+        (6, 6, 6, 6),
+        (3, 7, 3, 7),
+        (2, 9, 2, 9),
+        (5, 5, 3, 3),
+    ]
+)
+WIDTHS = np.array([0.1, 0.2, 0.2, 0.4, 0.4, 0.6, 0.3])
+
+
+def foxholes(x: Floats) -> Floats:
+    squares = (x[:, None] - HOLES) ** 2
+    powers = (squares * squares * squares).sum(axis=2)
+    return np.asarray(1 / (0.002 + (1 / (np.arange(1, 26) + powers)).sum(axis=1)))
+
+
+def shekel(x: Floats) -> Floats:
+    return np.asarray(-(1 / (((x[:, None] - WELLS) ** 2).sum(axis=2) + WIDTHS)).sum(axis=1))
+
+
 CLASSIC: dict[str, Callable[[], Benchmark]] = {
-    "five-peaks": partial(
+    name: partial(
         Benchmark,
-        name="five-peaks",
-        bounds=[(0, 1)] * 2,
-        budget=10_000,
-        best=1,
-        maximize=True,
-        _objective=five_peaks,
-    ),
+        name=name,
+        bounds=bounds,
+        budget=budget,
+        best=best,
+        maximize=maximize,
+        _objective=fun,
+    )
+    for name, fun, bounds, budget, best, maximize in [
+        ("five-peaks", five_peaks, [(0.0, 1.0)] * 2, 10_000, 1, True),
+        ("foxholes", foxholes, [(-65.536, 65.536)] * 2, 50_000, 0.998003838, False),
+        ("shekel", shekel, [(-10.0, 10.0)] * 4, 50_000, -10.4029406, False),
+    ]
 }

@@ -6,6 +6,9 @@ from functools import partial
 from apices.benchmarks.benchmark import Benchmark
 from apices.benchmarks.cec2013 import cec2013
 from apices.benchmarks.classic import CLASSIC
+from apices.benchmarks.constrained import CONSTRAINED
+from apices.benchmarks.dam import dam
+from apices.benchmarks.frame import frame
 from apices.errors import InputError, quoted, suggestion
 
 __all__ = ["FUNCTIONS", "Benchmark", "benchmark"]
@@ -13,6 +16,9 @@ __all__ = ["FUNCTIONS", "Benchmark", "benchmark"]
 FUNCTIONS: dict[str, Callable[[], Benchmark]] = {
     **{f"cec2013-{number}": partial(cec2013, number) for number in range(1, 21)},
     **CLASSIC,
+    **CONSTRAINED,
+    "dam": dam,
+    "frame": frame,
 }
 
 

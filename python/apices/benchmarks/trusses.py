@@ -30,6 +30,9 @@ def _tower(bars: int, printed: bool, summary: str, best_known: float | None) -> 
 
 TRUSSES = {
     **_file("bar-10", "plane cantilever, 10 groups", 5060.854, "lb"),
+    **_file("bar-10-discrete", "the same, from a catalogue of 42 areas", 5490.738, "lb"),
+    **_file("bar-11-topology", "a catalogue, and members that may vanish", 4962.097, "lb"),
+    **_file("bar-18-shape", "4 groups and 8 shape variables, with buckling", 4505.92, "lb"),
     **_file("bar-25", "small transmission tower, 8 groups", 545.036, "lb"),
     **_file("bar-72", "four-storey space truss, 16 groups", 379.615, "lb"),
     **_file("bar-200", "plane truss with many optima, 200 groups", 12_501.994, "kg"),

@@ -58,6 +58,12 @@ def parser() -> ArgumentParser:
     flag = command("convert", "write a model in the format of FILE's suffix").add_argument
     flag("file", metavar="FILE")
 
+    contest = command("compare", "run methods with several seeds at one budget", model=False)
+    contest.add_argument("problem", metavar="PROBLEM", help="a model, or a built-in function")
+    contest.add_argument("--methods", required=True, metavar="A,B", help="see `apices list`")
+    contest.add_argument("--budget", type=int, metavar="N", help="evaluations for each run")
+    _add_study_flags(contest)
+
     study = command("reproduce", "repeat a paper's experiment", model=False)
     study.add_argument("study", metavar="STUDY", help="see `apices list`")
     study.add_argument("--quick", action="store_true", help="a small form, in seconds")

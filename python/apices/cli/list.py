@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from apices.benchmarks.classic import CLASSIC
+from apices.benchmarks.functions import FUNCTIONS
 from apices.benchmarks.trusses import TRUSSES
 from apices.cli.terminal import say, show_table
 from apices.cli.text import figure
@@ -25,5 +25,5 @@ def run(options: Namespace) -> int:
     say()
     show_table(["study", ""], STUDIES.items(), align="ll")
     say()
-    say(f"Functions: cec2013-1 to cec2013-20, {', '.join(CLASSIC)}.")
+    say(f"Functions: cec2013-1 to cec2013-20, {', '.join(list(FUNCTIONS)[20:])}.")
     return 0

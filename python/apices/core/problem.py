@@ -75,6 +75,10 @@ class Problem(ABC):
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         """An exception may hold the rows that were reached, in its attribute `evaluation`."""
 
+    def objective(self, points: Floats) -> Floats | None:
+        """The values, where they are known without an evaluation."""
+        return None
+
     def features(self, points: Floats) -> Floats:
         """The coordinates in which `metric` measures how different two points are."""
         return self.variables.to_unit(points)
@@ -85,7 +89,7 @@ class Problem(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Linearization:
-    """One point with its derivatives, all of them of logarithms by logarithms."""
+    """One point with its derivatives, all of them of logarithms by `Differentiable.inward`."""
 
     evaluation: Evaluation
     gradient: Floats  # of the value
@@ -95,7 +99,28 @@ class Linearization:
 
 
 class Differentiable(Problem):
-    """A problem with positive variables and values, and exact derivatives."""
+    """A problem with positive values and exact derivatives, even between discrete values."""
+
+    sizes: Bools  # the variables that responses are nearly powers of; the others are positions
+
+    def inward(self, point: Floats) -> Floats:
+        """Coordinates in which 1 is a long step: a size's logarithm, or half a position's range."""
+        logarithms = np.log(
+            np.maximum(point, self.variables.least), where=self.sizes, out=0 * point
+        )
+        return np.where(self.sizes, logarithms, point / self.strides)
+
+    def outward(self, inner: Floats) -> Floats:
+        return np.where(self.sizes, np.exp(inner * self.sizes), inner * self.strides)
+
+    @cached_property
+    def strides(self) -> Floats:
+        span = self.variables.upper - self.variables.lower
+        return np.where(span > 0, span / 2, 1)
+
+    @abstractmethod
+    def stabilized(self, point: Floats) -> Floats:
+        """With as many vanished sizes back, at their least, as it takes to be solvable."""
 
     @abstractmethod
     def linearize(self, point: Floats) -> Linearization:
@@ -103,8 +128,8 @@ class Differentiable(Problem):
 
     @abstractmethod
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
-        """The derivatives of the distance to each of `others` by the logarithms of `point`."""
+        """The derivatives of the distance to each of `others` by `inward(point)`."""
 
     @abstractmethod
     def disturbance(self, rng: np.random.Generator) -> Floats:
-        """A random change of the logarithms, of about 1 each, that may lead to another optimum."""
+        """A random change of `inward`, of about 1 each, that may lead to another optimum."""

@@ -11,11 +11,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The best point so far, after each batch of evaluations that improved on it."""
+    """The best point so far, after each batch of evaluations that improved on it; and for a
+    population method, each generation's diversity index (Souza et al. 2017, equation 1)."""
 
     nfev: Ints
     fun: Floats
     violation: Floats
+    generation_nfev: Ints
+    diversity: Floats
 
 
 @dataclass(frozen=True, eq=False)

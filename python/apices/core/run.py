@@ -64,15 +64,19 @@ class Run:
             self.ending = "The budget is used up."
             if not left:
                 return None
-        points = search.problem.variables.snap(points[:left])
-        return Linearize(points) if isinstance(request, Linearize) else points
+        box, points = search.problem.variables, points[:left]
+        if isinstance(request, Linearize):
+            return Linearize(points.clip(box.lower, box.upper))
+        return box.snap(points)
 
     def tell(self, evaluation: Evaluation, reply: object = None) -> None:
         self._reply = evaluation if reply is None else reply
         self.search.nfev += len(evaluation)
+        if reply is not None and not (box := self.search.problem.variables).continuous:
+            evaluation = evaluation[(box.snap(evaluation.points) == evaluation.points).all(axis=1)]
         costs = evaluation.costs
         self._nonfinite += int(np.count_nonzero(costs == UNDEFINED))
-        if costs.min() > self._least_cost:
+        if not costs.size or costs.min() > self._least_cost:
             return
         best = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
         if self.best is None or best.merit < self.best.merit:
@@ -135,6 +139,7 @@ class Run:
             message += " Every evaluation gave NaN or infinity."
         if not success:
             message += " Nothing feasible was found."
+        generations, diversity = np.array(self.search.diversity).reshape(-1, 2).T
         nodes, edges = self.search.network() if self.search.network else (None, np.empty(0, int))
         return Result(
             x=solutions[0].point,
@@ -148,7 +153,7 @@ class Run:
             method=self.name,
             seed=self.seed,
             seconds=time.perf_counter() - self._began,
-            history=History(nfev, sign * fun, violation),
+            history=History(nfev, sign * fun, violation, generations.astype(int), diversity),
             network=None if nodes is None else Network(nodes.points, sign * nodes.values, edges),
         )
 

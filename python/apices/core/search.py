@@ -1,6 +1,7 @@
 """The contract between a method and the run loop."""
 
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -23,7 +24,7 @@ U = TypeVar("U")
 
 @dataclass(frozen=True, eq=False)
 class Linearize:
-    """Asks for a `Linearization` of each point."""
+    """Asks for a `Linearization` of each point, which may lie between discrete values."""
 
     points: Floats
 
@@ -76,6 +77,7 @@ class Search:
     solutions: Callable[[], list[Solution]] = field(default=list)
     network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
     progress: float = 0.0
+    diversity: "array[float]" = field(default_factory=lambda: array("d"))  # pairs: nfev, index
 
     @property
     def left(self) -> int:
@@ -90,6 +92,7 @@ class Search:
 class Method(ABC):
     """The fields of a subclass are the method's options."""
 
+    converges: ClassVar[bool] = False  # ends by itself, so that it needs no budget
     needs_derivatives: ClassVar[bool] = False
     needs_real_variables: ClassVar[bool] = False
     takes_constraints: ClassVar[bool] = True

@@ -35,7 +35,7 @@ def json_text(document: Document) -> str:
 def toml_text(document: Document) -> str:
     import tomli_w
 
-    sections = {key: value for key, value in document.items() if isinstance(value, dict)}
+    sections = {k: v for k, v in document.items() if isinstance(v, dict) or k == "shape"}
     lines = [
         f"{key} = {_rows(value) if key in TABLES else _plain(value)}\n"
         for key, value in document.items()

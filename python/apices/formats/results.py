@@ -65,7 +65,8 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
     mass = f" ({units['mass']})" if "mass" in units else ""
     area = f" ({units['length']}^2)" if "length" in units else ""
     summary = ["design", "kind", f"weight{mass}", "utilization", "governing", "separation"]
-    yield [*summary, *(f"area {group}{area}" for group in result.truss.groups)]
+    areas = [f"area {group}{area}" for group in result.truss.groups]
+    yield [*summary, *areas, *(f"shape {name}" for name in result.truss.shape_variables)]
     for number, d in enumerate(result.designs, start=1):
         yield [
             number,
@@ -75,6 +76,7 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
             d.governing,
             d.separation,
             *d.areas.values(),
+            *d.shape.values(),
         ]
 
 

@@ -108,7 +108,7 @@ def _columns(result: object, count: int) -> Floats:
 
 def _as_function(limit: Any) -> Function:
     if callable(limit):
-        return limit  # type: ignore[no-any-return]
+        return limit
     if not (hasattr(limit, "lb") and (hasattr(limit, "fun") or hasattr(limit, "A"))):
         raise InputError(
             "a constraint must be a function g with g(x) <= 0 where it holds, or SciPy's "

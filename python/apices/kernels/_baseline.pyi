@@ -2,6 +2,8 @@ from apices.kernels.interface import SimdKernels
 
 _kernels: SimdKernels
 LANES: int
+Frame = _kernels.Frame
+Plate = _kernels.Plate
 PlaneTruss = _kernels.PlaneTruss
 SpaceTruss = _kernels.SpaceTruss
 solve_subproblem = _kernels.solve_subproblem

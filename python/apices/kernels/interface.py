@@ -11,7 +11,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 # "diagonal" is the Euclidean distance over the unit cube's diagonal.
-# "share" is sum|a - b| / sum(a + b), for amounts that are not negative.
+# "share" is sum|a - b| / sum(a + b), over amounts, plus sum|a - b| over negative entries.
 Metric = Literal["diagonal", "share"]
 
 
@@ -26,6 +26,11 @@ class TrussArrays(NamedTuple):
     loads: Floats  # case, node * axis
     stress_scale: Floats  # member; tension, compression, Euler times area
     displacement_scale: Floats  # node, axis
+    unit_weight: Floats  # member: of a unit of volume, under standard gravity
+    gravity: Floats  # case, axis: in multiples of standard gravity
+
+
+UNMOVED: Floats = np.empty((0, 0))  # in place of the coordinates of each design
 
 
 class TrussSolution(Protocol):
@@ -42,12 +47,20 @@ class TrussSolution(Protocol):
     def gradients(self, cases: Ints, items: Ints, /) -> Floats:
         """The derivatives of `responses[cases, items]` by the area of each group."""
 
+    def adjoints(self, items: Ints, /) -> Floats:
+        """For each of these responses q'u, the v with K v = q."""
+
 
 class TrussKernel(Protocol):
-    def utilization(self, areas: Floats, threads: int, /) -> Floats:
-        """The utilization of the design in each row."""
+    """`areas` and `coordinates` (node * axis) have a row for each design."""
 
-    def solve(self, areas: Floats, /) -> TrussSolution: ...
+    def analyse(
+        self, areas: Floats, coordinates: Floats, envelopes: bool, threads: int, /
+    ) -> Floats:
+        """Each design's utilization. With `envelopes` there follow the largest tensile stress of
+        each member, and then the largest compressive one."""
+
+    def solve(self, areas: Floats, coordinates: Floats, /) -> TrussSolution: ...
 
     def softest_motion(
         self, present: Floats, motion: Floats, shift: float, iterations: int, /
@@ -55,7 +68,21 @@ class TrussKernel(Protocol):
         """The motion of unit length that strains the present groups least, as unit springs."""
 
 
+class MeshKernel(Protocol):
+    def solve(
+        self, coordinates: Floats, properties: Floats, loads: Floats, threads: int, /
+    ) -> tuple[Floats, Floats]:
+        """Each argument has a row for each design, or one for all: node * axis, element * property,
+        and case * node * freedom. Returns the displacements, as the loads are, and case * element *
+        3 stresses. A design that is singular, or has a flat or inverted element, gets NaN."""
+
+
 class SimdKernels(Protocol):
+    # Both take the nodes of each element, and the held freedoms of each node.
+    # Properties E A and E I; gives the axial force and the two end moments.
+    Frame: Callable[[Ints, Bools], MeshKernel]
+    # Properties thickness, E / (1 - nu^2) and nu; gives the stresses xx, yy and xy.
+    Plate: Callable[[Ints, Bools], MeshKernel]
     PlaneTruss: Callable[[*tuple[Any, ...]], TrussKernel]  # the fields of TrussArrays
     SpaceTruss: Callable[[*tuple[Any, ...]], TrussKernel]
 

@@ -5,12 +5,15 @@ from dataclasses import fields
 
 from apices.core.search import Method
 from apices.errors import InputError, quoted, suggestion
-from apices.methods import genetic
+from apices.methods import baselines, genetic, swarms
 from apices.methods.apex import Apex
 from apices.methods.gradient import Gradient
 from apices.methods.linkedopt import LinkedOpt
 from apices.methods.lor2_gradient import Lor2Gradient
 from apices.methods.lor2_swarm import Lor2Swarm
+from apices.methods.lsso.hbbbcja import Hbbbcja
+from apices.methods.lsso.hhsja import Hhsja
+from apices.methods.search_group import SearchGroup
 
 METHODS: dict[str, type[Method]] = {
     "lor2-gradient": Lor2Gradient,
@@ -25,6 +28,20 @@ METHODS: dict[str, type[Method]] = {
     "ga-crowding": genetic.Crowding,
     "ga-species": genetic.Species,
     "ga": genetic.Genetic,
+    "lsso-hhsja": Hhsja,
+    "lsso-hbbbcja": Hbbbcja,
+    "pso-es": swarms.PsoEs,
+    "pso-static": swarms.StaticPenalty,
+    "pso-dynamic": swarms.DynamicPenalty,
+    "sga": SearchGroup,
+    "firefly": baselines.Firefly,
+    "bsa": baselines.Backtracking,
+    "hs": baselines.Harmony,
+    "jaya": baselines.Jaya,
+    "bbbc": baselines.BigBang,
+    "de": baselines.DifferentialEvolution,
+    "sa": baselines.Annealing,
+    "aco": baselines.AntColony,
 }
 
 

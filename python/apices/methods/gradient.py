@@ -5,17 +5,24 @@ from dataclasses import dataclass
 from apices.core.problem import Differentiable
 from apices.core.search import Method, Search, Steps
 from apices.methods.toolkit.descent import Descent, descend, first_start
+from apices.methods.toolkit.discrete import begin, is_rough, realize
 
 
 @dataclass(frozen=True)
 class Gradient(Method):
     """The nearest local optimum, by the gradient step from one start."""
 
-    needs_derivatives = True
+    converges = needs_derivatives = True
     finds_several = False
 
     def steps(self, search: Search) -> Steps[None]:
         assert isinstance(search.problem, Differentiable)
         descent = Descent(search.problem, first_start(search))
+        if not search.problem.variables.continuous:
+            yield from begin(search)
+            yield from descend(search, [descent], is_rough)
+            found = yield from realize(search, descent)
+            search.solutions = lambda: [found] if found else []
+            return
         search.solutions = lambda: [descent.outcome] if descent.outcome else []
         yield from descend(search, [descent])

@@ -19,6 +19,7 @@ from apices.core.ranking import rank
 from apices.core.search import Method, Search, Solution, Steps
 from apices.errors import optional
 from apices.kernels.interface import Floats, Ints
+from apices.methods.toolkit.climb import Climb
 from apices.methods.toolkit.local_solver import solve_locally
 from apices.methods.toolkit.population import (
     Population,
@@ -30,6 +31,8 @@ from apices.methods.toolkit.population import (
     together,
 )
 
+NEW, GIVEN_UP, REFINED = range(3)
+FEW_OPTIMA = 12
 BRENT_TOLERANCE = 1e-4  # as a share of thr_e; SciPy's default for the paper's usual 0.1
 
 
@@ -47,7 +50,8 @@ class LinkedOpt(Method):
     thr_e: float | None = option(None, least=1e-300)
     thr_l: float = 0.1
     period: int = 20  # iterations between local searches
-    local: Literal["l-bfgs-b", "cma-es"] = "l-bfgs-b"
+    # "auto" is the paper's rule: L-BFGS-B, but CMA-ES for many optima or five variables and more.
+    local: Literal["auto", "l-bfgs-b", "cma-es"] = "auto"
 
     def steps(self, search: Search) -> Steps[None]:
         if self.local == "cma-es":
@@ -74,11 +78,12 @@ class Network:
             self.widths = np.full_like(self.widths, 10)
         self.thr_e = method.thr_e or 0.1
         self.nodes = first
-        self.refined = np.zeros(1, dtype=bool)
+        self.state = np.full(1, NEW)
+        self._scale = 0.0  # of the differences between costs
         self.links: Ints = np.zeros(1, dtype=int)  # each node's neighbour, or itself
 
     def solutions(self) -> list[Solution]:
-        nodes = self.nodes[self.refined]
+        nodes = self.nodes[self.state == REFINED]
         return nodes[self._apart(nodes)].solutions("optimum") if len(nodes) else []
 
     def graph(self) -> tuple[Evaluation, Ints]:
@@ -126,18 +131,34 @@ class Network:
 
     def refine(self) -> Steps[None]:
         """Local search from each node that has had none, the best first."""
-        rows = np.flatnonzero(~self.refined & self.nodes.feasible)
+        rows = np.flatnonzero((self.state == NEW) & self.nodes.feasible)
         at_once = int(np.clip(self.search.left // (500 * len(self.widths)), 1, 32))
         yield from together(self.search, map(self._refine, rows.tolist()), at_once)
 
     def _refine(self, row: int) -> Task[None]:
         start, axes = self.nodes[[row]], np.arange(len(self.widths))
+        converged = True
         if self.method.local == "cma-es":
             found = yield from self._cma_es(start)
+        elif self.method.local == "auto" and (len(axes) >= 5 or len(self.nodes) > FEW_OPTIMA):
+            found, converged = yield from self._climb(row)
         else:
             found = yield from solve_locally(start, axes, iterations=50 + 10 * len(axes))
         self._replace(np.array([row]), found)
-        self.refined[row] = True
+        self.state[row] = REFINED if converged else GIVEN_UP
+
+    def _climb(self, row: int) -> Task[tuple[Population, bool]]:
+        """The package's own CMA-ES, which gives up where it cannot get near the best node."""
+        x, costs = self.nodes.x, self.nodes.costs[self.nodes.feasible]
+        reach = np.linalg.norm(x[row] - x[self.links[row]]) / (4 * np.sqrt(x.shape[1]))
+        climb = Climb(self.search, x[row], max(reach, 1e-3))
+        climb.take(self.nodes[[row]])
+        self._scale = self._scale or float(np.ptp(costs))
+        state = "moving"
+        while state == "moving":
+            state = yield from climb.advance(self.nodes.costs.min(), self._scale)
+        assert climb.best is not None
+        return climb.best, state == "converged"
 
     def _cma_es(self, best: Population) -> Task[Population]:
         spare = int(len(self.widths) == 1)  # the library needs two variables
@@ -165,13 +186,13 @@ class Network:
         rows = rows[((climbed.costs < start) & ~is_new)[rows]]
         rows = rows[np.unique(origins[rows], return_index=True)[1]]
         self._replace(origins[rows], climbed[rows])
-        self.refined[origins[rows]] = False
+        self.state[origins[rows]] = NEW
         known = len(self.nodes)
         self.nodes += ends[is_new]
         x = self.nodes.x
         links = [self._nearest(x[:row], x[row]) for row in range(known, len(x))]
         self.links = np.append(self.links, links).astype(int)
-        self.refined = np.append(self.refined, np.zeros(len(links), dtype=bool))
+        self.state = np.append(self.state, np.full(len(links), NEW))
 
     def _replace(self, rows: Ints, others: Population) -> None:
         source = np.arange(len(self.nodes))
@@ -180,11 +201,11 @@ class Network:
 
     def _retain(self, rows: Ints) -> None:
         """Keeps these nodes, and links each to its nearest neighbour."""
-        self.nodes, self.refined = self.nodes[rows], self.refined[rows]
+        self.nodes, self.state = self.nodes[rows], self.state[rows]
+        from scipy.spatial import KDTree
+
         x = self.nodes.x * self.widths
-        self.links = np.array(
-            [squared_distances(x, own).argsort(kind="stable")[:2][-1] for own in x]
-        )
+        self.links = np.minimum(np.ravel(KDTree(x).query(x, [2])[1]), len(x) - 1)
 
     def _apart(self, nodes: Population) -> Ints:
         """Best first, the nodes with no better one of these within thr_e."""

@@ -12,24 +12,29 @@ from apices.core.problem import Differentiable, Evaluation
 from apices.core.ranking import rank
 from apices.core.search import Method, Search, Solution, Steps
 from apices.kernels.interface import Floats
-from apices.methods.toolkit.descent import Descent, descend, first_start
+from apices.methods.toolkit.descent import Descent, descend, first_start, middle
+from apices.methods.toolkit.discrete import begin, is_rough, realize
 
 GENERATION = 8  # descents that advance together; fixed, so that threads cannot change a result
 ALTERNATIVES = 4  # the same, for descents that are held apart
 SPREAD = 3.0  # of the logarithms of a fresh start
 IMPROVEMENT = 1e-5  # a smaller share is the same optimum again
 NICHE_RADIUS = 0.05
+WORTH_A_TOPOLOGY = 0.15  # the extra weight at which a new topology comes before an alternative
+MANY_VARIABLES = 30
 
 
 @dataclass(frozen=True)
 class Lor2Gradient(Method):
     """LOR2 over niches, with the gradient step inside each. The default for structures."""
 
-    needs_derivatives = True
+    converges = needs_derivatives = True
 
     def steps(self, search: Search) -> Steps[None]:
         niches = Niches(search)
         search.solutions = niches.designs
+        if not search.problem.variables.continuous:
+            yield from begin(search)
         yield from niches.explore()
         while 0 < len(niches.chosen) < search.designs:
             found = yield from niches.choose_next()
@@ -43,20 +48,24 @@ class Niches:
         self.search, self.problem, self.rng = search, search.problem, search.rng
         self.population: list[Solution] = []  # the ends of descents, best first
         self.chosen: list[Solution] = []  # the designs that are settled
+        self.box = self.problem.variables
+        self.topologies: list[Solution] = []  # the optima from exploring, where sizes may vanish
 
     def explore(self) -> Steps[None]:
         """Looks for local optima until the apices stop improving. The more optima it has met, the
         longer it waits, so that a structure with one is soon done."""
         yield from self._descend([first_start(self.search)])
         starts = self._fresh(GENERATION)
-        idle = 0
+        # Among many discrete variables there is always some tiny gain left.
+        endless = np.count_nonzero(self.box.levels) > MANY_VARIABLES
+        idle, margin = 0, 3e-3 if endless else IMPROVEMENT
         while True:
             before = self._apices()
             yield from self._descend(starts)
             apices = self._apices()
-            idle = 0 if _improved(before, apices, self.search.designs) else idle + 1
+            idle = 0 if _improved(before, apices, self.search.designs, margin) else idle + 1
             optima = sum(solution.kind == "optimum" for solution in self.population)
-            patience = min(optima + 1, 5)
+            patience = min(optima + 1, 1 if endless else 5)
             self._show_progress(idle / patience)
             if idle >= patience or not apices:
                 break
@@ -64,12 +73,15 @@ class Niches:
             parents = self._parents(GENERATION - fresh)
             starts = [*self._fresh(fresh), *(self._disturbed(p, 0.5, 2.5) for p in parents)]
         self.chosen = [best for best in self.population[:1] if not best.merit[0]]
+        if self.box.vanishing.any():
+            self.topologies = list(self.population)
 
     def choose_next(self) -> Steps[bool]:
         """Settles the lightest design that is the separation away from all settled ones."""
         avoid = np.array([design.point for design in self.chosen])
         separation = self.search.separation
         spread = 4 * separation
+        yield from self._vary_topologies(avoid)
         for attempt in range(4):
             before = self._best_apart(self.chosen)
             parents = self._blocked(before)
@@ -99,6 +111,14 @@ class Niches:
 
     def _descend(self, starts: list[Floats], avoid: Floats | None = None) -> Steps[None]:
         descents = [Descent(self.problem, s, avoid, self.search.separation) for s in starts]
+        if not self.box.continuous:
+            yield from descend(self.search, descents, is_rough)
+            for descent in descents:
+                # Pruning leads most starts to one topology, so some keep theirs.
+                prune = not self.box.stepped.any() or self.rng.random() < 0.7
+                if found := (yield from realize(self.search, descent, prune)):
+                    self._admit(found)
+            return
         known = self.population if avoid is None else []
         bar = self._bar(avoid)
         yield from descend(self.search, descents, lambda d: self._hopeless(d, known, bar))
@@ -167,11 +187,36 @@ class Niches:
         return [self.population[i] for i in np.flatnonzero(ranking.is_apex)]
 
     def _best_apart(self, designs: list[Solution]) -> Solution | None:
-        for candidate in self.population:
+        for candidate in (*self._novel(designs), *self.population):
             apart = all(self._distance(candidate, d) >= self.search.separation for d in designs)
             if apart and not candidate.merit[0]:
                 return candidate
         return None
+
+    def _novel(self, designs: list[Solution]) -> list[Solution]:
+        taken = {(design.point == 0).tobytes() for design in designs}
+        limit = designs[0].value * (1 + WORTH_A_TOPOLOGY) if designs else -np.inf
+        return [
+            s for s in self.topologies if s.value <= limit and (s.point == 0).tobytes() not in taken
+        ]
+
+    def _vary_topologies(self, avoid: Floats) -> Steps[None]:
+        """Moves optima of unused topologies away from the chosen designs, and tries new ones."""
+        if not self.box.vanishing.any():
+            return
+        kinds = {(s.point == 0).tobytes(): s for s in reversed(self._novel(self.chosen))}
+        starts = [s.point for s in sorted(kinds.values(), key=lambda s: s.merit)[:ALTERNATIVES]]
+        known = len(starts)
+        starts += [
+            self._shaken(self.chosen[0].point, 1) for _ in range(2 * GENERATION * (not starts))
+        ]
+        descents = [Descent(self.problem, start, avoid, self.search.separation) for start in starts]
+        yield from descend(self.search, descents, is_rough)
+        for index, descent in enumerate(descents):
+            found = yield from realize(self.search, descent, prune=not self.box.stepped.any())
+            # A new one must not owe its members to the separation alone.
+            if found and (index < known or found.kind == "optimum"):
+                self.topologies = sorted([*self.topologies, found], key=lambda s: s.merit)
 
     def _blocked(self, best: Solution | None) -> list[Solution]:
         """Good designs that only the separation rules out: an alternative lies near one of them."""
@@ -181,13 +226,21 @@ class Niches:
         return [s for s in better if s.kind == "optimum"] or self.chosen
 
     def _fresh(self, count: int) -> list[Floats]:
-        box = self.problem.variables
-        middle = np.sqrt(box.lower) * np.sqrt(box.upper)
-        return [middle * np.exp(SPREAD * self.problem.disturbance(self.rng)) for _ in range(count)]
+        return [self._shaken(middle(self.problem), SPREAD) for _ in range(count)]
 
     def _disturbed(self, parent: Solution, least: float, most: float) -> Floats:
-        size = self.rng.uniform(least, most)
-        return np.asarray(parent.point * np.exp(size * self.problem.disturbance(self.rng)))
+        return self._shaken(parent.point, self.rng.uniform(least, most))
+
+    def _shaken(self, point: Floats, size: float) -> Floats:
+        """Where sizes may vanish, a large disturbance removes or restores some."""
+        problem, vanishing = self.problem, self.box.vanishing
+        moved = problem.outward(problem.inward(point) + size * problem.disturbance(self.rng))
+        if not vanishing.any():
+            return moved
+        absent = vanishing & (point == 0)
+        chances = min(size, 1) * np.where(absent, 0.5, 1 / np.count_nonzero(vanishing))
+        absent ^= vanishing & (self.rng.random(len(point)) < chances)
+        return problem.stabilized(np.where(absent, 0, moved))
 
     def _distance(self, a: Solution, b: Solution) -> float:
         return float(self.problem.distances(a.point[None], b.point[None])[0, 0])
@@ -197,7 +250,7 @@ class Niches:
         self.search.progress = max(self.search.progress, done)
 
 
-def _improved(before: list[Solution], after: list[Solution], count: int) -> bool:
+def _improved(before: list[Solution], after: list[Solution], count: int, margin: float) -> bool:
     if not before:
         return True
-    return any(new.beats(old, IMPROVEMENT) for old, new in zip(before[:count], after, strict=False))
+    return any(new.beats(old, margin) for old, new in zip(before[:count], after, strict=False))

@@ -11,6 +11,7 @@ import numpy as np
 from apices.core.options import option
 from apices.core.search import Search, Steps
 from apices.methods.toolkit.niches import Lor2Options
+from apices.methods.toolkit.operators import swarm_pull
 from apices.methods.toolkit.population import evaluate, first_population
 
 
@@ -33,8 +34,9 @@ class Lor2Swarm(Lor2Options):
             ranking = niches.rank(memory)
             leaders = np.flatnonzero(ranking.is_apex)
             leaders = leaders[ranking.niche[leaders].argsort()][ranking.niche]
-            pulls = rng.random((2, *x.shape)) * [memory.x - x, memory.x[leaders] - x]
-            velocity = self.inertia * velocity + self.attraction * pulls.sum(axis=0)
+            velocity = self.inertia * velocity + self.attraction * swarm_pull(
+                x, memory.x, memory.x[leaders], rng
+            )
             resting = ~velocity.any(axis=1)
             velocity[resting] = rng.normal(0, niches.d1 / 10, x[resting].shape)
             moved = yield from evaluate(search, x + velocity)

@@ -82,7 +82,8 @@ def _check_unused_nodes(model: Model, used: Bools) -> None:
 
 def _flat_axes(model: Model) -> Ints:
     extent = np.ptp(model.coordinates[model.ends.ravel()], axis=0)
-    return np.flatnonzero(extent <= SAME_PLACE * extent.max())
+    moves = [AXES.index(variable["axis"]) for variable in model.document.get("shape", [])]
+    return np.setdiff1d(np.flatnonzero(extent <= SAME_PLACE * extent.max()), moves)
 
 
 def _refuse_loads_along(model: Model, axis: int, held: Bools) -> None:

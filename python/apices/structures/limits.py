@@ -1,12 +1,29 @@
 """The ratio of every response to its limit, and the derivatives of those ratios."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from apices.kernels.interface import Floats, Ints, TrussArrays, TrussSolution
 from apices.structures.fields import AXES
 from apices.structures.model import Model
+from apices.structures.shape import Form
 
 FEASIBLE = 1 + 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """One analysed design. `form` is None where no node has moved."""
+
+    solution: TrussSolution
+    areas: Floats
+    form: Form | None
+    utilization: float
+
+    @property
+    def responses(self) -> Floats:
+        return self.solution.responses
 
 
 class Limits:
@@ -33,33 +50,41 @@ class Limits:
         family[: len(self._group)] = self._group
         self.families: Ints = np.tile(family, len(model.cases))
 
-    def ratios(self, solution: TrussSolution, areas: Floats) -> Floats:
-        response = solution.responses.take(self._item, axis=1)
+    def ratios(self, solved: Solved) -> Floats:
+        response, areas = solved.responses.take(self._item, axis=1), solved.areas
         ratios = np.maximum(response * self._positive, -response * self._negative)
-        if areas.all():
-            ratios[:, self._buckling] /= areas[self._group[self._buckling]]
-        else:
-            present = areas[self._group] > 0
-            ratios[:, : len(present)] *= present
-            ratios[:, self._buckling] /= np.where(areas, areas, 1)[self._group[self._buckling]]
+        if not areas.all():
+            ratios[:, : len(self._group)] *= areas[self._group] > 0
+        ratios[:, self._buckling] /= np.where(areas, areas, 1)[self._group[self._buckling]]
+        if solved.form:
+            stretch = solved.form.lengths / self._model.lengths
+            ratios[:, self._buckling] *= stretch[self._item[self._buckling]] ** 2
         return ratios.ravel()
 
-    def log_gradients(self, solution: TrussSolution, areas: Floats, checks: Ints) -> Floats:
-        """d log(ratio) / d log(area), for checks whose ratios are positive."""
+    def log_gradients(self, solved: Solved, checks: Ints) -> Floats:
+        """Of log(ratio), by log(area) and then by each shape variable. Ratios must be positive."""
         cases, within = np.divmod(checks, len(self._item))
-        items = self._item[within]
-        gradients = solution.gradients(cases.astype(np.int32), items.astype(np.int32))
-        gradients *= areas
-        gradients /= solution.responses[cases, items][:, None]
+        cases, items = cases.astype(np.int32), self._item[within].astype(np.int32)
+        gradients = solved.solution.gradients(cases, items)
+        gradients *= solved.areas
+        if solved.form:
+            gradients = np.hstack(
+                [gradients, solved.form.gradients(solved.solution, solved.areas, cases, items)]
+            )
+        gradients /= solved.responses[cases, items][:, None]
         buckling = np.flatnonzero((within >= self._buckling.start) & (within < self._buckling.stop))
         gradients[buckling, self._group[within[buckling]]] -= 1
+        if solved.form:
+            gradients[buckling, len(solved.areas) :] += 2 * solved.form.stretching(items[buckling])
         return gradients
 
-    def governing(self, solution: TrussSolution, areas: Floats) -> str:
+    def governing(self, solved: Solved) -> str:
         """The most used limit, in words. In a tie it is a displacement, which sizes many groups."""
-        if np.isinf(solution.utilization):
+        if np.isinf(solved.utilization):
             return "the stiffness matrix is singular"
-        ratios, model = self.ratios(solution, areas), self._model
+        ratios, model = self.ratios(solved), self._model
+        if solved.form and solved.form.shortness.max() > ratios.max(initial=1 - 1e-6):
+            return f"length of member {model.members[solved.form.shortness.argmax()]}"
         if not ratios.any():
             return "none"
         tied = np.flatnonzero(ratios >= ratios.max() * (1 - 1e-6))
@@ -72,6 +97,6 @@ class Limits:
         elif check >= self._buckling.start:
             limit = f"buckling of member {model.members[item]}"
         else:
-            sense = "tension" if solution.responses[case, item] > 0 else "compression"
+            sense = "tension" if solved.responses[case, item] > 0 else "compression"
             limit = f"{sense} in member {model.members[item]}"
         return f"{limit}, case {model.cases[case]}"

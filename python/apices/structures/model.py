@@ -18,7 +18,7 @@ class Model:
         nodes, members, loads = document["nodes"], document["members"], document["loads"]
         self.nodes = [str(row[0]) for row in nodes]
         self.members = [str(row[0]) for row in members]
-        self._node_index = node = {row[0]: index for index, row in enumerate(nodes)}
+        self.node_index = node = {row[0]: index for index, row in enumerate(nodes)}
         group = _numbered(row[3] for row in members)
         case = _numbered(row[0] for row in loads)
         self.groups, self.cases = list(group), list(case)
@@ -34,14 +34,33 @@ class Model:
             self.loads[case[name], node[at]] += force
 
         self.modulus = self._required("material", "E")[self.group]
-        group_length = np.bincount(self.group, self.lengths)
-        self.mass_per_area: Floats = self._required("material", "density") * group_length
+        density = self._required("material", "density")
+        self.density = density[self.group]
+        self.mass_per_area: Floats = density * np.bincount(self.group, self.lengths)
+        self.unit_weight = np.zeros(len(members))
+        self.gravity = np.zeros((len(case), self.coordinates.shape[1]))
 
     def setting(self, section: str, key: str) -> list[Any]:
         """For each group: its own value, or else the model's, or else None."""
         general = self.document.get(section, {}).get(key)
         overrides = self.document.get("groups", {})
         return [overrides.get(group, {}).get(key, general) for group in self.groups]
+
+    def choices(self) -> list[tuple[str, Any] | None]:
+        """For each group: its bounds or its catalogue, after that word. Its own come first."""
+        overrides, general = self.document.get("groups", {}), self.document.get("sizing", {})
+        return [
+            next(
+                (
+                    (key, own[key])
+                    for own in (overrides.get(group, {}), general)
+                    for key in ("bounds", "catalogue")
+                    if key in own
+                ),
+                None,
+            )
+            for group in self.groups
+        ]
 
     def kernel_arrays(self, held: Bools) -> TrussArrays:
         tension, compression, euler = (
@@ -61,6 +80,8 @@ class Model:
             self.loads.reshape(len(self.cases), -1),
             np.column_stack([tension, compression, euler * self.lengths**2 / self.modulus]),
             (watched & ~held) / limits.get("displacement", np.inf),
+            self.unit_weight,
+            self.gravity,
         )
 
     def _required(self, section: str, key: str) -> Floats:
@@ -75,7 +96,7 @@ class Model:
     def _freedoms(self, rows: list[list[Any]]) -> Bools:
         mask = np.zeros(self.coordinates.shape, dtype=bool)
         for node, letters in rows:
-            mask[self._node_index[node], [AXES.index(letter) for letter in letters]] = True
+            mask[self.node_index[node], [AXES.index(letter) for letter in letters]] = True
         return mask
 
 

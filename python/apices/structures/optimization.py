@@ -33,7 +33,8 @@ class Design:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TrussResult(Result):
-    """A result whose points are areas. If none is feasible, the one design is the least bad."""
+    """A result whose points are the areas, and then the shape variables. If none is feasible, the
+    one design is the least bad."""
 
     truss: Truss
     designs: list[Design]
@@ -72,7 +73,7 @@ def optimize(
     designs = whole_number(designs, "designs")
     name, optimizer = method_named(method, options, default="lor2-gradient")
     if budget is None:
-        budget = NO_BUDGET if optimizer.needs_derivatives else USUAL_BUDGET
+        budget = NO_BUDGET if optimizer.converges else USUAL_BUDGET
     budget = whole_number(budget, "budget", least=2 * designs)
     problem, seed = SizingProblem(truss), seed_from(rng)
     search = Search(
@@ -110,13 +111,14 @@ def _result(run: Run, problem: SizingProblem) -> TrussResult:
 
 
 def _design(truss: Truss, solution: Solution, nearest: float) -> Design:
-    analysed = truss._kernel.solve(solution.point)
+    areas, shape = np.split(solution.point, [len(truss.groups)])
+    analysed = truss._solve(areas, shape)
     return Design(
         kind=solution.kind,
         weight=solution.value,
         utilization=analysed.utilization,
-        governing=truss._limits.governing(analysed, solution.point),
+        governing=truss._limits.governing(analysed),
         separation=nearest if np.isfinite(nearest) else None,
-        areas=dict(zip(truss.groups, solution.point.tolist(), strict=True)),
-        shape={},
+        areas=dict(zip(truss.groups, areas.tolist(), strict=True)),
+        shape=dict(zip(truss.shape_variables, shape.tolist(), strict=True)),
     )

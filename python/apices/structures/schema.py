@@ -21,6 +21,22 @@ def _bounds(value: object, place: str) -> list[float]:
     return pair
 
 
+def _catalogue(value: object, place: str) -> list[float]:
+    areas = [
+        positive_number(area, f"{place}, entry {i + 1}")
+        for i, area in enumerate(fields.sequence(value, place))
+    ]
+    if not areas:
+        raise InputError(f"{place} is empty: it needs one area or more.")
+    return areas
+
+
+def _flag(value: object, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{place} must be true or false, not {quoted(value)}.")
+    return value
+
+
 def _not_yet(value: object, place: str) -> None:
     raise InputError(f"{place} is not supported by this version of apices.")
 
@@ -30,13 +46,25 @@ MATERIAL: Readers = dict.fromkeys(["E", "density"], positive_number)
 MEMBER_LIMITS: Readers = dict.fromkeys(["tension", "compression", "euler"], positive_number)
 SIZING: Readers = {
     "bounds": _bounds,
-    "area": positive_number,
-    "catalogue": _not_yet,
-    "removable": _not_yet,
+    "area": lambda value, place: real_number(value, place, least=0),  # 0 for a removed group
+    "catalogue": _catalogue,
+    "removable": _flag,
 }
+SHAPE = ["name", "nodes", "axis", "bounds"]
 TABLES = ["nodes", "members", "supports", "loads"]
-LATER = ["shape", "gravity", "combinations"]
-KEYS = ["format", "name", "units", "material", "limits", "sizing", "groups", *TABLES, *LATER]
+LATER = ["gravity", "combinations"]
+KEYS = [
+    "format",
+    "name",
+    "units",
+    "material",
+    "limits",
+    "sizing",
+    "groups",
+    "shape",
+    *TABLES,
+    *LATER,
+]
 
 
 def checked(document: object) -> Document:
@@ -64,6 +92,7 @@ def checked(document: object) -> Document:
         "limits": _section(given.get("limits", {}), "limits", limits),
         "sizing": _section(given.get("sizing", {}), "sizing", SIZING),
         "groups": tables.overrides(given.get("groups", {})),
+        "shape": tables.shape(given.get("shape", [])),
         "nodes": tables.nodes,
         "members": tables.members,
         "supports": tables.node_axes(given.get("supports", []), "supports"),
@@ -76,6 +105,8 @@ def checked(document: object) -> Document:
 
 def _section(value: object, place: str, readers: Readers) -> Document:
     entries = fields.table(value, place, readers)
+    if "bounds" in entries and "catalogue" in entries:
+        raise InputError(f"{place}: give bounds or a catalogue, not both.")
     return {key: readers[key](entry, f"{place}: {key}") for key, entry in entries.items()}
 
 
@@ -118,6 +149,38 @@ class _Tables:
             [fields.label(case, place), self._node(node, place), *self._vector(force, place)]
             for place, (case, node, *force) in fields.rows(value, "loads", columns)
         ]
+
+    def shape(self, value: object) -> list[Document]:
+        names, clean = Labels("shape variable"), []
+        setters: dict[tuple[object, str], str] = {}
+        for number, entry in enumerate(fields.sequence(value, "shape"), start=1):
+            given = fields.table(entry, f"shape, row {number}", SHAPE)
+            for key in (key for key in SHAPE if key not in given):
+                raise InputError(f"shape, row {number}: the key {key!r} is missing.")
+            name = names.define(given["name"], f"shape, row {number}")
+            place = f"shape variable {name!r}"
+            nodes = [
+                self._node(node, place)
+                for node in fields.sequence(given["nodes"], f"{place}: nodes")
+            ]
+            axis = "".join(AXES[axis] for axis in fields.axes(given["axis"], place, len(self.axes)))
+            bounds = [
+                real_number(x, f"{place}: bounds", -1e100, 1e100)
+                for x in fields.sequence(given["bounds"], f"{place}: bounds")
+            ]
+            if not nodes or len(axis) != 1 or len(bounds) != 2 or bounds[0] > bounds[1]:
+                raise InputError(
+                    f"{place} needs some nodes, one axis, and bounds [least, largest]."
+                )
+            for node in nodes:
+                if setters.setdefault((node, axis), name) != name:
+                    raise InputError(
+                        f"{place} sets {axis} of node {node!r}, as {setters[node, axis]!r} does."
+                    )
+            clean.append(
+                {"name": name, "nodes": list(dict.fromkeys(nodes)), "axis": axis, "bounds": bounds}
+            )
+        return clean
 
     def overrides(self, value: object) -> Document:
         groups = Labels("group")

@@ -7,52 +7,92 @@ import numpy as np
 from apices.core.problem import Differentiable, Evaluation, Linearization
 from apices.core.variables import Variables
 from apices.errors import InputError
-from apices.kernels.interface import Floats
-from apices.structures.limits import FEASIBLE
+from apices.kernels.interface import Floats, Ints
+from apices.structures import stability
+from apices.structures.limits import FEASIBLE, Solved
+from apices.structures.shape import Form
 from apices.structures.truss import Truss
 
 
 class SizingProblem(Differentiable):
-    """The variables are the areas of the groups, and the one constraint is the utilization."""
+    """The variables are the groups' areas and then the shape variables. The one constraint is the
+    utilization."""
 
     metric = "share"
 
     def __init__(self, truss: Truss) -> None:
-        self.truss = truss
-        model = truss._model
-        bounds, areas = model.setting("sizing", "bounds"), model.setting("sizing", "area")
-        if not any(bounds):
-            raise InputError("sizing: there is nothing to optimize, as no group has bounds.")
-        for group, pair, area in zip(model.groups, bounds, areas, strict=True):
-            if not (pair or area):
-                raise InputError(f"sizing: group {group!r} needs bounds, or an area to keep.")
-        box = np.array([pair or [area, area] for pair, area in zip(bounds, areas, strict=True)])
-        self.variables = Variables(box[:, 0].copy(), box[:, 1].copy())
-        self.present = None if None in areas else self.variables.snap(np.array(areas))
+        self.truss, self.shapes = truss, truss._shapes
+        self.variables, self.groups = _variables(truss), len(truss.groups)
+        self.sizes = np.arange(len(self.variables)) < self.groups
+        areas = truss._model.setting("sizing", "area")
+        self.present = (
+            None if None in areas else self.variables.snap(np.append(areas, self.shapes.present))
+        )
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
-        batch = self.truss.evaluate(points, threads)
+        areas, shape = self._split(points)
+        batch = self.truss.evaluate(areas, threads, shape=shape)
         return Evaluation(points, batch.weight, batch.utilization[:, None] - FEASIBLE)
 
+    def objective(self, points: Floats) -> Floats:
+        return self.truss._weights(*self._split(points))
+
     def features(self, points: Floats) -> Floats:
-        return points * self.truss._model.mass_per_area
+        areas, shape = self._split(points)
+        masses = areas * self.shapes.mass_per_area(shape)
+        if not self.shapes.names:
+            return masses
+        return np.hstack([masses, -1 - (shape - self.shapes.lower) * self.shapes.travel])
 
     def linearize(self, point: Floats) -> Linearization:
-        solution, limits = self.truss._kernel.solve(point), self.truss._limits
-        weight = self.truss._weights(point[None])
+        solved, limits = self.truss._solve(*self._split(point)), self.truss._limits
+        weight, ratios, families = (
+            self.objective(point[None]),
+            limits.ratios(solved),
+            limits.families,
+        )
+        gradient = self.features(point[None])[0]
+        if solved.form:
+            gradient[self.groups :] = self._mass_slopes(solved.form, solved.areas).sum(axis=0)
+            ratios = np.append(ratios, solved.form.shortness)
+            families = np.append(families, np.full(len(solved.form.shortness), -1))
         return Linearization(
-            Evaluation(point[None], weight, np.array([[solution.utilization - FEASIBLE]])),
-            gradient=self.features(point) / weight,
-            ratios=limits.ratios(solution, point),
-            families=limits.families,
-            jacobian=partial(limits.log_gradients, solution, point),
+            Evaluation(point[None], weight, np.array([[solved.utilization - FEASIBLE]])),
+            gradient / (weight[0] or 1),
+            ratios,
+            families,
+            partial(self._jacobian, solved),
         )
 
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
-        own, theirs = self.features(point), self.features(others)
+        own, theirs = (self.features(x)[:, : self.groups] for x in (point[None], others))
         total = (own + theirs).sum(axis=1, keepdims=True)
         distance = np.abs(own - theirs).sum(axis=1, keepdims=True) / total
-        return np.asarray((np.where(own < theirs, -1, 1) - distance) * own / total)
+        by_mass = (np.where(own < theirs, -1, 1) - distance) / total
+        if not self.shapes.names:
+            return np.asarray(by_mass * own)
+        areas, shape = self._split(point)
+        form = Form(self.shapes, self.shapes.coordinates(shape[None]), areas)
+        away = np.where(shape < others[:, self.groups :], -1, 1) * self.strides[self.groups :]
+        return np.hstack(
+            [by_mass * own, by_mass @ self._mass_slopes(form, areas) + away * self.shapes.travel]
+        )
+
+    def stabilized(self, point: Floats) -> Floats:
+        """Restores the group that resists a mechanism most, until there is none."""
+        model, point = self.truss._model, point.copy()
+        loaded = np.abs(model.loads).sum(axis=0) * ~self.truss._held
+        while not (present := point[: self.groups] > 0).all():
+            bare = ~np.isin(np.arange(len(loaded)), model.ends[present[model.group]])
+            motion = stability.mechanism(model, self.truss._kernel, present)
+            if motion is None and not loaded[bare].any():
+                break
+            strain = stability.elongations(
+                model, loaded * bare[:, None] if motion is None else motion
+            )
+            group = np.where(present, -1, np.bincount(model.group, strain**2)).argmax()
+            point[group] = self.variables.least[group]
+        return point
 
     def disturbance(self, rng: np.random.Generator) -> Floats:
         """Waves through the structure, which open other load paths more often than noise does."""
@@ -61,7 +101,23 @@ class SizingProblem(Differentiable):
         field = np.cos(np.einsum("ga,aw->gw", places, waves) + rng.uniform(0, 2 * np.pi, 6)).sum(1)
         field = (field - field.mean()) / max(field.std(), 1e-6)
         noise = rng.uniform(0.15, 0.85)
-        return np.asarray(np.sqrt(1 - noise**2) * field + noise * rng.standard_normal(len(places)))
+        of_sizes = np.sqrt(1 - noise**2) * field + noise * rng.standard_normal(len(places))
+        return np.append(of_sizes, 0.15 * rng.standard_normal(len(self.shapes.names)))
+
+    def _split(self, points: Floats) -> tuple[Floats, Floats]:
+        return points[..., : self.groups], points[..., self.groups :]
+
+    def _mass_slopes(self, form: Form, areas: Floats) -> Floats:
+        return form.mass_slopes(areas) * self.strides[self.groups :]
+
+    def _jacobian(self, solved: Solved, rows: Ints) -> Floats:
+        limits = self.truss._limits
+        if not solved.form:
+            return limits.log_gradients(solved, rows)
+        jacobian, members = np.zeros((len(rows), len(self.sizes))), rows - len(limits.families)
+        jacobian[members < 0] = limits.log_gradients(solved, rows[members < 0])
+        jacobian[members >= 0, self.groups :] = -solved.form.stretching(members[members >= 0])
+        return jacobian * np.where(self.sizes, 1, self.strides)
 
     @cached_property
     def _group_centres(self) -> Floats:
@@ -71,3 +127,25 @@ class SizingProblem(Differentiable):
         extent = np.ptp(model.coordinates, axis=0)
         sums = np.column_stack([np.bincount(model.group, along) for along in middles.T])
         return np.asarray(sums / np.bincount(model.group)[:, None] / np.where(extent, extent, 1))
+
+
+def _variables(truss: Truss) -> Variables:
+    model, shapes = truss._model, truss._shapes
+    choices, areas = model.choices(), model.setting("sizing", "area")
+    if not any(choices) and not shapes.names:
+        raise InputError(
+            "sizing: there is nothing to optimize, as no group has bounds or a catalogue."
+        )
+    for group, choice, area in zip(model.groups, choices, areas, strict=True):
+        if not (choice or area):
+            raise InputError(
+                f"sizing: group {group!r} needs bounds, a catalogue, or an area to keep."
+            )
+    values = [np.unique(c[1] if c else area) for c, area in zip(choices, areas, strict=True)]
+    removable = [bool(flag) for flag in model.setting("sizing", "removable")]
+    return Variables(
+        np.append([own[0] for own in values], shapes.lower),
+        np.append([own[-1] for own in values], shapes.upper),
+        catalogues={i: values[i] for i, c in enumerate(choices) if c and c[0] != "bounds"},
+        vanishing=np.array(removable + [False] * len(shapes.names)),
+    )

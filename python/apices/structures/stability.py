@@ -4,6 +4,7 @@ Round-off can hide a zero pivot, and a contrast of areas can mimic one. So the t
 and pivots: it finds the motion that strains the members least, and measures that strain.
 """
 
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -24,10 +25,28 @@ def mechanism(model: Model, kernel: TrussKernel, present: Bools) -> Floats | Non
     """A motion of the nodes that strains no member of the present groups, if there is one."""
     start = np.random.default_rng(0).standard_normal(model.coordinates.shape)
     motion = kernel.softest_motion(present.astype(float), start, SHIFT, ITERATIONS)
-    relative = np.diff(motion[model.ends], axis=1)[:, 0]
-    elongations = (relative * model.spans).sum(axis=1) / model.lengths
-    strain = np.linalg.norm(elongations[present[model.group]])
+    strain = np.linalg.norm(elongations(model, motion)[present[model.group]])
     return motion if motion.any() and strain < NO_STRAIN else None
+
+
+def elongations(model: Model, motion: Floats) -> Floats:
+    relative = np.diff(motion[model.ends], axis=1)[:, 0]
+    return np.asarray((relative * model.spans).sum(axis=1) / model.lengths)
+
+
+class Topologies:
+    """Remembers which sets of groups are mechanisms, since a search meets them again and again."""
+
+    def __init__(self, model: Model, kernel: TrussKernel) -> None:
+        self._is_loose = lru_cache(10_000)(
+            lambda present: mechanism(model, kernel, np.frombuffer(present, dtype=bool)) is not None
+        )
+
+    def loose(self, areas: Floats) -> Bools:
+        """For the design in each row."""
+        if areas.all():
+            return np.zeros(len(areas), dtype=bool)
+        return np.array([self._is_loose(present.tobytes()) for present in areas > 0])
 
 
 def require_stable(model: Model, kernel: TrussKernel, held: Bools, present: Bools) -> None:

@@ -8,6 +8,10 @@ from apices.studies.lab import Lab
 STUDIES = {
     "cec2013": "the default method on the CEC 2013 niching suite, beside the record holders",
     "linkedopt": "LinkedOpt's peak ratios and evaluations, beside the paper's",
+    "lsso": "LSSO-HHSJA on the thesis's three trusses, as printed and as mended",
+    "lsso-appendix": "LSSO-HBBBCJA on the thesis's dam and frame",
+    "pso-es": "PSO-ES and the penalty swarms on constrained problems",
+    "diversity": "the diversity index of SGA, the firefly algorithm and BSA",
     "lor2-niches": "LOR2 and its rivals on five peaks",
 }
 

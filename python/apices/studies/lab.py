@@ -1,16 +1,17 @@
 """What a study works with: its runs, and the place for its tables and figures."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from apices.formats.files import write_bytes
 from apices.formats.sheets import csv_bytes
 from apices.plots.figures import new_figure, png
 
+Key = TypeVar("Key")
 Record = dict[str, Any]  # of one run; it holds only what JSON can
 
 
@@ -44,6 +45,16 @@ class Lab:
                 records.append(record)
                 self.progress(len(records), len(tasks))
         return records
+
+    def repeat(
+        self, job: Callable[..., Record], cases: Mapping[Key, tuple[Any, Record]], seeds: range
+    ) -> dict[Key, list[Record]]:
+        """`job(problem, seed, settings)` for each case and seed."""
+        tasks = [
+            (problem, seed, settings) for problem, settings in cases.values() for seed in seeds
+        ]
+        records = iter(self.map(job, tasks) if tasks else [])
+        return {key: [next(records) for _ in seeds] for key in cases}
 
     def table(self, name: str, table: Table) -> None:
         self.show(table)

@@ -2,6 +2,7 @@
 
 from apices.kernels.twins.landscapes import Composition, landscape
 from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
+from apices.kernels.twins.mesh import Frame, Plate
 from apices.kernels.twins.niching import distance_matrix, rank_lor2
 from apices.kernels.twins.strategy import Strategy
 from apices.kernels.twins.subproblem import solve_subproblem
@@ -12,8 +13,10 @@ PlaneTruss = SpaceTruss = Truss
 __all__ = [
     "Brent",
     "Composition",
+    "Frame",
     "LineSearches",
     "PlaneTruss",
+    "Plate",
     "SpaceTruss",
     "Strategy",
     "distance_matrix",

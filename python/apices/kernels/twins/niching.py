@@ -8,8 +8,10 @@ from apices.kernels.interface import Floats, Ints, Metric
 def distances(point: Floats, others: Floats, metric: Metric) -> Floats:
     if metric == "diagonal":
         return np.asarray(np.sqrt(((others - point) ** 2).sum(axis=1) / len(point)))  # equation 1
-    total = (others + point).sum(axis=1)
-    return np.asarray(np.abs(others - point).sum(axis=1) / np.where(total > 0, total, np.inf))
+    apart, amounts = np.abs(others - point), point >= 0
+    total = (others + point)[:, amounts].sum(axis=1)
+    share = apart[:, amounts].sum(axis=1) / np.where(total > 0, total, np.inf)
+    return np.asarray(share + apart[:, ~amounts].sum(axis=1))
 
 
 def distance_matrix(a: Floats, b: Floats, metric: Metric) -> Floats:

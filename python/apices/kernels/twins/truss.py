@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 from apices.kernels.interface import Floats, Ints, TrussArrays
 
 LOST_PIVOT = 1e-14  # a pivot this far below its diagonal entry is round-off
+LINED_UP = 1e-10  # the same against a node's whole stiffness, where a search can line bars up
 
 
 class Truss:
@@ -27,12 +28,32 @@ class Truss:
         shape = members, arrays.coordinates.size
         self.compatibility = sparse.csr_array((cosines.ravel(), places), shape=shape)
         self.grouping = sparse.csr_array((np.ones(members), (np.arange(members), arrays.group)))
+        self.length = length
+        # The loads of self-weight are areas @ weights[case].
+        halves = np.repeat(arrays.unit_weight * length / 2, 2 * axes)
+        self.weights = [
+            sparse.csr_array((halves * np.tile(pull, 2 * members), places), shape=shape)
+            for pull in arrays.gravity
+        ]
 
-    def utilization(self, areas: Floats, threads: int) -> Floats:
-        return np.array([self.solve(design).utilization for design in areas])
+    def analyse(self, areas: Floats, coordinates: Floats, envelopes: bool, threads: int) -> Floats:
+        rows = np.empty((len(areas), 1 + 2 * len(self.length)))
+        for index, row in enumerate(rows):
+            solved = self.solve(areas[index : index + 1], coordinates[index : index + 1])
+            largest = np.maximum([solved.stresses.max(axis=0), -solved.stresses.min(axis=0)], 0)
+            row[:] = solved.utilization, *largest.ravel()
+        return rows if envelopes else rows[:, :1]
 
-    def solve(self, areas: Floats) -> "Solution":
-        return Solution(self, areas)
+    def solve(self, areas: Floats, coordinates: Floats) -> "Solution":
+        if not coordinates.size:
+            return Solution(self, areas[0], 0)
+        arrays = self.arrays._replace(coordinates=coordinates.reshape(self.arrays.held.shape))
+        with np.errstate(all="ignore"):
+            moved = Truss(*arrays)
+        scales = arrays.stress_scale.copy()
+        scales[:, 2] *= (moved.length / self.length) ** 2
+        moved.arrays = arrays._replace(stress_scale=scales)
+        return Solution(moved, areas[0], LINED_UP)
 
     def softest_motion(
         self, present: Floats, motion: Floats, shift: float, iterations: int
@@ -44,7 +65,9 @@ class Truss:
             motion /= np.linalg.norm(motion) or 1
         return motion
 
-    def factor(self, springs: Floats, shift: float = 0) -> Callable[[Floats], Floats] | None:
+    def factor(
+        self, springs: Floats, shift: float = 0, lined_up: float = 0
+    ) -> Callable[[Floats], Floats] | None:
         """A function from rows of loads to rows of displacements; None for a singular design."""
         free = ~self.arrays.held
         loaded = (self.arrays.loads.any(axis=0).reshape(free.shape) & free).any(axis=1)
@@ -60,7 +83,11 @@ class Truss:
             lu = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         except RuntimeError:
             return None
-        if not shift and not (lu.U.diagonal()[lu.perm_c] > LOST_PIVOT * matrix.diagonal()).all():
+        whole = np.bincount(self.arrays.ends.ravel(), np.repeat(springs, 2), len(free))
+        least = np.maximum(
+            LOST_PIVOT * matrix.diagonal(), lined_up * whole[moving // free.shape[1]]
+        )
+        if not shift and not (lu.U.diagonal()[lu.perm_c] > least).all():
             return None
 
         def deflect(loads: Floats) -> Floats:
@@ -72,13 +99,13 @@ class Truss:
 
 
 class Solution:
-    def __init__(self, truss: Truss, areas: Floats) -> None:
+    def __init__(self, truss: Truss, areas: Floats, lined_up: float) -> None:
         arrays, area = truss.arrays, areas[truss.arrays.group]
         self.truss = truss
         with np.errstate(all="ignore"):
-            deflect = truss.factor(truss.stiffness * area)
+            deflect = truss.factor(truss.stiffness * area, lined_up=lined_up)
             self.deflect = deflect or np.zeros_like
-            displacements = self.deflect(arrays.loads)
+            displacements = self.deflect(arrays.loads + [area @ own for own in truss.weights])
             self.stresses = truss.stiffness * (truss.compatibility @ displacements.T).T
             self.responses = np.hstack([self.stresses, displacements])
 
@@ -89,11 +116,15 @@ class Solution:
         worst = np.max([of_members[:, area > 0].max(initial=0), of_nodes.max()])
         self.utilization = float(worst) if deflect and np.isfinite(worst) else np.inf
 
-    def gradients(self, cases: Ints, items: Ints) -> Floats:
-        """For a response q'u the derivatives are -v'(dK/dA)u, with K v = q."""
-        truss = self.truss
-        of_stress = sparse.diags_array(truss.stiffness) @ truss.compatibility
+    def adjoints(self, items: Ints) -> Floats:
+        of_stress = sparse.diags_array(self.truss.stiffness) @ self.truss.compatibility
         of_any = sparse.vstack([of_stress, sparse.eye_array(of_stress.shape[1])], format="csr")
-        adjoints = self.deflect(of_any[items].toarray())
+        return self.deflect(of_any[items].toarray())
+
+    def gradients(self, cases: Ints, items: Ints) -> Floats:
+        """For a response q'u the derivatives are v'(df/dA - dK/dA u), with K v = q."""
+        truss, adjoints = self.truss, self.adjoints(items)
         by_member = -(truss.compatibility @ adjoints.T).T * self.stresses[cases]
+        for case, weights in enumerate(truss.weights):
+            by_member[cases == case] += (weights @ adjoints[cases == case].T).T
         return np.asarray(by_member @ truss.grouping)

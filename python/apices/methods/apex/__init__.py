@@ -15,8 +15,8 @@ from apices.core.problem import WORST_FEASIBLE
 from apices.core.search import Method, Search, Steps
 from apices.kernels.interface import Floats
 from apices.methods.apex.atlas import Atlas, Peak
-from apices.methods.apex.climb import Climb
 from apices.methods.apex.seeds import Seed, cluster_tops, spread_points
+from apices.methods.toolkit.climb import Climb
 from apices.methods.toolkit.population import (
     Population,
     Task,

@@ -7,7 +7,7 @@ import numpy as np
 from apices.core.ranking import rank
 from apices.core.search import Search, Solution
 from apices.kernels.interface import Floats, Ints
-from apices.methods.apex.climb import PRECISION, Climb
+from apices.methods.toolkit.climb import PRECISION, Climb
 from apices.methods.toolkit.population import Population, Task, squared_distances
 from apices.methods.toolkit.valleys import FINE, share_valley
 

@@ -12,13 +12,14 @@ import numpy as np
 from apices import kernels
 from apices.core.problem import Differentiable, Linearization
 from apices.core.search import Kind, Linearize, Search, Solution, Steps
-from apices.kernels.interface import Floats, Ints
+from apices.kernels.interface import Bools, Floats, Ints
 
 MOST_STEPS = 400
 MOST_CLOSING_STEPS = 12
 STEPS_TO_CLOSE = 6  # what it usually takes
 SETTLED = 1e-9  # the predicted relative gain at which a descent has converged
 MARGIN = 1e-7  # steps aim this far inside the limits, so that the last one lands inside
+FLATTEST = 1e-2  # the least curvature along a position, whose slope may pass through zero
 LARGEST_MOVE = 1.0
 LARGEST_MOMENTUM = 0.95
 PENALTIES = (1e2, 1e4, 1e6)  # on the worst violation; raised when a descent settles outside
@@ -35,11 +36,15 @@ class Descent:
         start: Floats,
         avoid: Floats | None = None,
         separation: float = 0.0,
+        fixed: Bools | None = None,
     ) -> None:
         self.problem = problem
         self.avoid, self.separation = avoid, separation
-        self.lower, self.upper = np.log(problem.variables.lower), np.log(problem.variables.upper)
-        self.trial = np.clip(np.log(start), self.lower, self.upper)  # to be analysed next
+        box, self.start = problem.variables, start
+        self.lower, self.upper = problem.inward(box.least), problem.inward(box.upper)
+        self.trial = np.clip(problem.inward(start), self.lower, self.upper)  # to be analysed next
+        self.fixed = (box.vanishing & (start == 0)) | (False if fixed is None else fixed)
+        self.lower[self.fixed] = self.upper[self.fixed] = self.trial[self.fixed]
         self.position = self.trial  # the same without momentum
         self.steps = 0
         self.most_steps = MOST_STEPS  # after which it only tries to get inside the limits
@@ -60,14 +65,17 @@ class Descent:
     def point(self) -> Floats:
         """The next point to analyse. A variable that is at a bound has its very value."""
         box = self.problem.variables
-        inside = np.where(self.trial > self.upper - MARGIN / 2, box.upper, np.exp(self.trial))
-        return np.where(self.trial < self.lower + MARGIN / 2, box.lower, inside)
+        inside = np.where(
+            self.trial > self.upper - MARGIN / 2, box.upper, self.problem.outward(self.trial)
+        )
+        inside = np.where(self.trial < self.lower + MARGIN / 2, box.least, inside)
+        return np.where(self.fixed, self.start, inside)
 
     def advance(self, line: Linearization) -> None:
         self.steps += 1
         shortfalls = self._shortfalls(line)
         inside = self._record(line, shortfalls)
-        if (self._closing and inside) or self._closing > MOST_CLOSING_STEPS:
+        if (self._closing and inside) or self._closing > MOST_CLOSING_STEPS or self._is_fixed:
             self._finish(len(line.ratios), inside)
         elif self.steps > self.most_steps + MOST_CLOSING_STEPS:
             self.finished = True
@@ -77,6 +85,20 @@ class Descent:
             self._scale_to_limits(line, len(shortfalls))
         else:
             self._step(line, shortfalls)
+
+    def aim(self, line: Linearization) -> Floats:
+        """Where one step leads from any point, for a method that chooses its own points."""
+        if not self._multipliers.size:
+            self._scale_to_limits(line, 0)
+        self.steps, self._closing = self.steps + 1, 0
+        self.trial = self.position = self.problem.inward(line.evaluation.points[0])
+        self._step(line, np.empty(0))
+        self.trial = self.position
+        return self.point
+
+    @property
+    def _is_fixed(self) -> bool:
+        return not (self.lower < self.upper).any()
 
     def _shortfalls(self, line: Linearization) -> Floats:
         """How much nearer than the separation each avoided point is."""
@@ -103,7 +125,8 @@ class Descent:
 
     def _retreat(self) -> None:
         """The analysis failed: go back, and halve the contrast between the variables."""
-        level = self.position.mean()
+        sizes = self.problem.sizes
+        level = np.where(sizes, self.position[sizes].mean(), (self.lower + self.upper) / 2)
         self.trial = self.position = np.clip((self.position + level) / 2, self.lower, self.upper)
         self._move = self._move / 2 if self._multipliers.size else self._move
         self.finished = self.steps > MOST_CLOSING_STEPS and not self._multipliers.size
@@ -111,7 +134,9 @@ class Descent:
     def _scale_to_limits(self, line: Linearization, separations: int) -> None:
         """Most responses fall in proportion when all variables grow together."""
         factor = max(line.ratios.max(initial=0), 1e-300)
-        self.trial = self.position = np.clip(self.trial + np.log(factor), self.lower, self.upper)
+        self.trial = self.position = np.clip(
+            self.trial + np.log(factor) * self.problem.sizes, self.lower, self.upper
+        )
         self._multipliers = np.zeros(len(line.ratios) + separations + 1)
         self._last_active = np.full(len(line.ratios), -MEMORY)
 
@@ -124,14 +149,15 @@ class Descent:
             excess, jacobian = np.concatenate([excess, shortfalls]), np.vstack([jacobian, -away])
 
         bending = np.einsum("r,rv->v", self._multipliers[rows], np.abs(jacobian))
-        curvature = line.gradient + (bending if bending.any() else line.gradient)
+        slopes = np.where(self.problem.sizes, line.gradient, np.abs(line.gradient) + FLATTEST)
+        curvature = slopes + (bending if bending.any() else slopes)
         curvature *= 4.0**self._closing
         direction, slack = self._solve(line.gradient, curvature, rows, excess + MARGIN, jacobian)
         self._last_active[self._multipliers[: len(line.ratios)] > 1e-7] = self.steps
-        self._move_along(direction, line.gradient)
+        self._move_along(direction, slopes)
 
         solved_finely = self.gain < 1e3 * SETTLED  # the last gain set the subproblem's tolerance
-        coasting = (line.gradient * self._velocity**2).sum() / 10
+        coasting = (slopes * self._velocity**2).sum() / 10
         self.gain = max((curvature * direction**2).sum(), coasting)
         outside = slack > 2 * MARGIN
         settled = self.gain < SETTLED * (self._penalties[0] if outside else solved_finely)
@@ -211,6 +237,11 @@ def descend(
 
 
 def first_start(search: Search) -> Floats:
-    """The caller's start, or else the geometric middle of the bounds."""
-    box = search.problem.variables
-    return np.sqrt(box.lower) * np.sqrt(box.upper) if search.start is None else search.start
+    """The caller's start, or else the middle of the bounds."""
+    assert isinstance(search.problem, Differentiable)
+    return middle(search.problem) if search.start is None else search.start
+
+
+def middle(problem: Differentiable) -> Floats:
+    box = problem.variables
+    return problem.outward((problem.inward(box.least) + problem.inward(box.upper)) / 2)

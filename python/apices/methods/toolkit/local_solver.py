@@ -98,13 +98,19 @@ class _Solver:
     def values(self, x: Floats) -> Floats:
         """The objective, then the constraints."""
         if self._at is None or (self._at != x).any():
-            self._at, self._values, self._slopes = x.copy(), self._responses(x[None])[0], None
+            self._at, self._slopes = x.copy(), None
+            if self.start.evaluation.constraints.size:
+                self._values = self._responses(x[None])[0]
+            else:  # L-BFGS-B always wants the slopes too, and one batch is quicker than two
+                steps = _differences(x)
+                self._values, *others = self._responses(np.vstack([x, x + np.diag(steps)]))
+                self._slopes = (others - self._values).T / steps
         return np.asarray(self._values)
 
     def slopes(self, x: Floats) -> Floats:
         here = self.values(x)
         if self._slopes is None:
-            steps = np.where(x + DIFFERENCE <= 1, DIFFERENCE, -DIFFERENCE)
+            steps = _differences(x)
             self._slopes = (self._responses(x + np.diag(steps)) - here).T / steps
         return self._slopes
 
@@ -115,3 +121,7 @@ class _Solver:
         whole[:, self.axes] = x
         found = self.evaluate(whole).evaluation
         return np.column_stack([found.values, found.constraints])
+
+
+def _differences(x: Floats) -> Floats:
+    return np.where(x + DIFFERENCE <= 1, DIFFERENCE, -DIFFERENCE)

@@ -83,8 +83,12 @@ class Niches:
         """Whether the budget holds that many evaluations, and the tests of `conclude`."""
         return self.search.left >= size + self._reserve(size)
 
-    def keep(self, population: Population) -> None:
-        """Reports the population, unless an earlier one had more of the designs asked for."""
+    def keep(self, population: Population, reported: Population | None = None) -> None:
+        """Records the diversity. The population, or `reported`, stands for the result, unless an
+        earlier one had more of the designs asked for."""
+        offsets = population.x - population.x[population.costs.argmin()]
+        self.search.diversity.extend((self.search.nfev, np.linalg.norm(offsets, axis=1).mean()))
+        population = reported or population
         if self.counted and self.search.designs > 1:
             count = len(self._candidates(population))
             if count < self._most_seen:
