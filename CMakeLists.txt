@@ -33,7 +33,8 @@ endfunction()
 # functions, and older processors would crash.
 function(add_simd_build name)
   add_kernels(${name} cpp/bindings/simd_module.cpp cpp/bindings/fem.cpp
-    cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp)
+    cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp cpp/bindings/surrogate.cpp
+    cpp/surrogate/kriging.cpp)
   target_compile_definitions(${name} PRIVATE APICES_MODULE=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
 endfunction()

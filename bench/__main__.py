@@ -16,6 +16,9 @@ TOPICS = [
     "population",
     "overhead",
     "copies",
+    "plate",
+    "kriging",
+    "screening",
 ]
 
 
@@ -39,7 +42,7 @@ def _write(topic: str, text: str) -> None:
     for page in DOCS.glob("*.md"):
         before, found, after = page.read_text("utf-8").partition(mark)
         if found:
-            rest = re.sub(r"\A(\|.*\n)*", "", after)
+            rest = re.sub(r"\A(\n?(\|.*\n)+)*", "", after)
             page.write_text(f"{before}{mark}{text}\n{rest}", "utf-8")
 
 

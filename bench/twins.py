@@ -7,7 +7,9 @@ import numpy as np
 
 import apices
 from apices import kernels
+from apices.benchmarks import frame
 from apices.benchmarks.cec2013 import _composition
+from apices.benchmarks.lander_leg import Leg
 from apices.kernels.interface import UNMOVED
 from bench.measure import duration, fastest, ratio, table
 from bench.structures import some_areas
@@ -25,7 +27,7 @@ def measure() -> str:
 
 
 def _tasks(backend: str) -> Tasks:
-    return _truss(backend) | _search(backend) | _functions(backend)
+    return _truss(backend) | _search(backend) | _functions(backend) | _surfaces(backend)
 
 
 def _truss(backend: str) -> Tasks:
@@ -90,5 +92,29 @@ def _functions(backend: str) -> Tasks:
         "Shubert, 100 points in 2D": partial(common.landscape, "shubert", flat),
         "CEC 2013 problem 20, 100 points": partial(
             _composition("CF4", 20, backend).evaluate, points
+        ),
+    }
+
+
+def _surfaces(backend: str) -> Tasks:
+    rng, build, leg = np.random.default_rng(0), kernels.simd(backend), Leg()
+    plate = leg.plate
+    nodes = leg.nodes(rng.uniform(0.4, 0.6, (16, leg.VARIABLES))).reshape(16, -1)
+    given = nodes, plate._properties(plate.thickness[None]), plate._loads(plate.nodes[None])
+    floors = frame.geometry(rng.uniform(1, 120, (64, 84)))[0].reshape(64, -1)
+    points = rng.uniform(-1, 1, (90, 2))
+    return {
+        "lander leg, 16 designs": partial(
+            build.Plate(plate.triangles, plate._held).solve, *given, 1
+        ),
+        "frame, 64 designs": partial(
+            build.Frame(frame.ENDS, frame.HELD).solve,
+            floors,
+            np.ones((1, 90)),
+            frame.LOADS.reshape(1, -1),
+            1,
+        ),
+        "kriging, fit to 90 points": partial(
+            build.fit_krigings, [(points, np.sin(3 * points).sum(axis=1))], 1
         ),
     }

@@ -13,5 +13,6 @@ void bind_functions(py::module_& module);
 void bind_niching(py::module_& module);
 void bind_search(py::module_& module);
 void bind_subproblem(py::module_& module);
+void bind_surrogate(py::module_& module);
 
 } // namespace apices

@@ -4,4 +4,5 @@
 PYBIND11_MODULE(APICES_MODULE, module) {
     apices::bind_fem(module);
     apices::bind_subproblem(module);
+    apices::bind_surrogate(module);
 }

@@ -50,6 +50,7 @@ struct Triangle {
     static constexpr int kNodes = 3;
     static constexpr int kFreedoms = 2;
     static constexpr int kProperties = 3; // thickness, E / (1 - nu^2), nu
+    static constexpr double kFlat = 1e-10;
 
     template <class T>
     static void form(const Corners<T, 3>& at, const Piece<T, 3>& given,
@@ -70,7 +71,10 @@ struct Triangle {
         const T cross = direct * given[2];
         m.material = {
             {{direct, cross, zero}, {cross, direct, zero}, {zero, zero, half * (direct - cross)}}};
-        m.volume = half * twice_area * given[0];
+        const T size = abs(at[1][0] - at[0][0]) + abs(at[1][1] - at[0][1]) +
+                       abs(at[2][0] - at[0][0]) + abs(at[2][1] - at[0][1]);
+        m.volume =
+            if_less(T::all(kFlat) * size * size, twice_area, half * twice_area * given[0], zero);
     }
 };
 

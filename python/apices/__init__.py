@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from apices.formats import save
     from apices.functions.minimization import Optimizer, minimize
     from apices.loading import load
+    from apices.plates.plate import Plate
     from apices.structures.optimization import Design, TrussResult, optimize
     from apices.structures.towers import Segment, lattice_tower
     from apices.structures.truss import Truss
     from apices.studies.comparison import Comparison, compare
+    from apices.surrogate.segmented import SegmentedKriging
 
 __version__ = "0.1.0"
 
@@ -31,9 +33,11 @@ __all__ = [
     "Integer",
     "ModelWarning",
     "Optimizer",
+    "Plate",
     "Ranking",
     "Result",
     "Segment",
+    "SegmentedKriging",
     "Truss",
     "TrussResult",
     "benchmark",
@@ -56,6 +60,8 @@ _HOMES = {
     "formats": ["save"],
     "functions.minimization": ["Optimizer", "minimize"],
     "loading": ["load"],
+    "plates.plate": ["Plate"],
+    "surrogate.segmented": ["SegmentedKriging"],
     "structures.optimization": ["Design", "TrussResult", "optimize"],
     "structures.towers": ["Segment", "lattice_tower"],
     "structures.truss": ["Truss"],

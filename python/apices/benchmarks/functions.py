@@ -9,6 +9,7 @@ from apices.benchmarks.classic import CLASSIC
 from apices.benchmarks.constrained import CONSTRAINED
 from apices.benchmarks.dam import dam
 from apices.benchmarks.frame import frame
+from apices.benchmarks.lander_leg import lander_leg
 from apices.errors import InputError, quoted, suggestion
 
 __all__ = ["FUNCTIONS", "Benchmark", "benchmark"]
@@ -19,6 +20,7 @@ FUNCTIONS: dict[str, Callable[[], Benchmark]] = {
     **CONSTRAINED,
     "dam": dam,
     "frame": frame,
+    "lander-leg": lander_leg,
 }
 
 

@@ -26,13 +26,14 @@ def claimed(out: str | None, stem: str) -> Iterator[Path]:
     """Makes a new folder at once, so that no other run takes its name, and drops it if unused."""
     while True:
         folder = _writable(out, stem)
+        if folder.is_dir() and out:
+            yield folder
+            return
         try:
             folder.mkdir(parents=True)
             break
         except FileExistsError:
-            if out:
-                yield folder
-                return
+            continue
         except OSError as error:
             raise InputError(f"{folder} cannot be made: {error.strerror}.") from error
     try:

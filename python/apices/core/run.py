@@ -74,6 +74,8 @@ class Run:
         self.search.nfev += len(evaluation)
         if reply is not None and not (box := self.search.problem.variables).continuous:
             evaluation = evaluation[(box.snap(evaluation.points) == evaluation.points).all(axis=1)]
+        if self.search.screen:
+            self.search.screen.learn(evaluation)
         costs = evaluation.costs
         self._nonfinite += int(np.count_nonzero(costs == UNDEFINED))
         if not costs.size or costs.min() > self._least_cost:
@@ -173,6 +175,8 @@ def _require_fit(name: str, method: Method, search: Search) -> None:
         raise InputError(f"method {name!r} needs real variables, but some here are discrete.")
     if problem.constrained and not method.takes_constraints:
         raise InputError(f"method {name!r} cannot handle constraints.")
+    if search.screen and not method.can_screen:
+        raise InputError(f"method {name!r} cannot screen its candidates.")
     if 1 < search.designs < EVERY_OPTIMUM and not method.finds_several:
         raise InputError(f"method {name!r} finds one design, not {search.designs}.")
 

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,15 @@ class Solution:
         return ours + margin * abs(ours) < theirs
 
 
+class Screen(Protocol):
+    """A cheap guess at the costs of points, which learns from every evaluation."""
+
+    def learn(self, evaluation: Evaluation) -> None: ...
+
+    def guess(self, unit: Floats) -> Floats | None:
+        """None while it knows too little."""
+
+
 @dataclass(eq=False)
 class Search:
     """What a method is given, and where it leaves what it has found."""
@@ -68,6 +77,7 @@ class Search:
     designs: int = 1
     separation: float = 0.05
     start: Floats | None = None
+    screen: Screen | None = None
 
     # Set by the run loop.
     nfev: int = 0
@@ -96,6 +106,7 @@ class Method(ABC):
     needs_derivatives: ClassVar[bool] = False
     needs_real_variables: ClassVar[bool] = False
     takes_constraints: ClassVar[bool] = True
+    can_screen: ClassVar[bool] = False
     finds_several: ClassVar[bool] = True
 
     def __post_init__(self) -> None:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from apices.core import files
 from apices.errors import InputError, quoted
-from apices.formats import documents, files, results
+from apices.formats import documents, results
 from apices.structures.optimization import TrussResult
 from apices.structures.schema import Document
 from apices.structures.truss import Truss

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apices.formats.files import write_bytes
+from apices.core.files import write_bytes
 from apices.formats.sheets import csv_bytes
 from apices.structures.optimization import TrussResult
 from apices.structures.truss import Analysis, Truss

@@ -13,6 +13,7 @@ from apices.core.search import EVERY_OPTIMUM, Linearize, Search
 from apices.errors import InputError, quoted
 from apices.functions.bounds import start_from, variables_from
 from apices.functions.problem import Function, FunctionProblem
+from apices.functions.screen import SurfaceScreen
 from apices.kernels.interface import Floats
 from apices.methods import method_named
 
@@ -32,6 +33,7 @@ def minimize(
     vectorized: bool = False,
     maximize: bool = False,
     x0: ArrayLike | None = None,
+    screen: bool = False,
     callback: Callback | None = None,
 ) -> Result:
     """All the optima of `fun` within `bounds` that `budget` evaluations can find.
@@ -39,7 +41,9 @@ def minimize(
     `bounds` has a (low, high), an `Integer` or a `Catalogue` for each variable, or is SciPy's
     `Bounds`. `constraints` is a function g with g(x) <= 0 where x is feasible, one of SciPy's
     constraint classes, or a list of those. With `vectorized`, all of them get an array with one
-    point in each row. The default budget is 10,000 evaluations for each variable.
+    point in each row. The default budget is 10,000 evaluations for each variable. For costly
+    functions, `screen` lets a kriging surface discard unpromising candidates before they are
+    evaluated.
 
     `callback` gets the progress after each batch, and stops the search by returning True. An
     exception that ends the search carries what was found in its attribute `result`.
@@ -47,7 +51,7 @@ def minimize(
     if not callable(fun):
         raise InputError(f"fun must be a function, not {quoted(fun)}.")
     problem = FunctionProblem(fun, variables_from(bounds), constraints, maximize, vectorized)
-    run = _run(problem, method, options, budget, rng, x0)
+    run = _run(problem, method, options, budget, rng, x0, screen)
     return run.execute(lambda: run.result(run.solutions()), 1, callback)
 
 
@@ -64,9 +68,10 @@ class Optimizer:
         rng: Seed = None,
         maximize: bool = False,
         x0: ArrayLike | None = None,
+        screen: bool = False,
     ) -> None:
         self._problem = FunctionProblem(None, variables_from(bounds), maximize=maximize)
-        self._run = _run(self._problem, method, options, budget, rng, x0)
+        self._run = _run(self._problem, method, options, budget, rng, x0, screen)
         self._asked: Floats | None = None
 
     def ask(self) -> Floats | None:
@@ -100,6 +105,7 @@ def _run(
     budget: int | None,
     rng: Seed,
     x0: ArrayLike | None,
+    screen: bool,
 ) -> Run:
     variables, seed = problem.variables, seed_from(rng)
     if budget is None:
@@ -111,5 +117,6 @@ def _run(
         designs=EVERY_OPTIMUM,
         separation=SAME_OPTIMUM,
         start=start_from(x0, variables),
+        screen=SurfaceScreen(variables) if screen else None,
     )
     return Run(*method_named(method, options, default="apex"), search, seed)

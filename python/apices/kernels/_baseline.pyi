@@ -2,6 +2,8 @@ from apices.kernels.interface import SimdKernels
 
 _kernels: SimdKernels
 LANES: int
+Kriging = _kernels.Kriging
+fit_krigings = _kernels.fit_krigings
 Frame = _kernels.Frame
 Plate = _kernels.Plate
 PlaneTruss = _kernels.PlaneTruss

@@ -77,7 +77,14 @@ class MeshKernel(Protocol):
         3 stresses. A design that is singular, or has a flat or inverted element, gets NaN."""
 
 
+class KrigingModel(Protocol):
+    def predict(self, points: Floats, with_variance: bool, /) -> tuple[Floats, Floats]:
+        """The means and the variances."""
+
+
 class SimdKernels(Protocol):
+    # points, values, and logarithms of: a length for each coordinate, the noise's share
+    Kriging: Callable[[Floats, Floats, Floats], KrigingModel]
     # Both take the nodes of each element, and the held freedoms of each node.
     # Properties E A and E I; gives the axial force and the two end moments.
     Frame: Callable[[Ints, Bools], MeshKernel]
@@ -85,6 +92,9 @@ class SimdKernels(Protocol):
     Plate: Callable[[Ints, Bools], MeshKernel]
     PlaneTruss: Callable[[*tuple[Any, ...]], TrussKernel]  # the fields of TrussArrays
     SpaceTruss: Callable[[*tuple[Any, ...]], TrussKernel]
+
+    def fit_krigings(self, sets: list[tuple[Floats, Floats]], threads: int, /) -> list[Floats]:
+        """The parameters of largest likelihood, for each set of points and values."""
 
     def solve_subproblem(
         self,

@@ -5,6 +5,7 @@ Each proposes a whole generation at once, so that it can be evaluated as a batch
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -14,13 +15,15 @@ from apices.core.search import Method, Search, Steps
 from apices.kernels.interface import Floats
 from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.operators import centre_of_mass, jaya
-from apices.methods.toolkit.population import Population, evaluate, first_population
+from apices.methods.toolkit.population import Population, evaluate, first_population, screened
 
 Rng = np.random.Generator
 
 
 @dataclass(frozen=True)
 class Generational(Method):
+    can_screen = True
+
     population: int = option(48, least=4)  # fills the SIMD lanes of two threads
     survival: Literal["own", "lor2"] = "own"
 
@@ -32,7 +35,8 @@ class Generational(Method):
         )
         niches.keep(current)
         while niches.has_room(self.population):
-            trials = yield from evaluate(search, self.propose(current, search, search.rng))
+            x = screened(search, partial(self.propose, current, search, search.rng))
+            trials = yield from evaluate(search, x)
             if self.survival == "lor2":
                 current = niches.survivors(current + trials, self.population)
             else:

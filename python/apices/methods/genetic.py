@@ -5,6 +5,7 @@ least one variable, so that no evaluation is spent on a copy.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from apices.core.options import option
 from apices.core.search import Method, Search, Steps
 from apices.kernels.interface import Floats, Ints
 from apices.methods.toolkit.niches import Lor2Options, Niches
-from apices.methods.toolkit.population import Population, evaluate, first_population
+from apices.methods.toolkit.population import Population, evaluate, first_population, screened
 
 OVERSHOOT = 0.25  # how far a blend may lie beyond either parent
 
@@ -20,6 +21,8 @@ OVERSHOOT = 0.25  # how far a blend may lie beyond either parent
 @dataclass(frozen=True)
 class Genetic(Method):
     """The LOR2 paper's genetic algorithm, without niching."""
+
+    can_screen = True
 
     population: int = option(100, least=2)
     mutated: float = option(0.5, most=1)  # the share of the children; the others are recombined
@@ -33,7 +36,8 @@ class Genetic(Method):
         niches.keep(parents)
         while niches.has_room(self.population):
             mates = self.mates(parents, niches)
-            children = yield from evaluate(search, self._breed(parents.x, mates, search.rng))
+            x = screened(search, partial(self._breed, parents.x, mates, search.rng))
+            children = yield from evaluate(search, x)
             parents = self.survive(parents, mates, children, niches)
             niches.keep(parents)
         yield from niches.conclude(parents)

@@ -12,6 +12,8 @@ STUDIES = {
     "lsso-appendix": "LSSO-HBBBCJA on the thesis's dam and frame",
     "pso-es": "PSO-ES and the penalty swarms on constrained problems",
     "diversity": "the diversity index of SGA, the firefly algorithm and BSA",
+    "lander-leg": "four distinct designs of the LOR2 paper's leg, in plane stress",
+    "rsm": "global against segmented kriging",
     "lor2-niches": "LOR2 and its rivals on five peaks",
 }
 

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
-from apices.formats.files import write_bytes
+from apices.core.files import write_bytes
 from apices.formats.sheets import csv_bytes
 from apices.plots.figures import new_figure, png
 

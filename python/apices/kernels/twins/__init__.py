@@ -1,5 +1,6 @@
 """A readable Python twin of each kernel: the tests' oracle and the benchmark's baseline."""
 
+from apices.kernels.twins.kriging import Kriging, fit_krigings
 from apices.kernels.twins.landscapes import Composition, landscape
 from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
 from apices.kernels.twins.mesh import Frame, Plate
@@ -14,12 +15,14 @@ __all__ = [
     "Brent",
     "Composition",
     "Frame",
+    "Kriging",
     "LineSearches",
     "PlaneTruss",
     "Plate",
     "SpaceTruss",
     "Strategy",
     "distance_matrix",
+    "fit_krigings",
     "landscape",
     "line_distances",
     "rank_lor2",

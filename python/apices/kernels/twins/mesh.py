@@ -7,6 +7,7 @@ from scipy.sparse.linalg import splu
 from apices.kernels.interface import Bools, Floats, Ints
 
 LOST_PIVOT = 1e-14
+FLAT = 1e-10
 
 
 class Mesh:
@@ -87,4 +88,5 @@ class Plate(Mesh):
         material = modulus * np.array(
             [[one, nu, zero], [nu, one, zero], [zero, zero, (1 - nu) / 2]]
         )
-        return strain, np.moveaxis(material, 2, 0), thickness * twice_area / 2
+        sound = twice_area > FLAT * np.abs(opposite[:, 1:]).sum(axis=(1, 2)) ** 2
+        return strain, np.moveaxis(material, 2, 0), sound * thickness * twice_area / 2

@@ -35,6 +35,8 @@ REWARD = 3  # a success refunds its evaluations this many times
 class Apex(Method):
     """All the optima, with no radius or count to set. The default for functions."""
 
+    can_screen = True
+
     def steps(self, search: Search) -> Steps[None]:
         n = search.problem.variables.dimensions
         size = int(np.clip(search.budget // 20, 4, 40 + 20 * n))

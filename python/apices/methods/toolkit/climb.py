@@ -1,7 +1,9 @@
 """One local search, which can be paused and resumed."""
 
 from collections import deque
-from typing import Literal
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from apices.core.problem import VIOLATION_UNIT, WORST_FEASIBLE
 from apices.core.search import Search
 from apices.kernels.interface import Floats
 from apices.methods.toolkit.local_solver import solve_locally
-from apices.methods.toolkit.population import Population, Task
+from apices.methods.toolkit.population import Population, Task, screened
 
 PRECISION = 1e-10  # of a converged cost, as a share of the costs' scale
 HOPE = 5.0  # a climb is expected to gain at most this many times its recent span of costs
@@ -35,8 +37,9 @@ class Climb:
 
     def advance(self, target: float, scale: float) -> Task[State]:
         """A few generations. It is hopeless if it cannot be expected to get down to `target`."""
+        draw: Callable[[], Any] = partial(self.search.rng.standard_normal, self.shape)
         for _ in range(self.window):
-            found = yield self._strategy.ask(self.search.rng.standard_normal(self.shape))
+            found = yield self._strategy.ask(screened(self.search, draw, self._strategy.ask))
             row, least, median, self.step = self._strategy.tell(found.costs)
             high = median if median <= WORST_FEASIBLE or least > WORST_FEASIBLE else least
             self._recent.append((least, high))

@@ -1,6 +1,6 @@
 """Points of the unit cube with their evaluations, and ways to ask for them."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from apices.core.problem import WORST_FEASIBLE, Evaluation
 from apices.core.search import Kind, Search, Solution, Steps, T
 from apices.kernels.interface import Bools, Floats, Ints
+
+SCREENED = 8
 
 
 @dataclass(eq=False, slots=True)
@@ -70,6 +72,19 @@ def first_population(search: Search, x: Floats) -> Steps[Population]:
         points[0], x[0] = search.start, variables.to_unit(search.start[None])[0]
     evaluation = yield points
     return Population(x, evaluation.costs, evaluation)
+
+
+def screened(
+    search: Search, draw: Callable[[], Floats], to_points: Callable[[Floats], Floats] = np.asarray
+) -> Floats:
+    """What `draw` gives; with a screen, each row is the most promising of several draws."""
+    if search.screen is None:
+        return draw()
+    draws = np.array([draw() for _ in range(SCREENED)])
+    guesses = search.screen.guess(np.concatenate([to_points(own) for own in draws]).clip(0, 1))
+    if guesses is None:
+        return draws[0]
+    return draws[guesses.reshape(SCREENED, -1).argmin(axis=0), np.arange(draws.shape[1])]
 
 
 def together(search: Search, tasks: Iterable[Task[object]], at_once: int = 64) -> Steps[None]:

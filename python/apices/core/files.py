@@ -1,7 +1,9 @@
 """Reads text as people save it, and writes files whole or not at all."""
 
 import codecs
+import io
 import os
+import zipfile
 from pathlib import Path
 
 from apices.errors import InputError
@@ -13,15 +15,30 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+LARGEST_FILE = 200 * 10**6
+LARGEST_UNPACKED = 500 * 10**6
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
     try:
         if not path.is_file():
             raise InputError("it is not a file." if path.exists() else "there is no such file.")
-        data = path.read_bytes()
+        if path.stat().st_size > most:
+            raise InputError(f"it is larger than the limit of {most / 1e6:,.0f} MB.")
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}.") from error
+
+
+def require_modest_archive(data: bytes, most: int = LARGEST_UNPACKED) -> None:
+    """`zipfile` never unpacks more of an entry than the size that it declares."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > most:
+            raise InputError(f"unpacked, it is larger than the limit of {most / 1e6:,.0f} MB.")
+
+
+def read_text(path: Path) -> str:
+    data = read_bytes(path)
     encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

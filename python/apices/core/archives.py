@@ -1,0 +1,41 @@
+"""Arrays and settings in one versioned file: NumPy's .npz, which holds data and never code."""
+
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from apices.core.files import read_bytes, require_modest_archive, write_bytes
+from apices.errors import InputError, quoted
+
+
+def write_archive(
+    path: Path, kind: str, version: int, settings: Mapping[str, Any], arrays: Mapping[str, Any]
+) -> None:
+    header = json.dumps({"kind": kind, "format": version, "settings": settings})
+    out = io.BytesIO()
+    np.savez(out, header=np.frombuffer(header.encode(), np.uint8), **arrays)
+    write_bytes(path, out.getvalue())
+
+
+def read_archive(path: Path, kind: str, version: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    try:
+        data = read_bytes(path, most=2**32)
+        require_modest_archive(data, most=2**32)
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            arrays = dict(stored)
+        header = json.loads(arrays.pop("header").tobytes())
+        found, settings = (header["kind"], header["format"]), header["settings"]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except Exception as error:  # NumPy and zipfile raise many kinds
+        raise InputError(f"{path} is damaged, or holds no {kind} of apices: {error}") from error
+    if found != (kind, version):
+        raise InputError(
+            f"{path} holds a {found[0]} of format {quoted(found[1])}, "
+            f"not a {kind} of format {version}."
+        )
+    return settings, arrays

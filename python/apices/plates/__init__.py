@@ -1,0 +1,1 @@
+"""Plates in plane stress, as meshes of constant-strain triangles."""

@@ -1,0 +1,1 @@
+"""A response surface of many small kriging models."""
