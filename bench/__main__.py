@@ -19,6 +19,7 @@ TOPICS = [
     "plate",
     "kriging",
     "screening",
+    "example",
 ]
 
 

@@ -22,7 +22,9 @@ def ours(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
 def egobox(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
     import egobox as egx
 
-    model = egx.Gpx.builder(corr_spec=egx.CorrelationSpec.MATERN52, n_start=1, seed=0).fit(x, y)
+    model = egx.Gpx.builder(corr_spec=egx.CorrelationSpec.MATERN52, theta_n_start=1, seed=0).fit(
+        x, y
+    )
     return np.ravel(model.predict(new))
 
 

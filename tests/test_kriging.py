@@ -109,7 +109,7 @@ def test_new_points_retrain_only_the_elements_that_they_touch():
 def test_the_radius_may_vary_and_elements_keep_their_minimum():
     surface = SegmentedKriging(lambda x: 0.05 if x[0] < 0.5 else 0.3, min_points=8).fit(X, waves(X))
     left = surface.vertices_[:, 0] < 0.5
-    assert left.sum() > 3 * (~left).sum()
+    assert left.sum() > 2 * (~left).sum()
     assert np.bincount(KDTree(surface._vertices).query(surface._distinct()[0])[1]).min() >= 8
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from apices.benchmarks.towers import thesis_tower
-from apices.formats import read_model
+from apices.formats import read_document
 from apices.structures.truss import Truss
 
 
@@ -20,7 +20,7 @@ class BuiltIn:
 
 def _file(name: str, summary: str, best_known: float, mass_unit: str) -> dict[str, BuiltIn]:
     path = Path(__file__).parent / "models" / f"{name}.json"
-    return {name: BuiltIn(summary, best_known, mass_unit, partial(read_model, path))}
+    return {name: BuiltIn(summary, best_known, mass_unit, lambda: Truss(read_document(path)))}
 
 
 def _tower(bars: int, printed: bool, summary: str, best_known: float | None) -> dict[str, BuiltIn]:

@@ -1,20 +1,30 @@
 """`apices analyze`"""
 
 import json
+import sys
 from argparse import Namespace
+from pathlib import Path
 
 import numpy as np
 
 from apices.cli.terminal import say, show_table
-from apices.cli.text import figure, with_unit
-from apices.formats.results import analysis_document
+from apices.cli.text import figure, printable, with_unit
+from apices.formats.results import analysis_document, write_report
 from apices.loading import load
+from apices.report import page
 from apices.structures.truss import Analysis, Truss
+from apices.structures.views import model_view
 
 
 def run(options: Namespace) -> int:
-    truss = load(options.model)
-    analysis = truss.analyze()
+    truss = load(options.model, options.overlay)
+    points = np.array([truss._present_areas()])
+    analysis = truss.analyze(points)
+    if options.report:
+        write_report(truss, points, page(model_view(truss, points, [{}])), Path(options.report))
+        print(
+            printable(f"Wrote report.html and schedule.csv in {options.report}."), file=sys.stderr
+        )
     if options.json:
         print(json.dumps(analysis_document(truss, analysis)))
     else:

@@ -20,7 +20,15 @@ def parser() -> ArgumentParser:
         # No abbreviations: a later flag would break the scripts that used one.
         own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if model:
-            own.add_argument("model", metavar="MODEL", help="a model file, or a built-in name")
+            own.add_argument(
+                "model", metavar="MODEL", help="a model file or folder, or a built-in name"
+            )
+            own.add_argument(
+                "--with",
+                dest="overlay",
+                metavar="FILE",
+                help="adds units, limits, sizing or other keys",
+            )
         return own
 
     flag = command("optimize", "find the lightest designs that meet the limits").add_argument
@@ -50,13 +58,16 @@ def parser() -> ArgumentParser:
 
     flag = command("analyze", "analyse a model with the areas that it gives").add_argument
     flag("--json", action="store_true", help="print every displacement, force and reaction")
+    flag("--report", metavar="DIR", help="write report.html and schedule.csv there")
 
     command(
         "list", "list the built-in models and functions, the methods and the studies", model=False
     )
 
     flag = command("convert", "write a model in the format of FILE's suffix").add_argument
-    flag("file", metavar="FILE")
+    flag("file", metavar="FILE", help="without a suffix, a folder of CSV tables")
+    flag("--result", metavar="DIR", help="put a design of that result in place")
+    flag("--design", type=int, metavar="N", help="which one (default 1)")
 
     contest = command("compare", "run methods with several seeds at one budget", model=False)
     contest.add_argument("problem", metavar="PROBLEM", help="a model, or a built-in function")

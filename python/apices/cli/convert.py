@@ -1,13 +1,22 @@
 """`apices convert`"""
 
 from argparse import Namespace
+from pathlib import Path
 
 from apices.cli.terminal import say
+from apices.errors import InputError
 from apices.formats import save
+from apices.formats.results import read_design
 from apices.loading import load
 
 
 def run(options: Namespace) -> int:
-    save(load(options.model), options.file)
+    truss = load(options.model, options.overlay)
+    if options.result:
+        areas, shape = read_design(Path(options.result), options.design or 1)
+        truss = truss.with_design(areas, shape=shape)
+    elif options.design is not None:
+        raise InputError("--design needs --result.")
+    save(truss, options.file)
     say(f"Wrote {options.file}.")
     return 0

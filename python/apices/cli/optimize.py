@@ -17,7 +17,7 @@ KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "
 
 
 def run(options: Namespace) -> int:
-    truss = load(options.model)
+    truss = load(options.model, options.overlay)
     with claimed(options.out, Path(options.model).stem) as folder:
         try:
             result = _search(truss, options)
@@ -55,7 +55,9 @@ def _deliver(result: TrussResult, folder: Path) -> None:
         save(result, folder)
     finally:
         _show(result)
-    say(f"Wrote {folder / 'result.json'} and {folder / 'designs.csv'}.")
+    say(
+        f"Wrote {folder / 'result.json'}, with designs.csv, schedule.csv and report.html beside it."
+    )
 
 
 def _show(result: TrussResult) -> None:

@@ -3,10 +3,11 @@
 import codecs
 import io
 import os
+import warnings
 import zipfile
 from pathlib import Path
 
-from apices.errors import InputError
+from apices.errors import InputError, ModelWarning
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 MARKS = {
@@ -37,7 +38,8 @@ def require_modest_archive(data: bytes, most: int = LARGEST_UNPACKED) -> None:
             raise InputError(f"unpacked, it is larger than the limit of {most / 1e6:,.0f} MB.")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, legacy: bool = False) -> str:
+    """With `legacy`, what is not Unicode is read as Windows-1252, with a note."""
     data = read_bytes(path)
     encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
@@ -46,6 +48,15 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+        if legacy and encoding is None:
+            note = f"{path.name}, line {line} is not UTF-8, so the file is read as Windows-1252."
+            warnings.warn(note, ModelWarning, stacklevel=2)
+            return (
+                data.decode("cp1252", "replace")
+                .rstrip("\x1a")
+                .replace("\r\n", "\n")
+                .replace("\r", "\n")
+            )
         raise InputError(
             f"line {line} is not valid {error.encoding.upper()}, and the file does not say which "
             "encoding it has. Save it as UTF-8."

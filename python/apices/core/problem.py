@@ -96,12 +96,16 @@ class Linearization:
     ratios: Floats  # of every response to its limit; all are at most 1 in a feasible point
     families: Ints  # ratios that tend to rise and fall together share a number other than -1
     jacobian: Callable[[Ints], Floats]  # of some of the ratios
+    # Where a size's own limits are no smooth function of it: for each size, the values whose own
+    # ratios stay below the given one, as long as the responses stay as they are.
+    adequate: Callable[[float], list[Floats]] | None = None
 
 
 class Differentiable(Problem):
     """A problem with positive values and exact derivatives, even between discrete values."""
 
     sizes: Bools  # the variables that responses are nearly powers of; the others are positions
+    has_uneven_sizes = False  # whether a `Linearization` has `adequate`
 
     def inward(self, point: Floats) -> Floats:
         """Coordinates in which 1 is a long step: a size's logarithm, or half a position's range."""

@@ -2,56 +2,60 @@
 
 import os
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-from apices.core import files
 from apices.errors import InputError, quoted
-from apices.formats import documents, results
+from apices.formats import results
 from apices.structures.optimization import TrussResult
-from apices.structures.schema import Document
 from apices.structures.truss import Truss
 
-
-class Format(NamedTuple):
-    parse: Callable[[str], object]
-    text: Callable[[Document], str]
-
-
+# Each module has `read(path, units)`, which gives a document, and `write(truss, path)`. `units` are
+# those of an overlay, for a file that names none.
 FORMATS = {
-    ".json": Format(documents.parse_json, documents.json_text),
-    ".toml": Format(documents.parse_toml, documents.toml_text),
+    **dict.fromkeys([".json", ".toml"], "documents"),
+    **dict.fromkeys([".xlsx", ""], "tables"),
+    **dict.fromkeys([".bdf", ".dat", ".nas"], "nastran"),
 }
 
 
-def read_model(path: Path) -> Truss:
-    parse = _format_of(path).parse
+def read_document(path: Path, units: Mapping[str, Any] | None = None) -> Mapping[str, Any]:
+    read = _format_of(path).read
+    document = located(path, lambda: read(path, units or {}))
+    if not isinstance(document, Mapping):
+        raise InputError(f"{path}: a model is a table of keys and values, not {quoted(document)}.")
+    if "designs" in document and "nodes" not in document:
+        raise InputError(f"{path}: it holds a result, not a model.")
+    return document
+
+
+def located(place: object, work: Callable[[], Any]) -> Any:
     try:
-        document = parse(files.read_text(path))
-        if not isinstance(document, Mapping):
-            raise InputError(f"a model is a table of keys and values, not {quoted(document)}.")
-        if "designs" in document and "nodes" not in document:
-            raise InputError("it holds a result, not a model.")
-        named = any(key.strip().lower() == "name" for key in document)
-        return Truss(document if named else {"name": path.stem, **document})
+        return work()
     except RecursionError:
-        raise InputError(f"{path}: its lists are nested too deeply.") from None
+        raise InputError(f"{place}: its lists are nested too deeply.") from None
     except ValueError as error:  # also the parsers' refusal of an integer with thousands of digits
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{place}: {error}") from None
 
 
 def save(what: Truss | TrussResult, path: str | os.PathLike[str]) -> None:
-    """Write a truss as a model file, or a result into a folder. Existing files are replaced."""
+    """Write a truss in the format of the path's suffix, or a result into a folder. A path without a
+    suffix is a folder of CSV tables. Existing files are replaced."""
     target = Path(path)
     if isinstance(what, TrussResult):
         results.write_result(what, target)
     elif isinstance(what, Truss):
-        files.write_bytes(target, _format_of(target).text(what.to_dict()).encode())
+        _format_of(target).write(what, target)
     else:
         raise InputError(f"save takes a truss or the result of optimize, not {quoted(what)}.")
 
 
-def _format_of(path: Path) -> Format:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: a model file ends in {' or '.join(FORMATS)}.")
-    return FORMATS[path.suffix.lower()]
+def _format_of(path: Path) -> Any:
+    suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (it never raises)
+    if suffix not in FORMATS:
+        raise InputError(
+            f"{path}: a model is a folder of CSV tables, or a file that ends "
+            f"in {', '.join(filter(None, FORMATS))}."
+        )
+    return import_module(f"{__name__}.{FORMATS[suffix]}")

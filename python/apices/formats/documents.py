@@ -2,10 +2,23 @@
 
 import json
 import tomllib
+from pathlib import Path
 from typing import Any
 
+from apices.core.files import read_text, write_bytes
 from apices.errors import InputError
-from apices.structures.schema import TABLES, Document
+from apices.structures.keys import TABLES
+from apices.structures.schema import Document
+from apices.structures.truss import Truss
+
+
+def read(path: Path, units: object) -> object:
+    return (parse_toml if path.suffix.lower() == ".toml" else parse_json)(read_text(path))
+
+
+def write(truss: Truss, path: Path) -> None:
+    text = toml_text if path.suffix.lower() == ".toml" else json_text
+    write_bytes(path, text(truss.to_dict()).encode())
 
 
 def parse_json(text: str) -> object:
@@ -26,7 +39,7 @@ def parse_toml(text: str) -> object:
 
 def json_text(document: Document) -> str:
     entries = (
-        f' "{key}": {_rows(value) if key in TABLES else _plain(value)}'
+        f' "{key}": {_rows(value) if isinstance(value, list) else _plain(value)}'
         for key, value in document.items()
     )
     return "{\n" + ",\n".join(entries) + "\n}\n"
@@ -35,7 +48,9 @@ def json_text(document: Document) -> str:
 def toml_text(document: Document) -> str:
     import tomli_w
 
-    sections = {k: v for k, v in document.items() if isinstance(v, dict) or k == "shape"}
+    sections = {
+        k: v for k, v in document.items() if isinstance(v, dict) or k in ("shape", "sections")
+    }
     lines = [
         f"{key} = {_rows(value) if key in TABLES else _plain(value)}\n"
         for key, value in document.items()

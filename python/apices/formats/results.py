@@ -1,4 +1,4 @@
-"""Results as result.json and designs.csv, and an analysis as JSON."""
+"""A result as a folder of files, and an analysis as JSON."""
 
 import json
 import math
@@ -7,10 +7,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import write_bytes
+from apices.core.files import read_text, write_bytes
+from apices.errors import InputError, quoted
+from apices.formats.documents import parse_json
 from apices.formats.sheets import csv_bytes
+from apices.kernels.interface import Floats
 from apices.structures.optimization import TrussResult
 from apices.structures.truss import Analysis, Truss
+from apices.structures.views import schedule
 
 FORMAT = 1
 
@@ -33,6 +37,31 @@ def write_result(result: TrussResult, folder: Path) -> None:
     }
     write_bytes(folder / "result.json", (json.dumps(document, indent=1) + "\n").encode())
     write_bytes(folder / "designs.csv", csv_bytes(_designs_table(result)))
+    write_report(
+        result.truss, result.xl if result.success else result.x[None], result.report(), folder
+    )
+
+
+def write_report(truss: Truss, points: Floats, html: str, folder: Path) -> None:
+    write_bytes(folder / "schedule.csv", csv_bytes(schedule(truss, points)))
+    write_bytes(folder / "report.html", html.encode())
+
+
+def read_design(path: Path, number: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The areas or sections, and the shape, of a stored design. They count from 1."""
+    path = path / "result.json" if path.is_dir() else path
+    try:
+        document: Any = parse_json(read_text(path))
+        if document["format"] != FORMAT:
+            raise InputError(f"its format is {quoted(document['format'])}, not {FORMAT}.")
+        if not 1 <= number <= len(document["designs"]):
+            raise InputError(f"it has {len(document['designs'])} designs, and no design {number}.")
+        design = document["designs"][number - 1]
+        return {**design["areas"], **design.get("sections", {})}, dict(design["shape"])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (LookupError, TypeError, ValueError, RecursionError):
+        raise InputError(f"{path} is not a result of `apices optimize`.") from None
 
 
 def analysis_document(truss: Truss, analysis: Analysis) -> dict[str, Any]:
@@ -65,8 +94,14 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
     mass = f" ({units['mass']})" if "mass" in units else ""
     area = f" ({units['length']}^2)" if "length" in units else ""
     summary = ["design", "kind", f"weight{mass}", "utilization", "governing", "separation"]
+    named = [g for g in result.truss.groups if any(g in d.sections for d in result.designs)]
     areas = [f"area {group}{area}" for group in result.truss.groups]
-    yield [*summary, *areas, *(f"shape {name}" for name in result.truss.shape_variables)]
+    yield [
+        *summary,
+        *areas,
+        *(f"section {group}" for group in named),
+        *(f"shape {name}" for name in result.truss.shape_variables),
+    ]
     for number, d in enumerate(result.designs, start=1):
         yield [
             number,
@@ -76,6 +111,7 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
             d.governing,
             d.separation,
             *d.areas.values(),
+            *(d.sections.get(group, "") for group in named),
             *d.shape.values(),
         ]
 

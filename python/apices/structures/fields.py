@@ -1,5 +1,6 @@
 """Reads the parts of a model document, and names the place of whatever is wrong."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -26,6 +27,11 @@ def table(value: object, place: str, known: Collection[str]) -> dict[str, Any]:
     return {key: entry for key, entry in entries.items() if entry is not None}
 
 
+def squeezed(name: str) -> str:
+    """Without case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, name.lower()))
+
+
 def mapping(value: object, place: str) -> Mapping[Any, Any]:
     if not isinstance(value, Mapping):
         raise InputError(f"{place} must be a table of keys and values, not {quoted(value)}.")
@@ -41,10 +47,10 @@ def sequence(value: object, place: str) -> list[Any]:
 
 
 def rows(value: object, key: str, columns: list[str]) -> Iterator[tuple[str, list[Any]]]:
-    """Each row, after the words that locate it. Rows count from 1."""
+    """Each row, after the words that locate it. Rows count from 1, or know their own place."""
     for number, entry in enumerate(sequence(value, key), start=1):
         row = sequence(entry, f"{key}, row {number}")
-        place = f"{key}, row {number} {quoted(row)}"
+        place = getattr(entry, "place", f"{key}, row {number} {quoted(row)}")
         if len(row) != len(columns):
             raise InputError(f"{place}: needs {len(columns)} entries, [{', '.join(columns)}].")
         yield place, row
@@ -89,12 +95,18 @@ class Labels:
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self.index: dict[str, int] = {}
+        self._places: dict[str, str] = {}
 
     def define(self, value: object, place: str) -> str:
         name = label(value, place)
         if name in self.index:
-            earlier = self.index[name] + 1
-            raise InputError(f"{place}: the {self.kind} id {name!r} is used in row {earlier} too.")
+            earlier = re.search(r"(row|line) \d+|$", self._places[name])
+            assert earlier is not None
+            raise InputError(
+                f"{place}: the {self.kind} id {name!r} is used in "
+                f"{earlier[0] or 'another place'} too."
+            )
+        self._places[name] = place
         self.index[name] = len(self.index)
         return name
 

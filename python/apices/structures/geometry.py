@@ -19,9 +19,12 @@ def held_freedoms(model: Model) -> Bools:
     used = np.isin(np.arange(len(model.nodes)), model.ends)
     held = model.supported | ~used[:, None]
     _check_unused_nodes(model, used)
+    pulls = np.abs(model.gravity).max(axis=0)
     for axis in _flat_axes(model):
         if not held[:, axis].all():
             _refuse_loads_along(model, axis, held)
+            if pulls[axis] > 1e-12 * pulls.max():
+                raise InputError(f"gravity pulls in {AXES[axis]}, out of the structure's plane.")
             _warn(f"All nodes have the same {AXES[axis]}, so the model is solved with it held.")
             held[:, axis] = True
     return held

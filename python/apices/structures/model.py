@@ -1,12 +1,15 @@
 """A checked model document, as arrays."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError
+from apices.errors import InputError, ModelWarning
 from apices.kernels.interface import Bools, Floats, TrussArrays
+from apices.structures import units
 from apices.structures.fields import AXES
+from apices.structures.keys import CHOICES
 from apices.structures.schema import Document
 
 
@@ -15,12 +18,13 @@ class Model:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        nodes, members, loads = document["nodes"], document["members"], document["loads"]
+        nodes, members, loads = document["nodes"], document["members"], document.get("loads", [])
         self.nodes = [str(row[0]) for row in nodes]
         self.members = [str(row[0]) for row in members]
         self.node_index = node = {row[0]: index for index, row in enumerate(nodes)}
         group = _numbered(row[3] for row in members)
-        case = _numbered(row[0] for row in loads)
+        gravity, combinations = document.get("gravity", {}), document.get("combinations", {})
+        case = _numbered([*(row[0] for row in loads), *gravity, *combinations])
         self.groups, self.cases = list(group), list(case)
 
         self.coordinates: Floats = np.array([row[1:] for row in nodes])
@@ -32,29 +36,48 @@ class Model:
         self.loads = np.zeros((len(case), *self.coordinates.shape))
         for name, at, *force in loads:
             self.loads[case[name], node[at]] += force
+        self.gravity = np.array([gravity.get(name, 0 * self.coordinates[0]) for name in case])
+        for name, factors in combinations.items():
+            for array in (self.loads, self.gravity):
+                array[case[name]] = sum(
+                    factor * array[case[own]] for own, factor in factors.items()
+                )
+        self.limited = slice(-len(combinations), None)  # the cases to which the limits apply
 
-        self.modulus = self._required("material", "E")[self.group]
-        density = self._required("material", "density")
+        self.modulus = self.required("material", "E")[self.group]
+        density = self.required("material", "density")
         self.density = density[self.group]
         self.mass_per_area: Floats = density * np.bincount(self.group, self.lengths)
-        self.unit_weight = np.zeros(len(members))
-        self.gravity = np.zeros((len(case), self.coordinates.shape[1]))
+        self.unit_weight = self.density * (self.weight_of_unit_mass() if gravity else 0)
+
+    def weight_of_unit_mass(self) -> float:
+        given = self.document.get("units", {})
+        if "gravity" not in given:
+            return units.weight_of_unit_mass(given)
+        named = all(units.base_size(kind, given.get(kind, "")) for kind in ("mass", "force"))
+        if named and abs((usual := units.weight_of_unit_mass(given)) / given["gravity"] - 1) > 0.01:
+            message = f"A unit of mass weighs {given['gravity']:g}, but {usual:g} by the units."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return given["gravity"]
 
     def setting(self, section: str, key: str) -> list[Any]:
         """For each group: its own value, or else the model's, or else None."""
         general = self.document.get(section, {}).get(key)
         overrides = self.document.get("groups", {})
-        return [overrides.get(group, {}).get(key, general) for group in self.groups]
+        rival = {"area": "section", "section": "area"}.get(key)
+        entries = (overrides.get(group, {}) for group in self.groups)
+        return [own.get(key, None if rival in own else general) for own in entries]
 
     def choices(self) -> list[tuple[str, Any] | None]:
-        """For each group: its bounds or its catalogue, after that word. Its own come first."""
+        """For each group: its bounds, catalogue or sections, after that word. Its own come
+        first."""
         overrides, general = self.document.get("groups", {}), self.document.get("sizing", {})
         return [
             next(
                 (
                     (key, own[key])
                     for own in (overrides.get(group, {}), general)
-                    for key in ("bounds", "catalogue")
+                    for key in CHOICES
                     if key in own
                 ),
                 None,
@@ -62,7 +85,7 @@ class Model:
             for group in self.groups
         ]
 
-    def kernel_arrays(self, held: Bools) -> TrussArrays:
+    def kernel_arrays(self, held: Bools, cases: slice | None = None) -> TrussArrays:
         tension, compression, euler = (
             np.array([1 / limit if limit else 0 for limit in self.setting("limits", key)])[
                 self.group
@@ -77,14 +100,14 @@ class Model:
             self.group,
             self.modulus,
             held,
-            self.loads.reshape(len(self.cases), -1),
+            self.loads.reshape(len(self.cases), -1)[cases or self.limited],
             np.column_stack([tension, compression, euler * self.lengths**2 / self.modulus]),
             (watched & ~held) / limits.get("displacement", np.inf),
             self.unit_weight,
-            self.gravity,
+            self.gravity[cases or self.limited],
         )
 
-    def _required(self, section: str, key: str) -> Floats:
+    def required(self, section: str, key: str) -> Floats:
         values = self.setting(section, key)
         if None in values:
             group = self.groups[values.index(None)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +12,14 @@ from apices.core.run import Callback, Run
 from apices.core.search import Kind, Search, Solution
 from apices.errors import InputError, quoted
 from apices.methods import method_named
+from apices.plots.trusses import draw_truss
+from apices.report import framed, page
 from apices.structures.sizing import SizingProblem
 from apices.structures.truss import Truss
+from apices.structures.views import design_view, model_view
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NO_BUDGET = 10**12
 USUAL_BUDGET = 20_000  # for a method that cannot tell when it has converged
@@ -29,6 +36,7 @@ class Design:
     separation: float | None
     areas: dict[str, float] = field(repr=False)
     shape: dict[str, float] = field(repr=False)
+    sections: dict[str, str] = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +50,33 @@ class TrussResult(Result):
     @property
     def status(self) -> str:
         return "feasible" if self.success else "infeasible"
+
+    def model(self, design: int = 0) -> Truss:
+        """The truss with that design in place, ready for `analyze` or `save`."""
+        return self.truss.with_design(self.designs[design].areas, shape=self.designs[design].shape)
+
+    def plot(self, design: int = 0, ax: "Axes | None" = None) -> "Axes":
+        """Draws a design with matplotlib: thicker for a larger area, redder for more use."""
+        view = design_view(self.truss, self.xl[design] if self.success else self.x)
+        return draw_truss(
+            ax, view["nodes"], self.truss._model.ends, view["area"], view["utilization"]
+        )
+
+    def report(self) -> str:
+        """The page that `save` writes as report.html."""
+        history, points = self.history, self.xl if self.success else self.x[None]
+        found = history.violation == 0
+        search = {
+            "note": f"{self.message} {self.nfev:,} analyses in {self.seconds:.1f} "
+            f"s by {self.method}, seed {self.seed}.",
+            "history": np.column_stack([history.nfev, history.fun])[found].tolist(),
+            "analyses": self.nfev,
+        }
+        labels = [{"kind": d.kind, "separation": d.separation} for d in self.designs]
+        return page(model_view(self.truss, points, labels) | search)
+
+    def _repr_html_(self) -> str:
+        return framed(self.report())
 
     def __repr__(self) -> str:
         lines = [f"{self.truss.name}: {self.message}", *(f"  {design}" for design in self.designs)]
@@ -121,4 +156,5 @@ def _design(truss: Truss, solution: Solution, nearest: float) -> Design:
         separation=nearest if np.isfinite(nearest) else None,
         areas=dict(zip(truss.groups, areas.tolist(), strict=True)),
         shape=dict(zip(truss.shape_variables, shape.tolist(), strict=True)),
+        sections=truss._sections.names(areas),
     )

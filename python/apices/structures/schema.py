@@ -1,70 +1,29 @@
 """Format 1 of the model document: checks one, and returns it in a single spelling."""
 
-from collections.abc import Callable
 from typing import Any
 
-from apices.core.arguments import positive_number, real_number
+from apices.core.arguments import real_number
 from apices.errors import InputError, quoted
 from apices.structures import fields
 from apices.structures.fields import AXES, Labels, stored
+from apices.structures.keys import (
+    CHOICES,
+    KEYS,
+    LIMITS,
+    MATERIAL,
+    MEMBER_LIMITS,
+    MOST_CASES,
+    MOST_MEMBERS,
+    SECTION,
+    SHAPE,
+    SIZING,
+    UNITS,
+    Readers,
+)
 
 FORMAT = 1
 
 Document = dict[str, Any]
-Readers = dict[str, Callable[[object, str], Any]]
-
-
-def _bounds(value: object, place: str) -> list[float]:
-    pair = [positive_number(bound, place) for bound in fields.sequence(value, place)]
-    if len(pair) != 2 or pair[0] > pair[1]:
-        raise InputError(f"{place} must be [least area, largest area], not {quoted(value)}.")
-    return pair
-
-
-def _catalogue(value: object, place: str) -> list[float]:
-    areas = [
-        positive_number(area, f"{place}, entry {i + 1}")
-        for i, area in enumerate(fields.sequence(value, place))
-    ]
-    if not areas:
-        raise InputError(f"{place} is empty: it needs one area or more.")
-    return areas
-
-
-def _flag(value: object, place: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{place} must be true or false, not {quoted(value)}.")
-    return value
-
-
-def _not_yet(value: object, place: str) -> None:
-    raise InputError(f"{place} is not supported by this version of apices.")
-
-
-UNITS: Readers = dict.fromkeys(["length", "force", "mass"], fields.text)
-MATERIAL: Readers = dict.fromkeys(["E", "density"], positive_number)
-MEMBER_LIMITS: Readers = dict.fromkeys(["tension", "compression", "euler"], positive_number)
-SIZING: Readers = {
-    "bounds": _bounds,
-    "area": lambda value, place: real_number(value, place, least=0),  # 0 for a removed group
-    "catalogue": _catalogue,
-    "removable": _flag,
-}
-SHAPE = ["name", "nodes", "axis", "bounds"]
-TABLES = ["nodes", "members", "supports", "loads"]
-LATER = ["gravity", "combinations"]
-KEYS = [
-    "format",
-    "name",
-    "units",
-    "material",
-    "limits",
-    "sizing",
-    "groups",
-    "shape",
-    *TABLES,
-    *LATER,
-]
 
 
 def checked(document: object) -> Document:
@@ -75,15 +34,16 @@ def checked(document: object) -> Document:
             f"format is {quoted(version)}, but this version of apices reads format {FORMAT}."
         )
     given = fields.table(document, "the model", KEYS)
-    for key in LATER:
-        if given.get(key):
-            _not_yet(given[key], key)
     for key in ("nodes", "members", "loads"):
-        if not fields.sequence(given.get(key, []), key):
+        if not fields.sequence(given.get(key, []), key) and not (
+            key == "loads" and given.get("gravity")
+        ):
             raise InputError(f"the model has no {key}.")
+        if key != "loads" and len(given[key]) > MOST_MEMBERS:
+            raise InputError(f"the model has more {key} than the limit of {MOST_MEMBERS:,}.")
 
     tables = _Tables(given["nodes"], given["members"])
-    limits = MEMBER_LIMITS | {"displacement": positive_number, "displacement_at": tables.node_axes}
+    limits = LIMITS | {"displacement_at": tables.node_axes}
     clean: Document = {
         "format": FORMAT,
         "name": fields.label(given.get("name") or "truss", "name"),
@@ -92,12 +52,19 @@ def checked(document: object) -> Document:
         "limits": _section(given.get("limits", {}), "limits", limits),
         "sizing": _section(given.get("sizing", {}), "sizing", SIZING),
         "groups": tables.overrides(given.get("groups", {})),
+        "sections": _sections(given.get("sections", [])),
+        "gravity": tables.gravity(given.get("gravity", {})),
+        "combinations": {},
         "shape": tables.shape(given.get("shape", [])),
         "nodes": tables.nodes,
         "members": tables.members,
         "supports": tables.node_axes(given.get("supports", []), "supports"),
-        "loads": tables.loads(given["loads"]),
+        "loads": tables.loads(given.get("loads", [])),
     }
+    cases = [*(row[0] for row in clean["loads"]), *clean["gravity"]]
+    clean["combinations"] = _combinations(given.get("combinations", {}), cases)
+    if len({*cases, *clean["combinations"]}) > MOST_CASES:
+        raise InputError(f"the model has more load cases than the limit of {MOST_CASES:,}.")
     if "displacement_at" in clean["limits"] and "displacement" not in clean["limits"]:
         raise InputError("limits: displacement_at needs a displacement limit.")
     return {key: value for key, value in clean.items() if value}
@@ -105,9 +72,45 @@ def checked(document: object) -> Document:
 
 def _section(value: object, place: str, readers: Readers) -> Document:
     entries = fields.table(value, place, readers)
-    if "bounds" in entries and "catalogue" in entries:
-        raise InputError(f"{place}: give bounds or a catalogue, not both.")
+    for rivals in (CHOICES, ["area", "section"]):
+        if len(both := [key for key in rivals if key in entries]) > 1:
+            raise InputError(f"{place}: give {both[0]} or {both[1]}, not both.")
     return {key: readers[key](entry, f"{place}: {key}") for key, entry in entries.items()}
+
+
+def _sections(value: object) -> list[Document]:
+    names, clean = Labels("section"), []
+    for number, entry in enumerate(fields.sequence(value, "sections"), start=1):
+        place = getattr(entry, "place", f"sections, row {number}")
+        row = _section(entry, place, SECTION)
+        needed = (
+            ["name", "diameter", "thickness"] if "diameter" in row else ["name", "area", "radius"]
+        )
+        needed += ["width", "thickness"] * (row.get("shape") in ("angle", "box"))
+        for key in (key for key in needed if key not in row):
+            raise InputError(f"{place}: {key} is missing.")
+        if 2 * row.get("thickness", 0) > row.get("diameter", row.get("width", float("inf"))):
+            raise InputError(f"{place}: the thickness is more than half of the size.")
+        names.define(row["name"], place)
+        clean.append(row)
+    return clean
+
+
+def _combinations(value: object, cases: list[str]) -> Document:
+    known, clean = Labels("load case"), dict[str, Any]()
+    known.index = dict.fromkeys(cases, 0)
+    for key, factors in fields.mapping(value, "combinations").items():
+        name = fields.label(key, "combinations")
+        place = f"combination {name!r}"
+        if name in known.index or name in clean:
+            raise InputError(f"{place} has the name of a load case, or of another combination.")
+        if not fields.mapping(factors, place):
+            raise InputError(f"{place} has no factors.")
+        clean[name] = {
+            known.refer(case, place): real_number(factor, f"{place}: {case}", -1e100, 1e100)
+            for case, factor in factors.items()
+        }
+    return clean
 
 
 class _Tables:
@@ -149,6 +152,15 @@ class _Tables:
             [fields.label(case, place), self._node(node, place), *self._vector(force, place)]
             for place, (case, node, *force) in fields.rows(value, "loads", columns)
         ]
+
+    def gravity(self, value: object) -> Document:
+        clean = {}
+        for key, pull in fields.mapping(value, "gravity").items():
+            place = f"gravity of case {key!r}"
+            if len(fields.sequence(pull, place)) != len(self.axes):
+                raise InputError(f"{place} needs {len(self.axes)} components, not {quoted(pull)}.")
+            clean[fields.label(key, "gravity")] = self._vector(list(pull), place)
+        return clean
 
     def shape(self, value: object) -> list[Document]:
         names, clean = Labels("shape variable"), []

@@ -121,7 +121,7 @@ class Form:
         eu, ev = ((moved * axis).sum(axis=2, keepdims=True) for moved in (du, dv))
         stiffness = model.modulus[:, None] / length**2
         by_span = -area * stiffness * (dv * eu + du * ev - 3 * axis * eu * ev)
-        lifted = np.einsum("rmea,ra->rm", adjoint, model.gravity[cases])[:, :, None]
+        lifted = np.einsum("rmea,ra->rm", adjoint, model.gravity[model.limited][cases])[:, :, None]
         by_span += area * model.unit_weight[:, None] / 2 * lifted * axis
         rows = np.flatnonzero(items < count)
         own = rows, items[rows]

@@ -23,15 +23,15 @@ class SizingProblem(Differentiable):
     def __init__(self, truss: Truss) -> None:
         self.truss, self.shapes = truss, truss._shapes
         self.variables, self.groups = _variables(truss), len(truss.groups)
+        self.has_uneven_sizes = truss._limits.code is not None
         self.sizes = np.arange(len(self.variables)) < self.groups
-        areas = truss._model.setting("sizing", "area")
+        areas = truss._given_areas()
         self.present = (
             None if None in areas else self.variables.snap(np.append(areas, self.shapes.present))
         )
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
-        areas, shape = self._split(points)
-        batch = self.truss.evaluate(areas, threads, shape=shape)
+        batch = self.truss._evaluate(*self._split(points), threads)
         return Evaluation(points, batch.weight, batch.utilization[:, None] - FEASIBLE)
 
     def objective(self, points: Floats) -> Floats:
@@ -62,6 +62,7 @@ class SizingProblem(Differentiable):
             ratios,
             families,
             partial(self._jacobian, solved),
+            partial(limits.adequate, solved) if limits.code else None,
         )
 
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
@@ -81,7 +82,7 @@ class SizingProblem(Differentiable):
     def stabilized(self, point: Floats) -> Floats:
         """Restores the group that resists a mechanism most, until there is none."""
         model, point = self.truss._model, point.copy()
-        loaded = np.abs(model.loads).sum(axis=0) * ~self.truss._held
+        loaded = np.abs(model.loads[model.limited]).sum(axis=0) * ~self.truss._held
         while not (present := point[: self.groups] > 0).all():
             bare = ~np.isin(np.arange(len(loaded)), model.ends[present[model.group]])
             motion = stability.mechanism(model, self.truss._kernel, present)
@@ -131,7 +132,7 @@ class SizingProblem(Differentiable):
 
 def _variables(truss: Truss) -> Variables:
     model, shapes = truss._model, truss._shapes
-    choices, areas = model.choices(), model.setting("sizing", "area")
+    choices, areas = truss._choices(), truss._given_areas()
     if not any(choices) and not shapes.names:
         raise InputError(
             "sizing: there is nothing to optimize, as no group has bounds or a catalogue."

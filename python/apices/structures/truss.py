@@ -3,7 +3,8 @@
 import copy
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 from apices import kernels
 from apices.core.arguments import real_array, refuse_entries, thread_count
 from apices.errors import InputError, ModelWarning, quoted, suggestion
-from apices.kernels.interface import Bools, Floats
+from apices.kernels.interface import Bools, Floats, TrussArrays, TrussKernel
 from apices.structures import geometry, schema, stability
 from apices.structures.limits import FEASIBLE, Limits, Solved
 from apices.structures.model import Model
 from apices.structures.shape import Form, Shapes
+from apices.structures.steel.checks import Sections
 
-Areas = ArrayLike | Mapping[str, float]
+Areas = ArrayLike | Mapping[str, float | str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +58,8 @@ class Truss:
         self._model = Model(schema.checked(model))
         self._held = geometry.held_freedoms(self._model)
         arrays = self._model.kernel_arrays(self._held)
-        backend = kernels.simd()
-        self._kernel = (backend.SpaceTruss, backend.PlaneTruss)[self._held.shape[1] == 2](*arrays)
-        self._limits = Limits(self._model, arrays)
+        self._kernel, self._sections = _kernel_for(arrays), Sections(self._model)
+        self._limits = Limits(self._model, arrays, self._sections.checks)
         self._shapes = Shapes(self._model)
         self._topologies = stability.Topologies(self._model, self._kernel)
         self._require_stable(np.ones(len(self.groups), dtype=bool))
@@ -92,6 +93,7 @@ class Truss:
 
     @property
     def cases(self) -> list[str]:
+        """The load cases, and then the combinations."""
         return list(self._model.cases)
 
     @property
@@ -108,14 +110,8 @@ class Truss:
         """Weight and utilization of the design in each row. An area of 0 removes its group.
         `shape` has a column for each shape variable; without it, the nodes stay where they are."""
         designs, values = self._designs(areas, shape)
-        coordinates = self._shapes.coordinates(values)
-        utilization = self._kernel.analyse(designs, coordinates, False, thread_count(threads))[:, 0]
-        if values.size:
-            shortness = self._shapes.shortness(self._shapes.lengths(coordinates))
-            worst = (shortness * (designs > 0)[:, self._model.group]).max(axis=1)
-            utilization = np.maximum(utilization, worst * (worst > 1))
-        utilization[self._topologies.loose(designs)] = np.inf
-        return Batch(self._weights(designs, values), utilization)
+        self._sections.require_known(designs)
+        return self._evaluate(designs, values, thread_count(threads))
 
     def analyze(self, areas: Areas | None = None, *, shape: Areas | None = None) -> Analysis:
         """All responses of one design: by default, of the areas that the model gives."""
@@ -123,16 +119,19 @@ class Truss:
         designs, values = self._designs(self._present_areas() if areas is None else areas, shape)
         if len(designs) != 1:
             raise InputError(f"analyze takes one design, not {len(designs)}; evaluate takes many.")
+        self._sections.require_known(designs)
         design = designs[0]
         if not design.all():
             self._require_stable(design > 0)
         solution = self._solve(design, values[0])
-        stresses, displacements = np.hsplit(solution.responses.copy(), [len(model.members)])
+        responses = self._every_case.solve(designs, self._shapes.coordinates(values)).responses
+        stresses, displacements = np.hsplit(responses.copy(), [len(model.members)])
+        loads = model.loads + self._self_weight(design, solution.form)
         with np.errstate(all="ignore"):
             forces = stresses * design[model.group] + 0.0
-            unbalanced = self._resistance(forces, solution.form) - model.loads
+            unbalanced = self._resistance(forces, solution.form) - loads
         error = np.abs(unbalanced[:, ~self._held]).max(initial=0)
-        scale = max(np.abs(model.loads).max(), np.abs(forces).max())
+        scale = max(np.abs(loads).max(), np.abs(forces).max())
         if not np.isfinite(solution.utilization) or not error <= 1e-5 * scale:
             raise InputError(
                 "the design cannot be solved accurately: it is nearly a mechanism, or the "
@@ -148,15 +147,69 @@ class Truss:
             reactions=np.where(model.supported, unbalanced, 0.0),
         )
 
+    def with_design(self, areas: Areas, *, shape: Areas | None = None) -> "Truss":
+        """The same model, with these as its present areas or sections and its nodes moved."""
+        (design,), values = self._designs(areas, shape)
+        self._sections.require_known(design[None])
+        document, names = self.to_dict(), self._sections.names(design)
+        for group, area in zip(self.groups, design.tolist(), strict=True):
+            own = document.setdefault("groups", {}).setdefault(group, {})
+            own.pop("area" if group in names else "section", None)
+            own |= {"section": names[group]} if group in names else {"area": area}
+        if values.size:
+            places = self._shapes.coordinates(values).reshape(len(self.nodes), -1).tolist()
+            document["nodes"] = [
+                [row[0], *at] for row, at in zip(document["nodes"], places, strict=True)
+            ]
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # heard already
+            return Truss(document)
+
+    def _evaluate(self, designs: Floats, values: Floats, threads: int) -> Batch:
+        model, code = self._model, self._limits.code
+        coordinates = self._shapes.coordinates(values)
+        found = self._kernel.analyse(designs, coordinates, code is not None, threads)
+        utilization, lengths = found[:, 0], model.lengths
+        if values.size:
+            lengths = self._shapes.lengths(coordinates)
+            worst = (self._shapes.shortness(lengths) * (designs > 0)[:, model.group]).max(axis=1)
+            utilization = np.maximum(utilization, worst * (worst > 1))
+        if code:
+            tension, compression = np.hsplit(found[:, 1:], 2)
+            with np.errstate(all="ignore"):
+                ratios = code.ratios(
+                    slice(None), designs[:, model.group], lengths, tension, compression
+                )
+            utilization = np.fmax(utilization, ratios.max(axis=(0, 2), initial=0))
+        utilization[self._topologies.loose(designs)] = np.inf
+        return Batch(self._weights(designs, values), utilization)
+
+    @cached_property
+    def _every_case(self) -> TrussKernel:
+        """A search solves the combinations alone, but an analysis lists their cases too."""
+        if len(self._limits.cases) == len(self.cases):
+            return self._kernel
+        return _kernel_for(self._model.kernel_arrays(self._held, slice(None)))
+
+    def _self_weight(self, areas: Floats, form: Form | None) -> Floats:
+        model = self._model
+        halves = areas[model.group] * model.unit_weight * (form or model).lengths / 2
+        weights = np.bincount(model.ends.ravel(), np.repeat(halves, 2), len(model.nodes))
+        return weights[:, None] * model.gravity[:, None]
+
     def _solve(self, areas: Floats, shape: Floats) -> Solved:
         coordinates = self._shapes.coordinates(shape[None])
         solution = self._kernel.solve(areas[None], coordinates)
         form = Form(self._shapes, coordinates, areas) if shape.size else None
         shortness = float(form.shortness.max()) if form else 0
         utilization = max(solution.utilization, shortness * (shortness > 1))
-        return Solved(
+        solved = Solved(
             solution, areas, form, np.inf if self._topologies.loose(areas[None])[0] else utilization
         )
+        if self._limits.code and np.isfinite(solved.utilization):
+            return replace(
+                solved, utilization=max(utilization, float(self._limits.ratios(solved).max()))
+            )
+        return solved
 
     def _weights(self, areas: Floats, shape: Floats) -> Floats:
         # Not a BLAS product, whose sums depend on the size of the batch.
@@ -174,9 +227,20 @@ class Truss:
     def _require_stable(self, present: Bools) -> None:
         stability.require_stable(self._model, self._kernel, self._held, present)
 
+    def _given_areas(self) -> list[Any]:
+        areas = zip(self._model.setting("sizing", "area"), self._sections.present, strict=True)
+        return [section.area if section else area for area, section in areas]
+
+    def _choices(self) -> list[tuple[str, Any] | None]:
+        """As the model's, with areas in place of the names of sections."""
+        pairs = zip(self._model.choices(), self._sections.choices, strict=True)
+        return [
+            ("sections", areas) if own and own[0] == "sections" else own for own, areas in pairs
+        ]
+
     def _present_areas(self) -> list[float]:
         model = self._model
-        given, choices = model.setting("sizing", "area"), model.choices()
+        given, choices = self._given_areas(), self._choices()
         for group, area, choice in zip(model.groups, given, choices, strict=True):
             if area is None and choice is None:
                 raise InputError(f"sizing: group {group!r} has no area.")
@@ -186,6 +250,14 @@ class Truss:
         return [max(c[1]) if a is None and c else a for a, c in zip(given, choices, strict=True)]
 
     def _designs(self, areas: Areas, shape: Areas | None) -> tuple[Floats, Floats]:
+        if isinstance(areas, Mapping):
+            index = {name: number for number, name in enumerate(self._model.groups)}
+            areas = {
+                name: self._sections.area_of(index[str(name)], own)
+                if isinstance(own, str) and str(name) in index
+                else own
+                for name, own in areas.items()
+            }
         designs = _rows(areas, "areas", "group", self._model.groups)
         if designs.size and not (designs.min() >= 0 and designs.max() < np.inf):
             wrong = ~np.isfinite(designs) | (designs < 0)
@@ -198,6 +270,11 @@ class Truss:
         if values.ndim == 2 and len(values) != len(designs):
             raise InputError(f"areas has {len(designs)} designs, but shape has {len(values)}.")
         return designs, np.broadcast_to(values, (len(designs), values.shape[-1]))
+
+
+def _kernel_for(arrays: TrussArrays) -> TrussKernel:
+    backend = kernels.simd()
+    return (backend.PlaneTruss if arrays.held.shape[1] == 2 else backend.SpaceTruss)(*arrays)
 
 
 def _rows(given: Areas, name: str, kind: str, columns: list[str]) -> Floats:

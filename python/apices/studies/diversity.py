@@ -14,7 +14,7 @@ OPTIMA = {"foxholes": 0.998004, "shekel": -10.4029, "bar-11-topology": 4962.097}
 SETS: dict[str, list[Record]] = {
     "sga": [{"schedule": name} for name in ("standard", "exponential", "linear", "cubic")],
     "firefly": [
-        {"alpha": alpha, "beta": beta, "gamma": gamma}
+        {"alpha": alpha, "beta": beta, "gamma": gamma, "fading": 1}
         for alpha, beta, gamma in ((0.5, 0.2, 1), (1, 0.8, 0.5), (1, 0.5, 0.9), (0.8, 1, 0.1))
     ],
     "bsa": [{"scale": s, "mixrate": m} for s in ("normal", "lognormal") for m in (1, 0.5)],

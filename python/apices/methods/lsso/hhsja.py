@@ -2,8 +2,8 @@
 
 As printed, a harmony lowers every variable, so the search stops at the first active constraint. The
 default changes two things. "Downhill" follows the gradient of the Lagrangian, scaled into a step
-that stands for equation 18's and bounds the other moves. And a harmony is scaled onto its limits
-before it is judged.
+that stands for equation 18's and bounds the other moves; the step and HMCR shrink while harmonies
+fail. And a harmony is scaled onto its limits before it is judged.
 
 In both forms, equation 18's conditions read dW/dx > 0, and the mirror below equation 22 is
 2 x_OPT - x_TR.
@@ -22,6 +22,8 @@ from apices.methods.toolkit.descent import Descent
 from apices.methods.toolkit.operators import jaya
 from apices.methods.toolkit.population import Population
 
+PATIENCE = 15  # failed harmonies, after which the step is whole again
+
 
 @dataclass(frozen=True)
 class Hhsja(Method):
@@ -35,6 +37,7 @@ class Hhsja(Method):
     def steps(self, search: Search) -> Steps[None]:
         memory = yield from Memory.at_random(search, self.population)
         composer, compass = _Composer(memory), _Compass(memory)
+        failures = 0
         while memory.goes_on():
             before = memory.designs
             if self.printed:
@@ -42,12 +45,15 @@ class Hhsja(Method):
                 step = -np.maximum(memory.best, 1 - memory.best) * slopes  # equation 18
                 trial = yield from memory.attempt(composer.harmony(step))
             else:
-                step = yield from compass.lagrangian_step()
+                caution = failures % PATIENCE
+                step = 0.7**caution * (yield from compass.lagrangian_step())
+                composer.hmcr *= 0.1**caution
                 move = composer.harmony(step, whole=True) - memory.best
                 trial = yield from memory.attempt(memory.best + move.clip(-abs(step), abs(step)))
                 trial = yield from compass.onto_limits(trial)
             yield from memory.judge(trial)
             composer.adapt(before)
+            failures = 0 if memory.designs.costs[0] < before.costs[0] * (1 - 1e-5) else failures + 1
 
 
 class _Composer:

@@ -6,10 +6,11 @@ from apices.core.problem import Differentiable, Evaluation, Linearization
 from apices.core.search import Kind, Linearize, Search, Solution, Steps
 from apices.kernels.interface import Bools, Floats
 from apices.methods.toolkit.descent import Descent, descend, first_start
-from apices.methods.toolkit.neighbours import promising_neighbours, watched_limits
+from apices.methods.toolkit.neighbours import promising_neighbours, stepped_values, watched_limits
 
 WEAK = 1.3  # a size within this factor of its least is a candidate for removal
 ROUNDINGS = 16
+MOST_PICKS = 10
 INFLATIONS = [1, 1.003, 1.01, 1.02, 1.04, 1.08, 1.15, 1.3, 1.6, 2.5, 1e3]
 PATIENCE = 2  # rounds of neighbours without a gain
 
@@ -75,7 +76,25 @@ class _Builder:
             self._round_up(np.where(self.problem.sizes, point * f, point)) for f in INFLATIONS
         ]
         distinct = np.unique(trials, axis=0)
-        return (yield from self._best(distinct[self._apart(distinct)], "best-found"))
+        best = yield from self._best(distinct[self._apart(distinct)], "best-found")
+        picked = yield from self._pick_adequate(point)
+        return min(filter(None, (best, picked)), key=lambda found: found.merit, default=None)
+
+    def _pick_adequate(self, relaxed: Floats) -> Steps[Solution | None]:
+        """Where a larger size may be weaker: takes the first adequate one from the relaxed size
+        up, and again under the new responses."""
+        point, floor = relaxed, relaxed * self.rng.uniform(0.9, 1, len(relaxed))
+        for attempt in range(MOST_PICKS if self.problem.has_uneven_sizes else 0):
+            line = (yield Linearize(point[None]))[0]
+            if attempt and not line.evaluation.violations[0] and self._apart(point[None])[0]:
+                return Solution(line.evaluation, "best-found")
+            shared = line.ratios[line.families < 0].max(initial=1)
+            floor = np.maximum(floor * shared, point * (attempt > 1)) * (1.02 if attempt > 3 else 1)
+            point = self._round_up(np.where(self.problem.sizes, floor, point))
+            for column, own in enumerate(line.adequate(1)):
+                if own.size and point[column] and self.box.stepped[column]:
+                    point[column] = own.take(own.searchsorted(point[column]), mode="clip")
+        return None
 
     def settle(self, found: Solution) -> Steps[Solution | None]:
         """Descends along the variables that are not discrete."""
@@ -113,7 +132,9 @@ class _Builder:
         """Each variable one value lower; and without all sizes on which no limit depends, which
         may only be removable together."""
         box, point = self.box, line.evaluation.points[0]
-        lower = np.where(box.vanishing & (point == box.least), 0, box.shifted(point, -1))
+        lower = np.where(
+            box.vanishing & (point == box.least), 0, stepped_values(self.problem, line, (-1,))[0]
+        )
         trials = np.where(np.eye(len(point), dtype=bool)[lower < point], lower, point)
         if box.vanishing.any():
             slopes = line.jacobian(watched_limits(line))

@@ -22,8 +22,8 @@ def promising_neighbours(
     allowed: Callable[[Floats], Bools],
 ) -> Floats:
     """Lighter points that should be feasible: the best single moves, and chains of them."""
-    point, box = line.evaluation.points[0], problem.variables
-    values = np.column_stack([point, *(box.shifted(point, step) for step in STEPS)])
+    point = line.evaluation.points[0]
+    values = np.column_stack([point, *stepped_values(problem, line, STEPS)])
     movable = np.flatnonzero(np.ptp(values, axis=1) > 0)
     if not movable.size:
         return np.empty((0, len(point)))
@@ -33,6 +33,8 @@ def promising_neighbours(
     rows = watched_limits(line)
     ratios = line.ratios[rows]
     effects = (line.jacobian(rows).T * ratios)[columns] * (1 - 1 / growth).reshape(-1, 1)
+    if line.adequate:
+        effects[columns[:, None] == line.families[rows]] = 0  # vetted already
     gains = line.gradient[columns] * (1 - growth).ravel()
 
     chosen = rng.integers(len(movable), size=(MOVES, WIDEST))
@@ -57,6 +59,19 @@ def promising_neighbours(
         [applied(chain[:n].ravel()) for n in lengths if n <= len(chain)], (-1, len(point))
     )
     return np.vstack([singles[fits][:TRIED], chains[allowed(chains)]])
+
+
+def stepped_values(problem: Differentiable, line: Linearization, steps: tuple[int, ...]) -> Floats:
+    """For each step, every discrete variable that many of its adequate values on."""
+    point = line.evaluation.points[0]
+    values = np.array([problem.variables.shifted(point, step) for step in steps])
+    for column, own in enumerate(line.adequate(DOUBT) if line.adequate else []):
+        if problem.variables.stepped[column] and point[column]:
+            own = np.union1d(own, point[column])
+            values[:, column] = own.take(
+                own.searchsorted(point[column]) + np.array(steps), mode="clip"
+            )
+    return values
 
 
 def watched_limits(line: Linearization) -> Ints:

@@ -1,0 +1,50 @@
+"""The example tower, beside the loop of analysing and picking the smallest adequate sections."""
+
+from pathlib import Path
+
+import numpy as np
+
+import apices
+from apices.structures.sizing import SizingProblem
+from bench.measure import duration, table
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "tower-50m"
+
+
+def usual_loop(truss: apices.Truss) -> float:
+    """The lightest feasible weight that it passes. No section answers to a displacement, so it is
+    repeated with ever lower allowed utilizations: for all groups, and for the legs alone."""
+    problem, best = SizingProblem(truss), np.inf
+    legs = np.array([group.startswith("legs") for group in truss.groups])
+    for allowed in np.linspace(1, 0.5, 26):
+        for tightened in (legs, True):
+            areas = problem.variables.upper
+            for _ in range(8):
+                line = problem.linearize(areas)
+                best = (
+                    best if line.evaluation.violations[0] else min(best, line.evaluation.values[0])
+                )
+                picks = zip(line.adequate(allowed), line.adequate(1), tightened | legs, strict=True)
+                areas = np.array([(a if tight and a.size else b)[0] for a, b, tight in picks])
+    return best
+
+
+def measure() -> str:
+    truss = apices.load(EXAMPLE)
+    loop, runs = (
+        usual_loop(truss),
+        [apices.optimize(truss, designs=3, rng=seed) for seed in range(3)],
+    )
+    rows = [
+        [
+            f"`optimize`, three designs, seed {run.seed}",
+            ", ".join(f"{w:,.0f}" for w in run.funl),
+            f"{run.fun / loop - 1:+.1%}",
+            duration(run.seconds),
+        ]
+        for run in runs
+    ]
+    return table(
+        ["tower-50m", "weight (kg)", "against the loop", "time"],
+        [["the usual loop", f"{loop:,.0f}", "", ""], *rows],
+    )

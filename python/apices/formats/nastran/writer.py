@@ -1,0 +1,164 @@
+"""A truss as a deck for linear statics, in large fields."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from apices.core.files import write_bytes
+from apices.formats.nastran.deck import NOTE
+from apices.formats.nastran.notes import KEPT, NOTES_FORMAT
+from apices.structures.fields import stored
+from apices.structures.truss import Truss
+
+
+def write(truss: Truss, path: Path) -> None:
+    """A group without an area gets its largest one. A removed group is left out."""
+    areas = np.array(truss._present_areas())
+    if not areas.all():
+        truss, areas = _without_removed(truss, areas), areas[areas > 0]
+    write_bytes(path, "".join(f"{line}\n" for line in _Writer(truss, areas).lines()).encode())
+
+
+class _Writer:
+    def __init__(self, truss: Truss, areas: Any) -> None:
+        self.truss, self.model = truss, truss._model
+        model = self.model
+        names = {
+            "node": model.nodes,
+            "member": model.members,
+            "group": model.groups,
+            "case": model.cases,
+        }
+        self.ids = {kind: _numbers(own, ordered=kind == "case") for kind, own in names.items()}
+        figures = zip(
+            areas.tolist(),
+            *(model.required("material", key).tolist() for key in ("E", "density")),
+            strict=True,
+        )
+        self.written = {
+            n: {"area": a, "E": e, "density": d}
+            for n, (a, e, d) in zip(self.ids["group"], figures, strict=True)
+        }
+        self.gravity = model.weight_of_unit_mass() if "gravity" in model.document else 0
+        self.notes = {"format": NOTES_FORMAT} | {
+            key: model.document[key] for key in KEPT if key in model.document
+        }
+        self.notes |= {
+            "plane": model.coordinates.shape[1] == 2,
+            "standard gravity": self.gravity,
+            "written": self.written,
+        }
+        for kind, own in names.items():
+            self.notes[f"{kind} names"] = {
+                n: name for n, name in zip(self.ids[kind], own, strict=True) if str(n) != name
+            }
+
+    def lines(self) -> Iterator[str]:
+        yield from (NOTE + json.dumps([key, value]) for key, value in self.notes.items() if value)
+        yield from (
+            "SOL 101",
+            "CEND",
+            "DISPLACEMENT = ALL",
+            "FORCE = ALL",
+            "SPCFORCES = ALL",
+            "SPC = 1",
+        )
+        for index, number in enumerate(self.ids["case"]):
+            yield from (f"SUBCASE {number}", f"  LOAD = {3 * index + 1}")
+        yield "BEGIN BULK"
+        yield from self._structure()
+        yield from self._loads()
+        yield "ENDDATA"
+
+    def _structure(self) -> Iterator[str]:
+        model, nodes = self.model, self.ids["node"]
+        yield _card("GRDSET", *[""] * 6, 3456 if self.notes["plane"] else 456)
+        for number, place in zip(nodes, model.coordinates, strict=True):
+            yield _card("GRID", number, "", *place)
+        for number, own in self.written.items():
+            yield _card("MAT1", number, own["E"], "", 0.3, own["density"])
+            yield _card("PROD", number, number, own["area"])
+        for number, (a, b), group in zip(self.ids["member"], model.ends, model.group, strict=True):
+            yield _card("CROD", number, self.ids["group"][group], nodes[a], nodes[b])
+        for node, letters in model.document.get("supports", []):
+            yield _card(
+                "SPC1",
+                1,
+                letters.translate(str.maketrans("xyz", "123")),
+                nodes[model.node_index[node]],
+            )
+
+    def _loads(self) -> Iterator[str]:
+        model = self.model
+        for index, name in enumerate(model.cases):
+            rows = [
+                (model.node_index[row[1]], row[2:])
+                for row in model.document.get("loads", [])
+                if row[0] == name
+            ]
+            if name in model.document.get("combinations", {}):
+                rows = [
+                    (node, force) for node, force in enumerate(model.loads[index]) if force.any()
+                ]
+            weighs = model.gravity[index].any()
+            rows = rows or [(0, [0.0])] * (not weighs)
+            sets = [3 * index + 2] * bool(rows) + [3 * index + 3] * bool(weighs)
+            yield _card(
+                "LOAD", 3 * index + 1, 1.0, *(entry for own in sets for entry in (1.0, own))
+            )
+            for node, force in rows:
+                yield _card(
+                    "FORCE",
+                    3 * index + 2,
+                    self.ids["node"][node],
+                    "",
+                    *((1.0, *force) if any(force) else (0.0, 1.0)),
+                )
+            if weighs:
+                yield _card("GRAV", 3 * index + 3, "", self.gravity, *model.gravity[index])
+
+
+def _without_removed(truss: Truss, areas: Any) -> Truss:
+    document, gone = (
+        truss.to_dict(),
+        {group for group, area in zip(truss.groups, areas, strict=True) if not area},
+    )
+    document["members"] = [row for row in document["members"] if row[3] not in gone]
+    document["groups"] = {
+        name: own for name, own in document.get("groups", {}).items() if name not in gone
+    }
+    return Truss(document)
+
+
+def _numbers(names: list[str], ordered: bool) -> list[int]:
+    """The names themselves, where Nastran allows them as ids."""
+    numbers = [
+        number for number in map(stored, names) if isinstance(number, int) and 0 < number < 10**8
+    ]
+    fit = len(numbers) == len(names) and (not ordered or numbers == sorted(numbers))
+    return numbers if fit else list(range(1, len(names) + 1))
+
+
+def _card(name: str, *values: Any) -> str:
+    fields = [
+        (_real(value) if isinstance(value, float) else str(value)).rjust(16) for value in values
+    ]
+    fields += [""] * (-len(fields) % 8)
+    heads = [f"{name}*", *["*"] * len(fields)]
+    return "\n".join(
+        (heads[i // 4].ljust(8) + "".join(fields[i : i + 4])).rstrip()
+        for i in range(0, len(fields), 4)
+    )
+
+
+def _real(value: float) -> str:
+    """As many digits as sixteen columns hold."""
+    for digits in range(16, 0, -1):
+        mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+        text = mantissa + "." * ("." not in mantissa) + (f"{int(exponent):+d}" if exponent else "")
+        if len(text) <= 16:
+            break
+    return text

@@ -1,0 +1,168 @@
+// Fills the page from its data. Text goes in through textContent alone.
+
+const model = JSON.parse(document.getElementById("data").textContent);
+const { designs, ends, group, units } = model;
+const KINDS = { optimum: "local optimum", "best-found": "best found" };
+const LISTED = 500;
+const $ = (id) => document.getElementById(id);
+const chosen = () => designs[$("design").value];
+const figure = (value, digits = 4) => value.toLocaleString("en-US", { maximumSignificantDigits: digits });
+const titled = (name, unit, power = "") => (unit ? `${name} (${unit}${power})` : name);
+const sizeOf = (design, g, member) => (!design.area[member] ? "removed" : design.sections[g] || figure(design.area[member]));
+const camera = new Camera(designs[0].nodes, drawViews);
+const [, largestArea] = extent(designs.flatMap((design) => extent(design.area)));
+const firstOf = [];
+group.forEach((g, member) => (firstOf[g] ??= member));
+
+function add(parent, tag, text = "", className = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+}
+
+// `sides` has an "l" or an "r" for each column.
+function fill(table, sides, headings, rows) {
+  const line = (parent, tag, cells) => {
+    const row = add(parent, "tr");
+    cells.forEach((cell, i) => add(row, tag, cell, sides[i] === "r" ? "number" : ""));
+    return row;
+  };
+  table.replaceChildren();
+  line(add(table, "thead"), "th", headings);
+  const body = add(table, "tbody");
+  return rows.map((cells) => line(body, "td", cells));
+}
+
+function byGroup(values, combine) {
+  const totals = model.groups.map(() => 0);
+  values.forEach((value, member) => (totals[group[member]] = combine(totals[group[member]], value)));
+  return totals;
+}
+
+function showDesigns() {
+  const headings = ["Design", "Verdict", "Kind", titled("Weight", units.mass), "Extra", "Utilization", "Governing limit", "Separation"];
+  const rows = designs.map((d, i) => [
+    i + 1,
+    d.feasible ? "meets its limits" : "EXCEEDS its limits",
+    KINDS[d.kind] ?? d.kind ?? "as given",
+    figure(d.weight, 6),
+    i ? `+${(100 * (d.weight / designs[0].weight - 1)).toFixed(2)} %` : "",
+    d.used < 1e9 ? d.used.toFixed(4) : "singular",
+    d.governing,
+    d.separation?.toFixed(3) ?? "",
+  ]);
+  fill($("designs"), "lllrrrlr", headings, rows).forEach((row, i) => {
+    row.classList.toggle("chosen", designs[i] === chosen());
+    row.classList.toggle("failed", !designs[i].feasible);
+    row.onclick = () => { $("design").value = i; showAll(); };
+  });
+}
+
+function showGroups() {
+  const used = byGroup(chosen().utilization, Math.max);
+  const unit = designs[0].sections.every(Boolean) ? "" : units.length;
+  const headings = ["Group", ...designs.map((_, i) => titled(`Design ${i + 1}`, unit, "²")), `Utilization in ${+$("design").value + 1}`];
+  const rows = model.groups.map((name, g) => [name, ...designs.map((d) => sizeOf(d, g, firstOf[g])), used[g].toFixed(2)]);
+  fill($("groups"), "l".padEnd(headings.length, "r"), headings, rows).forEach((row) => row.children[+$("design").value + 1].classList.add("chosen"));
+}
+
+function showSchedule() {
+  const d = chosen();
+  const wanted = $("filter").value.trim().toLowerCase();
+  const words = (m) => [model.members[m], model.groups[group[m]], d.sections[group[m]], d.check[m]];
+  const members = [...ends.keys()]
+    .filter((m) => d.area[m] && words(m).some((word) => word.toLowerCase().includes(wanted)))
+    .sort((a, b) => d.utilization[b] - d.utilization[a]);
+  const size = d.sections.some(Boolean) ? "Section" : titled("Area", units.length, "²");
+  const headings = ["Member", "Group", size, titled("Length", units.length), titled("Mass", units.mass), titled("Force", units.force), "Case", "Check", "Utilization"];
+  const rows = members.slice(0, LISTED).map((m) => [
+    ...words(m).slice(0, 2), sizeOf(d, group[m], m), figure(d.length[m]), figure(d.mass[m]), figure(d.force[m]),
+    model.cases[d.case[m]], d.check[m], d.utilization[m].toFixed(3),
+  ]);
+  fill($("schedule"), "lllrrrllr", headings, rows).forEach((row, i) => row.classList.toggle("failed", d.utilization[members[i]] > 1));
+  $("scheduled").textContent = `Member schedule of design ${+$("design").value + 1}`;
+  $("shown").textContent = `${rows.length} of ${members.length} members, the most used first`;
+}
+
+function widthIn(design, most) {
+  const thin = Math.min(1, 30 / Math.sqrt(ends.length)) * Math.sqrt(camera.zoom);
+  return (m) => design.area[m] && thin * (0.7 + most * Math.sqrt(design.area[m] / largestArea));
+}
+
+function drawViews() {
+  const d = chosen();
+  const [least, most] = extent(d.area.filter(Boolean));
+  const bySize = $("colour").value === "area";
+  const share = (m) => (bySize ? Math.log(d.area[m] / least) / (Math.log(most / least) || 1) : d.utilization[m]);
+  const colour = (m) => (!bySize && d.utilization[m] > 1 ? "#b0009c" : blend(RAMP, share(m)));
+  const layers = [{ nodes: d.nodes, colour, width: widthIn(d, 2.8) }];
+  const moves = d.moves[$("case").value];
+  $("hint").textContent = "Drag to turn, Shift-drag to move, Ctrl-scroll to zoom";
+  if (moves) {
+    const largest = extent(moves.map((move) => Math.hypot(...move)))[1];
+    const scale = largest && (0.06 * camera.size) / largest;
+    layers[0].nodes = d.nodes.map((node, n) => node.map((x, axis) => x + scale * moves[n][axis]));
+    layers.unshift({ nodes: d.nodes, colour: () => "#d3d7de", width: (m) => d.area[m] && 0.7 });
+    $("hint").textContent = `Largest displacement ${figure(largest, 3)} ${units.length ?? ""}, drawn ${figure(scale, 2)} times`;
+  }
+  camera.draw($("view"), ends, model.supports, layers);
+  $("low").textContent = bySize ? figure(least, 3) : "0";
+  $("high").textContent = bySize ? titled(figure(most, 3), units.length, "²") : "1 (purple: above)";
+
+  [...$("side").querySelectorAll("canvas")].forEach((canvas, i) => {
+    const change = (m) => (designs[i].area[m] - designs[0].area[m]) / (designs[i].area[m] + designs[0].area[m]);
+    const colour = (m) => (i ? blend(DIVERGING, 0.5 + 3 * change(m)) : "#7b8492");
+    camera.draw(canvas, ends, model.supports, [{ nodes: designs[i].nodes, colour, width: widthIn(designs[i], 2.2) }]);
+  });
+}
+
+function drawHistory() {
+  const canvas = $("history");
+  const pen = surface(canvas);
+  const best = model.history.at(-1)[1];
+  const top = Math.max(model.history.find(([, weight]) => weight < 1.5 * best)?.[1] ?? 0, 1.01 * best);
+  const x = (analyses) => 90 + ((canvas.clientWidth - 130) * Math.log(analyses)) / Math.log(Math.max(model.analyses, 2));
+  const y = (weight) => 185 - (160 * (weight - best)) / (top - best || 1);
+  Object.assign(pen, { font: "12px system-ui", fillStyle: "#4d5867", textAlign: "right" });
+  for (let i = 0; i <= 4; i++) {
+    const weight = best + ((top - best) * i) / 4;
+    pen.fillText(figure(weight), 80, y(weight) + 4);
+    pen.fillRect(90, y(weight), canvas.clientWidth - 130, 0.2);
+  }
+  pen.fillText(titled("lightest feasible weight", units.mass) + " against analyses", canvas.clientWidth - 40, 16);
+  pen.textAlign = "center";
+  for (let analyses = 1; analyses <= model.analyses; analyses *= 10) pen.fillText(figure(analyses), x(analyses), 206);
+  Object.assign(pen, { strokeStyle: "#1f5fc4", lineWidth: 2 });
+  pen.beginPath();
+  model.history.forEach(([analyses, weight], i) => {
+    pen.lineTo(x(analyses), y(weight));
+    pen.lineTo(x(model.history[i + 1]?.[0] ?? model.analyses), y(weight));
+  });
+  pen.stroke();
+}
+
+function showAll() {
+  showDesigns();
+  showGroups();
+  showSchedule();
+  drawViews();
+  if (!$("searched").hidden) drawHistory();
+}
+
+$("about").textContent = `${figure(ends.length, 9)} members in ${model.groups.length} groups, ${model.cases.length} checked load case${model.cases.length > 1 ? "s" : ""}` + (model.code ? `, member checks to ${model.code}` : "");
+$("caveat").textContent = model.code ? "The code's formulas come from public implementations, not from the standard's own text." : "";
+$("note").textContent = model.note ?? "";
+$("ramp").style.background = `linear-gradient(to right, ${RAMP.map((rgb) => `rgb(${rgb})`)})`;
+$("compared").hidden = designs.length < 2;
+$("searched").hidden = !model.history?.length;
+designs.forEach((d, i) => {
+  add($("design"), "option", i + 1).value = i;
+  if (designs.length < 2) return;
+  const panel = add($("side"), "figure");
+  camera.follow(add(panel, "canvas"));
+  add(panel, "figcaption", `Design ${i + 1}: ${figure(d.weight, 6)} ${units.mass ?? ""}`);
+});
+model.cases.forEach((name, i) => (add($("case"), "option", name).value = i));
+camera.follow($("view"));
+["design", "colour", "case"].forEach((id) => $(id).addEventListener("change", showAll));
+$("filter").addEventListener("input", showSchedule);
+window.addEventListener("resize", showAll);
+showAll();

@@ -1,0 +1,1 @@
+"""Named steel sections, and their checks to design codes."""

@@ -1,0 +1,90 @@
+import csv
+import re
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from bench.example import EXAMPLE, usual_loop
+
+import apices
+from apices.cli import main
+from apices.plots.figures import new_figure
+
+# Run in the page: switches the design, and writes what changed into the title.
+PROBE = """<script>
+const look = () => $("view").toDataURL(), first = look();
+$("design").value = 1; $("design").dispatchEvent(new Event("change"));
+const second = look(); camera.yaw += 1; $("case").value = 0; drawViews();
+document.title = `views ${new Set([first, second, look()]).size}`;
+</script>"""
+
+
+def in_browser(page, tmp_path):
+    """The document after its scripts ran, and its console. No host name resolves."""
+    browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
+    (tmp_path / "probe.html").write_text(page.replace("</body>", PROBE + "</body>"), "utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--enable-logging=stderr", "--dump-dom"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+    done = subprocess.run(
+        [browser, *flags, (tmp_path / "probe.html").as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=90,
+    )
+    return done.stdout, [line for line in done.stderr.splitlines() if "CONSOLE" in line]
+
+
+def test_the_example_is_what_its_script_makes():
+    made = runpy.run_path(str(EXAMPLE.parent / "make_tower.py"))["tower"]()
+    assert made.to_dict() == apices.load(EXAMPLE).to_dict()
+
+
+def test_the_example_gives_three_designs_and_a_working_page(tmp_path):
+    truss = apices.load(EXAMPLE)
+    result = apices.optimize(truss, designs=3, rng=0)
+    assert all(truss.analyze(d.sections).feasible and d.separation >= 0.05 for d in result.designs)
+    assert len(result.designs) == 3
+    assert result.fun <= usual_loop(truss)
+    document, console = in_browser(result.report(), tmp_path)
+    assert "<title>views 3</title>" in document
+    assert not console
+
+
+def test_names_stay_text_in_the_page_the_tables_and_the_terminal(
+    tmp_path, bracket, model_file, capsys
+):
+    names = ["</script><img src=x onerror=alert(1)>", "=SUM(A1)"]
+    bracket["name"] = "[red]<script>"
+    bracket["members"] = [[name, end, "C", name] for name, end in zip(names, "AB", strict=True)]
+    assert main(["optimize", model_file(bracket), "--designs", "2", "--out", str(tmp_path)]) == 0
+    assert "[red]<script>" in capsys.readouterr().out
+    cells = [
+        c
+        for name in ("schedule", "designs")
+        for row in csv.reader((tmp_path / f"{name}.csv").read_text("utf-8").splitlines())
+        for c in row
+    ]
+    assert "'=SUM(A1)" in cells
+    assert not any(cell.startswith("=") for cell in cells)
+    document, console = in_browser((tmp_path / "report.html").read_text("utf-8"), tmp_path)
+    assert "&lt;img src=x" in document
+    assert "<img" not in document
+    assert not console
+
+
+def test_analyze_writes_a_schedule_on_request(tmp_path, bracket, model_file):
+    assert main(["analyze", model_file(bracket), "--report", str(tmp_path)]) == 0
+    first = next(csv.DictReader((tmp_path / "schedule.csv").read_text("utf-8-sig").splitlines()))
+    assert (first["member"], first["case"], first["check"]) == ("AC", "live", "compression")
+    assert float(first["force (N)"]) == pytest.approx(-2500 / 3)
+    assert not re.search(r"https?:", Path(tmp_path / "report.html").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", ["bar-10", "bar-25"])
+def test_a_result_draws_itself(name):
+    result = apices.optimize(apices.load(name), method="gradient")
+    ax = result.plot(ax=new_figure(1, 1, (4, 4))[1][0])
+    assert len(ax.collections[0].get_segments()) == len(result.truss.members)
+    assert result._repr_html_().startswith("<iframe")
