@@ -21,6 +21,13 @@ if(NOT MSVC)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-ignored-attributes -Wno-maybe-uninitialized -Wno-uninitialized>)
 endif()
 
+option(APICES_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+if(APICES_SANITIZE)
+  target_compile_options(symbolic PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(symbolic PUBLIC -fsanitize=address,undefined)
+  target_compile_definitions(symbolic PUBLIC APICES_SANITIZE)
+endif()
+
 function(add_kernels name)
   pybind11_add_module(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE symbolic)

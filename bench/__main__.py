@@ -20,6 +20,8 @@ TOPICS = [
     "kriging",
     "screening",
     "example",
+    "workers",
+    "memory",
 ]
 
 
@@ -47,4 +49,5 @@ def _write(topic: str, text: str) -> None:
             page.write_text(f"{before}{mark}{text}\n{rest}", "utf-8")
 
 
-main()
+if __name__ == "__main__":
+    main()

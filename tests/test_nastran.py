@@ -50,7 +50,7 @@ def test_rod_forces_match_nastran_to_the_printed_digits(shared, folder):
     with pytest.warns(ModelWarning, match=r"skipped: PARAM \(3\), PMASS"):
         truss = apices.load(path / "L_Static.dat")
     pages = re.findall(
-        r"F O R C E S   I N   R O D.*?(?=\n1|\Z)", (path / "l_static.f06").read_text(), re.DOTALL
+        r"F O R C E S   I N   R O D.*?(?=\n1|\Z)", (path / "l_static.f06").read_text("latin-1"), re.DOTALL
     )
     for forces, page in zip(truss.analyze().forces, pages, strict=True):
         printed = dict(re.findall(r"(\d+) +(-?\d\.\d{6}E[+-]\d\d)", page))

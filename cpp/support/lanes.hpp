@@ -8,7 +8,7 @@
 #include <type_traits>
 
 // An inner loop: everything that it calls is inlined, and it gets the registers to itself.
-#ifdef __GNUC__
+#if defined(__GNUC__) && !defined(APICES_SANITIZE)
 #define APICES_HOT [[gnu::flatten, gnu::noinline]]
 #else
 #define APICES_HOT

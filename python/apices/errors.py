@@ -14,6 +14,10 @@ class ModelWarning(UserWarning):
     """A model can be solved, but holds something that its author should know about."""
 
 
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends a search as Ctrl-C does."""
+
+
 def optional(module: str, extra: str, purpose: str) -> ModuleType:
     """Imports a package that only some features need."""
     try:

@@ -8,10 +8,11 @@ from importlib import import_module
 
 from apices.cli.arguments import parser
 from apices.cli.text import printable
-from apices.errors import InputError, ModelWarning
+from apices.errors import InputError, ModelWarning, Terminated
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+TERMINATED = 143
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,8 +29,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         _complain("error", error)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
+    except MemoryError:
+        _complain("error", "there is not enough memory for this problem.")
+        return BAD_INPUT
+    except KeyboardInterrupt as interruption:
+        return TERMINATED if isinstance(interruption, Terminated) else INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

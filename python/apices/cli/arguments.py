@@ -31,7 +31,8 @@ def parser() -> ArgumentParser:
             )
         return own
 
-    flag = command("optimize", "find the lightest designs that meet the limits").add_argument
+    search = command("optimize", "find the lightest designs that meet the limits")
+    flag = search.add_argument
     flag("--designs", type=int, default=1, metavar="N", help="how many to find (default 1)")
     flag(
         "--separation",
@@ -55,6 +56,10 @@ def parser() -> ArgumentParser:
     flag(
         "--out", metavar="DIR", help="replaces a result there (default: a new MODEL-result folder)"
     )
+
+    flag("--time-limit", type=float, metavar="SECONDS", help="stop then, with the best so far")
+    flag("--checkpoint-every", type=float, default=30, metavar="SECONDS", help="default 30")
+    _add_long_run_flags(search)
 
     flag = command("analyze", "analyse a model with the areas that it gives").add_argument
     flag("--json", action="store_true", help="print every displacement, force and reaction")
@@ -82,11 +87,18 @@ def parser() -> ArgumentParser:
     return top
 
 
+def _add_long_run_flags(command: ArgumentParser) -> None:
+    either = command.add_mutually_exclusive_group().add_argument
+    either("--workers", type=int, metavar="N", help="local processes that share the work")
+    either("--scheduler", metavar="ADDRESS", help="of a Dask cluster that you trust")
+    command.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
+
+
 def _add_study_flags(command: ArgumentParser) -> None:
     flag = command.add_argument
     flag("--runs", type=int, metavar="N", help="of each method on each problem")
     flag("--seed", type=int, default=0, metavar="S", help="of the first run (default 0)")
-    flag("--workers", type=int, default=1, metavar="N", help="processes that share the runs")
+    _add_long_run_flags(command)
     flag("--out", metavar="DIR", help="replaces results there (default: a new folder)")
 
 

@@ -3,10 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
-from apices.cli.folders import claimed
+from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.terminal import progress_bar, say, show_table
 from apices.cli.text import figure, with_unit
+from apices.core.execution import TIME_IS_UP
 from apices.core.run import Progress
+from apices.errors import InputError
 from apices.formats import save
 from apices.loading import load
 from apices.structures.optimization import TrussResult, optimize
@@ -18,18 +20,20 @@ KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "
 
 def run(options: Namespace) -> int:
     truss = load(options.model, options.overlay)
-    with claimed(options.out, Path(options.model).stem) as folder:
+    with long_run(options, Path(options.model).stem) as (folder, workers):
         try:
-            result = _search(truss, options)
-        except KeyboardInterrupt as interruption:
-            if hasattr(interruption, "result"):
-                _deliver(interruption.result, folder)
+            result = _search(truss, options, folder, workers)
+        except (KeyboardInterrupt, InputError) as ending:
+            if hasattr(ending, "result"):
+                _deliver(ending.result, folder)
             raise
         _deliver(result, folder)
+        if not result.message.startswith(TIME_IS_UP):
+            (folder / CHECKPOINT).unlink()
     return 0 if result.success else NO_FEASIBLE_DESIGN
 
 
-def _search(truss: Truss, options: Namespace) -> TrussResult:
+def _search(truss: Truss, options: Namespace, folder: Path, workers: object) -> TrussResult:
     unit = truss.units.get("mass", "")
     with progress_bar() as show:
 
@@ -46,6 +50,11 @@ def _search(truss: Truss, options: Namespace) -> TrussResult:
             budget=options.budget,
             rng=options.seed,
             threads=options.threads,
+            workers=workers,
+            time_limit=options.time_limit,
+            checkpoint=folder / CHECKPOINT,
+            checkpoint_every=options.checkpoint_every,
+            resume=options.resume,
             callback=report,
         )
 

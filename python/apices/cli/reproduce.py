@@ -4,9 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from apices.cli.folders import claimed
+from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.terminal import progress_bar, say, show_table
 from apices.core.arguments import whole_number
+from apices.core.journal import Journal
 from apices.studies import reproduce
 from apices.studies.lab import Lab, Table
 
@@ -20,16 +21,18 @@ def run(options: Namespace) -> int:
 
 @contextmanager
 def open_lab(options: Namespace, stem: str) -> Iterator[Lab]:
-    with claimed(options.out, stem) as folder, progress_bar() as show:
+    with long_run(options, stem) as (folder, workers), progress_bar() as show:
         lab = Lab(
             folder,
             runs=None if options.runs is None else whole_number(options.runs, "--runs"),
             first_seed=whole_number(options.seed, "--seed", least=0),
-            workers=whole_number(options.workers, "--workers"),
+            workers=workers,
+            journal=Journal(folder / CHECKPOINT, options.resume),
             show=_show,
             progress=lambda done, total: show(done / total, f"{done} of {total} runs"),
         )
         yield lab
+        (folder / CHECKPOINT).unlink(missing_ok=True)
     say(f"Wrote {', '.join(lab.written)} in {folder}.")
 
 

@@ -3,12 +3,17 @@
 import math
 import os
 import secrets
+from contextlib import suppress
+from contextvars import ContextVar
 from numbers import Integral, Real
+from pathlib import Path
 
 import numpy as np
 
 from apices.errors import InputError, quoted
 from apices.kernels.interface import Floats
+
+IN_WORKER = ContextVar("in_worker", default=False)  # whose core is all that it should use
 
 Seed = int | np.random.Generator | None
 
@@ -65,9 +70,29 @@ def positive_number(value: object, name: str) -> float:
 
 def thread_count(threads: int | None) -> int:
     """At most the cores that this process may use, which is also the default."""
+    if IN_WORKER.get():
+        return 1
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     return cores if threads is None else min(whole_number(threads, "threads"), cores)
+
+
+def memory_size() -> float:
+    """In bytes; infinite where the system does not say."""
+    with suppress(AttributeError, OSError, ValueError):
+        size = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        with suppress(OSError, ValueError):
+            size = min(size, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+        return size
+    return math.inf
+
+
+def require_memory(needed: float, purpose: str) -> None:
+    if needed > 0.8 * (size := memory_size()):
+        raise InputError(
+            f"{purpose} needs about {needed / 1e9:,.1f} GB, but this "
+            f"machine has {size / 1e9:,.1f} GB."
+        )
 
 
 def seed_from(rng: Seed) -> int:

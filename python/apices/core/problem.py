@@ -69,11 +69,16 @@ class Problem(ABC):
     variables: Variables
     metric: Metric = "diagonal"
     constrained = True
+    grain = 1  # a batch may be cut into multiples of this many points; 0 keeps it whole
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
 
     @abstractmethod
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         """An exception may hold the rows that were reached, in its attribute `evaluation`."""
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Tells a checkpoint of this problem from that of another."""
 
     def objective(self, points: Floats) -> Floats | None:
         """The values, where they are known without an evaluation."""

@@ -1,22 +1,17 @@
-"""The one loop that counts evaluations, enforces the budget and keeps the history."""
+"""Drives a method: counts its evaluations, enforces the budget and keeps the history."""
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 
-from apices.core.problem import UNDEFINED, Differentiable, Evaluation
+from apices.core.problem import Differentiable, Evaluation
 from apices.core.result import History, Network, Result
-from apices.core.search import EVERY_OPTIMUM, Linearize, Method, Search, Solution, Steps, T
+from apices.core.search import EVERY_OPTIMUM, Linearize, Method, Search, Solution, Steps
 from apices.errors import InputError
 from apices.kernels.interface import Floats
-
-# With fewer, a method's own threads spend their time waiting for the interpreter.
-VARIABLES_FOR_THREADS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +71,11 @@ class Run:
             evaluation = evaluation[(box.snap(evaluation.points) == evaluation.points).all(axis=1)]
         if self.search.screen:
             self.search.screen.learn(evaluation)
+        self._nonfinite += int(np.isinf(evaluation.violations).sum())
+        self.consider(evaluation)
+
+    def consider(self, evaluation: Evaluation) -> None:
         costs = evaluation.costs
-        self._nonfinite += int(np.count_nonzero(costs == UNDEFINED))
         if not costs.size or costs.min() > self._least_cost:
             return
         best = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
@@ -85,34 +83,8 @@ class Run:
             self.best, self._least_cost = best, costs.min()
             self._history.append((self.search.nfev, best.value, best.merit[0]))
 
-    def execute(self, conclude: Callable[[], T], threads: int, callback: Callback | None) -> T:
-        """Runs to the end. An exception leaves with what was found, in its attribute `result`."""
-        try:
-            self._serve(threads, callback)
-        except BaseException as error:
-            if reached := vars(error).pop("evaluation", None):
-                self.tell(reached)
-            if self.best is not None:
-                vars(error)["result"] = conclude()
-                error.add_note("The best found so far is in this exception's attribute `result`.")
-            raise
-        finally:
-            self._steps.close()
-        return conclude()
-
-    def _serve(self, threads: int, callback: Callback | None) -> None:
-        search = self.search
-        threaded = threads > 1 and len(search.problem.variables) >= VARIABLES_FOR_THREADS
-        with ThreadPoolExecutor(threads) if threaded else nullcontext() as search.pool:
-            while (request := self.ask()) is not None:
-                if isinstance(request, Linearize):
-                    assert isinstance(search.problem, Differentiable)
-                    lines = search.map(search.problem.linearize, request.points)
-                    self.tell(Evaluation.join(*(line.evaluation for line in lines)), lines)
-                else:
-                    self.tell(search.problem.evaluate(request, threads))
-                if callback and callback(self._progress()):
-                    self.ending = "The callback stopped the search."
+    def close(self) -> None:
+        self._steps.close()
 
     def solutions(self) -> list[Solution]:
         """The distinct feasible solutions, best first; failing those, the least bad point."""
@@ -159,7 +131,7 @@ class Run:
             network=None if nodes is None else Network(nodes.points, sign * nodes.values, edges),
         )
 
-    def _progress(self) -> Progress:
+    def progress(self) -> Progress:
         assert self.best is not None
         search = self.search
         fraction = max(search.progress, search.nfev / search.budget)

@@ -68,6 +68,10 @@ class Variables:
     def __len__(self) -> int:
         return len(self.lower)
 
+    def description(self) -> list[object]:
+        tables = [[columns.tolist(), values.tolist()] for columns, values in self._tables]
+        return [self.lower.tolist(), self.upper.tolist(), self.levels.tolist(), tables]
+
     def snap(self, points: Floats) -> Floats:
         """The nearest points that may be evaluated."""
         points = np.minimum(np.maximum(points, self.lower), self.upper)

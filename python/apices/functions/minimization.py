@@ -1,5 +1,6 @@
 """`minimize`, and its ask-and-tell form."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apices.core.arguments import Seed, seed_from, whole_number
+from apices.core.execution import CHECKPOINT_EVERY, Execution
 from apices.core.result import Result
 from apices.core.run import Callback, Run
 from apices.core.search import EVERY_OPTIMUM, Linearize, Search
@@ -34,6 +36,11 @@ def minimize(
     maximize: bool = False,
     x0: ArrayLike | None = None,
     screen: bool = False,
+    workers: Any = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = CHECKPOINT_EVERY,
+    resume: bool = False,
     callback: Callback | None = None,
 ) -> Result:
     """All the optima of `fun` within `bounds` that `budget` evaluations can find.
@@ -47,12 +54,24 @@ def minimize(
 
     `callback` gets the progress after each batch, and stops the search by returning True. An
     exception that ends the search carries what was found in its attribute `result`.
+
+    `workers` is a number of processes, an executor or a Dask client. `time_limit` is in seconds.
+    The file `checkpoint` is brought up to date every `checkpoint_every` seconds, and `resume` goes
+    on from it.
     """
     if not callable(fun):
         raise InputError(f"fun must be a function, not {quoted(fun)}.")
     problem = FunctionProblem(fun, variables_from(bounds), constraints, maximize, vectorized)
-    run = _run(problem, method, options, budget, rng, x0, screen)
-    return run.execute(lambda: run.result(run.solutions()), 1, callback)
+    execution = Execution(
+        workers=workers,
+        callback=callback,
+        time_limit=time_limit,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        resume=resume,
+    )
+    run = _run(problem, method, options, budget, execution.seed(rng), x0, screen)
+    return execution.carry_out(run, lambda: run.result(run.solutions()))
 
 
 class Optimizer:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from apices.core.arguments import real_array
+from apices.core.journal import digest
 from apices.core.problem import Evaluation, Problem
 from apices.core.variables import Variables
 from apices.errors import InputError, quoted
@@ -30,7 +31,13 @@ class FunctionProblem(Problem):
         listed = constraints if isinstance(constraints, list | tuple) else [constraints]
         self.limits = [_as_function(limit) for limit in listed if limit is not None]
         self.constrained, self.sign = bool(self.limits), -1.0 if maximize else 1.0
+        self.grain = 0 if vectorized else 1
         self._width: int | None = None  # the number of constraints, once it is known
+
+    def fingerprint(self) -> str:
+        return digest(
+            [self.variables.description(), self.sign, name_of(self.fun), len(self.limits)]
+        )
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         assert self.fun is not None
@@ -79,6 +86,19 @@ class FunctionProblem(Problem):
         if self._width not in (None, width):
             raise InputError(f"the number of constraints changed from {self._width} to {width}.")
         self._width = width
+
+
+def name_of(fun: Any) -> object:
+    """By its name, so that a function may be mended before a run resumes. A lambda has none."""
+    name = getattr(fun, "__qualname__", None) or getattr(fun, "name", type(fun).__qualname__)
+    if not str(name).endswith("<lambda>"):
+        return name
+    code = fun.__code__
+    return [
+        code.co_code.hex(),
+        code.co_names,
+        [c for c in code.co_consts if isinstance(c, int | float)],
+    ]
 
 
 def _numbers(result: object, name: str) -> Floats:

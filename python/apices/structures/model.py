@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from apices.core.arguments import require_memory
 from apices.errors import InputError, ModelWarning
 from apices.kernels.interface import Bools, Floats, TrussArrays
 from apices.structures import units
@@ -33,6 +34,9 @@ class Model:
         self.spans: Floats = np.diff(self.coordinates[self.ends], axis=1)[:, 0]
         self.lengths: Floats = np.linalg.norm(self.spans, axis=1)
         self.supported = self._freedoms(document.get("supports", []))
+        require_memory(
+            200 * len(case) * self.coordinates.size, f"a model with {len(case)} load cases"
+        )
         self.loads = np.zeros((len(case), *self.coordinates.shape))
         for name, at, *force in loads:
             self.loads[case[name], node[at]] += force

@@ -1,12 +1,14 @@
 """`optimize`: from a truss to its lightest distinct designs."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from apices.core.arguments import Seed, real_number, seed_from, thread_count, whole_number
+from apices.core.arguments import Seed, real_number, require_memory, thread_count, whole_number
+from apices.core.execution import CHECKPOINT_EVERY, Execution
 from apices.core.result import Result
 from apices.core.run import Callback, Run
 from apices.core.search import Kind, Search, Solution
@@ -93,6 +95,11 @@ def optimize(
     budget: int | None = None,
     rng: Seed = None,
     threads: int | None = None,
+    workers: Any = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = CHECKPOINT_EVERY,
+    resume: bool = False,
     callback: Callback | None = None,
 ) -> TrussResult:
     """The lightest `designs` designs that meet the limits and are at least `separation` apart.
@@ -100,6 +107,10 @@ def optimize(
     `budget` limits the number of analyses. `callback` gets the progress after each batch, and stops
     the search by returning True. An exception that ends the search, such as KeyboardInterrupt,
     carries what was found in its attribute `result`.
+
+    `workers` is a number of processes, an executor or a Dask client. `time_limit` is in seconds.
+    The file `checkpoint` is brought up to date every `checkpoint_every` seconds, and `resume` goes
+    on from it.
     """
     if not isinstance(truss, Truss):
         raise InputError(f"optimize needs a truss, as apices.load gives, not {quoted(truss)}.")
@@ -110,7 +121,21 @@ def optimize(
     if budget is None:
         budget = NO_BUDGET if optimizer.converges else USUAL_BUDGET
     budget = whole_number(budget, "budget", least=2 * designs)
-    problem, seed = SizingProblem(truss), seed_from(rng)
+    execution = Execution(
+        threads=thread_count(threads),
+        workers=workers,
+        callback=callback,
+        time_limit=time_limit,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        resume=resume,
+    )
+    problem, seed = SizingProblem(truss), execution.seed(rng)
+    if optimizer.needs_derivatives:
+        require_memory(
+            32 * len(problem.variables) ** 2,
+            f"the gradient step on {len(problem.variables):,} variables",
+        )
     search = Search(
         problem,
         np.random.default_rng(seed),
@@ -120,7 +145,7 @@ def optimize(
         start=problem.present,
     )
     run = Run(name, optimizer, search, seed)
-    return run.execute(lambda: _result(run, problem), thread_count(threads), callback)
+    return execution.carry_out(run, lambda: _result(run, problem))
 
 
 def _result(run: Run, problem: SizingProblem) -> TrussResult:

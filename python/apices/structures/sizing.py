@@ -19,6 +19,7 @@ class SizingProblem(Differentiable):
     utilization."""
 
     metric = "share"
+    grain = 8  # the most SIMD lanes
 
     def __init__(self, truss: Truss) -> None:
         self.truss, self.shapes = truss, truss._shapes
@@ -29,6 +30,9 @@ class SizingProblem(Differentiable):
         self.present = (
             None if None in areas else self.variables.snap(np.append(areas, self.shapes.present))
         )
+
+    def fingerprint(self) -> str:
+        return self.truss._fingerprint
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         batch = self.truss._evaluate(*self._split(points), threads)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apices import kernels
-from apices.core.arguments import real_array, refuse_entries, thread_count
+from apices.core.arguments import real_array, refuse_entries, require_memory, thread_count
+from apices.core.journal import digest
 from apices.errors import InputError, ModelWarning, quoted, suggestion
 from apices.kernels.interface import Bools, Floats, TrussArrays, TrussKernel
 from apices.structures import geometry, schema, stability
@@ -19,6 +20,8 @@ from apices.structures.limits import FEASIBLE, Limits, Solved
 from apices.structures.model import Model
 from apices.structures.shape import Form, Shapes
 from apices.structures.steel.checks import Sections
+
+PER_CALL = 5e6  # block products for each thread; between calls, Ctrl-C is heard
 
 Areas = ArrayLike | Mapping[str, float | str]
 
@@ -111,7 +114,21 @@ class Truss:
         `shape` has a column for each shape variable; without it, the nodes stay where they are."""
         designs, values = self._designs(areas, shape)
         self._sections.require_known(designs)
-        return self._evaluate(designs, values, thread_count(threads))
+        threads = thread_count(threads)
+        step = (
+            8
+            * threads
+            * max(int(PER_CALL / (getattr(self._kernel, "products", 0) + len(self._model.ends))), 1)
+        )
+        starts = range(0, max(len(designs), 1), step)
+        parts = [
+            self._evaluate(designs[at : at + step], values[at : at + step], threads)
+            for at in starts
+        ]
+        return Batch(
+            np.concatenate([p.weight for p in parts]),
+            np.concatenate([p.utilization for p in parts]),
+        )
 
     def analyze(self, areas: Areas | None = None, *, shape: Areas | None = None) -> Analysis:
         """All responses of one design: by default, of the areas that the model gives."""
@@ -182,6 +199,10 @@ class Truss:
             utilization = np.fmax(utilization, ratios.max(axis=(0, 2), initial=0))
         utilization[self._topologies.loose(designs)] = np.inf
         return Batch(self._weights(designs, values), utilization)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return digest(self._model.document)
 
     @cached_property
     def _every_case(self) -> TrussKernel:
@@ -274,7 +295,13 @@ class Truss:
 
 def _kernel_for(arrays: TrussArrays) -> TrussKernel:
     backend = kernels.simd()
-    return (backend.PlaneTruss if arrays.held.shape[1] == 2 else backend.SpaceTruss)(*arrays)
+    try:
+        kernel = (backend.PlaneTruss if arrays.held.shape[1] == 2 else backend.SpaceTruss)(*arrays)
+    except ValueError as error:
+        raise InputError(f"{error}.") from error
+    factor = 8 * 8 * arrays.held.shape[1] ** 2 * getattr(kernel, "blocks", 0)  # of eight lanes
+    require_memory(factor * thread_count(None), "its factorization")
+    return kernel
 
 
 def _rows(given: Areas, name: str, kind: str, columns: list[str]) -> Floats:

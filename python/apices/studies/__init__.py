@@ -21,4 +21,5 @@ STUDIES = {
 def reproduce(name: str, lab: Lab) -> None:
     if name.lower() not in STUDIES:
         raise InputError(f"unknown study {quoted(name)}. {suggestion(name, STUDIES)}")
+    lab.begin(name.lower())
     import_module(f"{__name__}.{name.lower().replace('-', '_')}").run(lab)

@@ -10,6 +10,7 @@ import numpy as np
 
 from apices.benchmarks.benchmark import Benchmark
 from apices.core.arguments import Seed, seed_from, whole_number
+from apices.core.journal import Journal
 from apices.errors import InputError, quoted
 from apices.formats.sheets import csv_bytes
 from apices.plots.curves import draw_runs
@@ -55,16 +56,20 @@ def compare(
     runs: int = 10,
     budget: int | None = None,
     rng: Seed = 0,
-    workers: Any = 1,
+    workers: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: bool = False,
     **keywords: Any,
 ) -> Comparison:
     """Runs each method with the seeds from `rng` on, at one budget.
 
     `problem` is a truss, a benchmark, the name or path of one, or a function. `methods` lists
     names, or maps labels to (name, options). `keywords`, such as `bounds`, go to `minimize` or
-    `optimize`.
+    `optimize`. `workers` share the runs. The file `checkpoint` keeps each finished run, and
+    `resume` goes on at the first unfinished one.
     """
     lab = Lab(Path(), runs=whole_number(runs, "runs"), first_seed=seed_from(rng), workers=workers)
+    lab.journal = None if checkpoint is None else Journal(Path(checkpoint), resume)
     return contest(lab, problem, methods, budget, keywords)
 
 
@@ -79,6 +84,7 @@ def contest(
     }
     for settings in entrants.values():
         require_fit(problem, settings)
+    lab.begin(problem, budget=budget, **{"set of methods": entrants})
     runs = lab.repeat(run_once, {label: (problem, own) for label, own in entrants.items()}, seeds)
     maximize = bool(keywords.get("maximize", getattr(problem, "maximize", False)))
     leader, chances = _rank_test(runs, maximize)

@@ -1,15 +1,22 @@
 """What a study works with: its runs, and the place for its tables and figures."""
 
+import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
+from apices.core.execution import hearing_sigterm
 from apices.core.files import write_bytes
+from apices.core.journal import Journal, digest
+from apices.core.workers import farm_for
 from apices.formats.sheets import csv_bytes
+from apices.functions.problem import name_of
 from apices.plots.figures import new_figure, png
+from apices.structures.truss import Truss
 
 Key = TypeVar("Key")
 Record = dict[str, Any]  # of one run; it holds only what JSON can
@@ -29,22 +36,45 @@ class Lab:
     quick: bool = False
     runs: int | None = None
     first_seed: int = 0
-    workers: int = 1
+    workers: Any = 1
+    journal: Journal | None = None
     show: Callable[[Table | str], None] = print
     progress: Callable[[int, int], None] = lambda done, total: None
     written: list[str] = field(default_factory=list)
+    _finished: dict[str, Record] = field(default_factory=dict)
 
     def seeds(self, usual: int, quick: int = 1) -> range:
         count = self.runs or (quick if self.quick else usual)
         return range(self.first_seed, self.first_seed + count)
 
     def map(self, job: Callable[..., Record], arguments: Iterable[Sequence[Any]]) -> list[Record]:
-        tasks, records = list(arguments), []
-        with ProcessPoolExecutor(self.workers) as pool:
-            for record in (pool.map if self.workers > 1 else map)(job, *zip(*tasks, strict=True)):
-                records.append(record)
-                self.progress(len(records), len(tasks))
-        return records
+        """The record of each run, in order. Runs that the journal holds are not repeated."""
+        tasks = [tuple(own) for own in arguments]
+        keys = [digest([job.__name__, [_described(part) for part in task]]) for task in tasks]
+        missing = [index for index, key in enumerate(keys) if key not in self._finished]
+        work = partial(_run_task, job, tasks)
+        with hearing_sigterm(), farm_for(self.workers, work) as farm:
+            for done, (index, record) in enumerate(
+                zip(missing, (farm.map if farm else partial(map, work))(missing), strict=True),
+                start=1,
+            ):
+                self._finished[keys[index]] = record
+                if self.journal:
+                    self.journal.add(json.dumps([keys[index], record]).encode())
+                    self.journal.flush()
+                self.progress(len(tasks) - len(missing) + done, len(tasks))
+        return [self._finished[key] for key in keys]
+
+    def begin(self, problem: object, **settings: object) -> None:
+        """Names the study, so that its journal cannot be taken for another's."""
+        if self.journal:
+            own = {
+                "problem": digest(_described(problem)),
+                "seed": self.first_seed,
+                "size": self.quick,
+            }
+            self.journal.claim(own | {key: _described(value) for key, value in settings.items()})
+            self._finished = dict(map(json.loads, self.journal.records()))
 
     def repeat(
         self, job: Callable[..., Record], cases: Mapping[Key, tuple[Any, Record]], seeds: range
@@ -78,3 +108,18 @@ class Lab:
     def write(self, name: str, data: bytes) -> None:
         write_bytes(self.folder / name, data)
         self.written.append(name)
+
+
+def _run_task(job: Callable[..., Record], tasks: list[tuple[Any, ...]], index: int) -> Record:
+    return job(*tasks[index])
+
+
+def _described(value: Any) -> object:
+    """The same in every process, which a `repr` with an address is not."""
+    if isinstance(value, Truss):
+        return value._fingerprint
+    if isinstance(value, Mapping):
+        return {str(key): _described(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_described(entry) for entry in value]
+    return name_of(value) if callable(value) else re.sub(r" at 0x\w+", "", repr(value))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from apices.benchmarks.lander_leg import Leg, lander_leg, usual_leg
+from apices.core.execution import Execution
 from apices.core.run import Run
 from apices.core.search import Search
 from apices.functions.bounds import variables_from
@@ -75,7 +76,7 @@ def search_leg(seed: int, generations: int) -> Record:
     def watch(_: object) -> None:
         weights.append([*(apex.value for apex in search.solutions()), *[np.nan] * APICES][:APICES])
 
-    result = run.execute(lambda: run.result(run.solutions()), 1, watch)
+    result = Execution(callback=watch).carry_out(run, lambda: run.result(run.solutions()))
     designs = result.xl if result.success else result.x[None]
     return {
         "designs": designs.tolist(),

@@ -202,6 +202,7 @@ class SegmentedKriging(Regressor):
         if parameters is not None:
             for key, own in zip(keys, parameters, strict=True):
                 new[key].parameters = own
+                new[key].model()  # so that bad ones are found now
         elif self.regressor is None:
             self._fit_parameters(list(new.values()))
         known = self._trained | new

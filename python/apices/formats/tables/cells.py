@@ -125,7 +125,10 @@ class Numbers:
         text = _compact(cell) if isinstance(cell, str) else ""
         mark = max(".,", key=text.rfind)
         if GROUPED.fullmatch(text) and (self.marks or {"."}) != {mark}:
-            raise InputError(f"{place}: {cell!r} may be a fraction or thousands. Write it with more or fewer decimals.")
+            raise InputError(
+                f"{place}: {cell!r} may be a fraction or thousands. Write "
+                "it with more or fewer decimals."
+            )
         mark = mark if text.count(mark) < 2 else ".,".replace(mark, "")
         other = ".,".replace(mark, "")
         if other in text and re.fullmatch(rf"[+-]?\d{{1,3}}(\{other}\d{{3}})+(\{mark}\d*)?", text):

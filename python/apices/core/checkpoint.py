@@ -1,0 +1,94 @@
+"""Checkpoints for every method: the outcomes of a run's evaluations, in their order.
+
+A method is determined by its seed and by what it is told. So telling it the same again brings it to
+the same state, and no method has to store anything.
+"""
+
+import os
+import struct
+import time
+import warnings
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from apices.core.arguments import real_number
+from apices.core.journal import Journal
+from apices.core.problem import Evaluation
+from apices.errors import InputError
+from apices.kernels.interface import Floats
+
+# Rows, constraints, a checksum of the points, and the row whose point follows, or -1.
+HEAD = struct.Struct("<IIIi")
+
+
+class Checkpoint:
+    def __init__(self, path: str | os.PathLike[str], every: float, resume: bool) -> None:
+        self.journal, self.every = (
+            Journal(Path(path), resume),
+            real_number(every, "checkpoint_every", least=0),
+        )
+        self._records = self.journal.records()
+        self._next = next(self._records, None)
+        self._saved, self._record = time.monotonic(), np.inf
+        self.rescued: list[Evaluation] = []
+
+    @property
+    def replaying(self) -> bool:
+        return self._next is not None
+
+    def recall(self, points: Floats) -> Evaluation | None:
+        """The stored outcome of the first of these points, as many as were stored together."""
+        if self._next is None:
+            return None
+        found, checksum, _ = self._decode(self._next, points.shape[1])
+        own = points[: len(found)]
+        if len(own) < len(found) or zlib.crc32(own.tobytes()) != checksum:
+            self._rescue(points.shape[1])
+            return None
+        self._next = next(self._records, None)
+        return Evaluation(own, found.values, found.constraints)
+
+    def note(self, part: Evaluation, is_candidate: bool = True) -> None:
+        """A point is stored only where it is the best so far."""
+        costs = part.costs
+        best = int(costs.argmin()) if is_candidate and costs.min() < self._record else -1
+        self._record = min(self._record, costs[best] if best >= 0 else np.inf)
+        head = HEAD.pack(
+            len(part), part.constraints.shape[1], zlib.crc32(part.points.tobytes()), best
+        )
+        numbers = np.concatenate(
+            [part.values, part.constraints, part.points[best : best + 1]], axis=None
+        )
+        self.journal.add(head + numbers.astype("<f8").tobytes())
+        if time.monotonic() - self._saved >= self.every:
+            self.save()
+
+    def save(self) -> None:
+        self.journal.flush()
+        self._saved = time.monotonic()
+
+    def _decode(self, record: bytes, size: int) -> tuple[Evaluation, int, int]:
+        try:
+            rows, width, checksum, best = HEAD.unpack_from(record)
+            numbers = np.frombuffer(record, "<f8", offset=HEAD.size).astype(float)
+            values, constraints, point = np.split(numbers, [rows, rows * (1 + width)])
+            points = np.broadcast_to(point if best >= 0 else 0.0, (rows, size))
+            return Evaluation(points, values, constraints.reshape(rows, width)), checksum, best
+        except (struct.error, ValueError) as error:
+            raise InputError(f"{self.journal.path} is damaged: {error}") from error
+
+    def _rescue(self, size: int) -> None:
+        """Another version or processor takes another path. The best stored point still counts."""
+        while self._next is not None:
+            found, _, best = self._decode(self._next, size)
+            self.rescued = [found[[best]]] if best >= 0 else self.rescued
+            self._next = next(self._records, None)
+        message = (
+            "The run no longer follows its checkpoint, which another version or processor made."
+        )
+        warnings.warn(
+            f"{message} It goes on with the best point of {self.journal.start_anew()}.",
+            stacklevel=2,
+        )

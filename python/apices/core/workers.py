@@ -1,0 +1,119 @@
+"""Farms work out to local processes, to any executor, or to a Dask cluster."""
+
+import os
+import pickle
+import signal
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from apices.core.arguments import IN_WORKER, whole_number
+from apices.errors import InputError
+
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+IDLE_SECONDS = 60  # after which a process ends, even if its parent was killed
+KEPT = 4  # jobs that a worker remembers
+
+_jobs: dict[str, Callable[[Any], Any]] = {}  # in a worker
+
+
+class Farm:
+    """Calls one job on many items. The job, with the model in it, goes to each worker once."""
+
+    def __init__(self, workers: Any, job: Callable[[Any], Any]) -> None:
+        self.job, self.name, self.executor = job, uuid.uuid4().hex, workers
+        self._futures: deque[tuple[Any, Any]] = deque()
+        self._attached: Any = None  # what each task carries, in place of the job
+        self._own = not hasattr(workers, "submit")
+        if isinstance(workers, ThreadPoolExecutor):
+            _jobs[self.name] = job
+        else:
+            self._packed = _packed(job)
+        if self._own:
+            from loky import ProcessPoolExecutor
+
+            settings = {
+                "initializer": _start,
+                "initargs": (self.name, self._packed),
+                "env": ONE_THREAD,
+            }
+            self.executor = ProcessPoolExecutor(workers, timeout=IDLE_SECONDS, **settings)
+        elif hasattr(workers, "scheduler_info"):
+            # A task's result, unlike scattered data, survives the loss of the worker that held it.
+            self._attached = workers.submit(bytes, self._packed, pure=False)
+
+    @property
+    def size(self) -> int:
+        if self._attached is not None:
+            return max(sum(self.executor.nthreads().values()), 1)
+        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+
+    def map(self, items: Iterable[Any]) -> Iterator[Any]:
+        """The outcomes, in the order of the items."""
+        self._futures.extend((item, self._submit(item, self._attached)) for item in items)
+        while self._futures:
+            item, future = self._futures[0]
+            outcome = future.result() or self._submit(item, None).result()
+            outcome = outcome or self._submit(item, self._packed).result()
+            self._futures.popleft()
+            yield outcome[0]
+
+    def close(self) -> None:
+        _jobs.pop(self.name, None)
+        if self._own:
+            self.executor.shutdown(kill_workers=bool(self._futures))
+            return
+        for _, future in self._futures:
+            future.cancel()
+
+    def _submit(self, item: Any, packed: Any) -> Any:
+        return self.executor.submit(_work, self.name, packed, item, uuid.uuid4().hex)
+
+
+@contextmanager
+def farm_for(workers: Any, job: Callable[[Any], Any]) -> Iterator[Farm | None]:
+    """None where the work stays in this process."""
+    if not hasattr(workers, "submit"):
+        workers = (
+            1 if workers is None else whole_number(workers, "workers, unless it is an executor,")
+        )
+    if workers == 1:
+        yield None
+        return
+    farm = Farm(workers, job)
+    try:
+        yield farm
+    finally:
+        farm.close()
+
+
+def _packed(job: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(job)
+    except Exception as error:  # pickling runs the object's own code
+        raise InputError(f"the problem cannot be sent to workers: {error}") from error
+
+
+def _start(name: str, packed: bytes) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    _jobs[name] = pickle.loads(packed)
+
+
+def _work(name: str, packed: bytes | None, item: Any, _unique: str) -> tuple[Any] | None:
+    """None if this worker does not know the job yet."""
+    if (job := _jobs.get(name)) is None:
+        if packed is None:
+            return None
+        job = _jobs[name] = pickle.loads(packed)
+        for old in list(_jobs)[:-KEPT]:
+            _jobs.pop(old, None)
+    token = IN_WORKER.set(True)
+    try:
+        return (job(item),)
+    finally:
+        IN_WORKER.reset(token)
