@@ -104,6 +104,10 @@ def test_new_points_retrain_only_the_elements_that_they_touch():
     assert 0 < surface.n_trained_ <= count / 3
     assert surface.predict([[0.9, 0.9]]) == far
     assert len(surface.partial_fit(NEW / 10, waves(NEW / 10)).vertices_) > count
+    grown = (
+        SegmentedKriging().fit(X[:1] * [1, 1e6], waves(X[:1])).partial_fit(X * [1, 1e6], waves(X))
+    )
+    assert grown.score(NEW * [1, 1e6], waves(NEW)) > 0.999
 
 
 def test_the_radius_may_vary_and_elements_keep_their_minimum():

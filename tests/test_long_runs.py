@@ -9,10 +9,12 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.optimize import LinearConstraint
 
 import apices
 from apices import InputError, kernels
@@ -324,3 +326,37 @@ def test_what_cannot_fit_in_memory_is_refused(monkeypatch):
     monkeypatch.setattr("apices.core.arguments.memory_size", lambda: 4e6)
     with pytest.raises(InputError, match="its factorization needs about"):
         apices.load("tower-3586")
+
+
+def test_other_constraints_or_arguments_make_another_problem(tmp_path, monkeypatch):
+    def search(fun=np.linalg.norm, low=1):
+        limits = LinearConstraint([[1, 1]], low, 4)
+        return apices.minimize(
+            fun,
+            SQUARE,
+            constraints=limits,
+            budget=50,
+            checkpoint="run",
+            resume=True,
+            callback=lambda _: os.chdir("/"),
+        )
+
+    monkeypatch.chdir(tmp_path)
+    search(partial(np.linalg.norm, ord=1))
+    for other in ((partial(np.linalg.norm, ord=2), 1), (partial(np.linalg.norm, ord=1), 3)):
+        os.chdir(tmp_path)
+        with pytest.raises(InputError, match="another problem"):
+            search(*other)
+
+
+def test_a_time_limit_counts_what_workers_have_begun():
+    calls = []
+    with ThreadPoolExecutor(2) as pool:
+        result = apices.minimize(
+            lambda x: calls.append(time.sleep(0.01)) or 0,
+            SQUARE,
+            method="de",
+            workers=pool,
+            time_limit=0.1,
+        )
+    assert result.nfev == len(calls) < 100

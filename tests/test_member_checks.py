@@ -214,3 +214,19 @@ def test_limits_apply_to_combinations_alone_and_self_weight_needs_units(bracket)
         Truss(bracket | {"units": {}, "gravity": {"dead": [0, -1]}})
     with pytest.raises(InputError, match="'ULS': there is no load case 'liv'"):
         Truss(bracket | {"combinations": {"ULS": {"liv": 1}}})
+
+
+def test_a_case_in_no_combination_is_noted_and_keeps_its_node(bracket):
+    bracket["nodes"].append(["D", 2, -1])
+    bracket["members"] += [["AD", "A", "D", "ties"], ["BD", "B", "D", "ties"]]
+    bracket["groups"] = {"ties": {"removable": True}}
+    bracket["loads"].append(["crane", "D", 0, -1])
+    with pytest.warns(ModelWarning, match="in no combination.*: crane"):
+        truss = Truss(bracket | {"combinations": {"ULS": {"live": 1}}})
+    assert apices.optimize(truss, rng=0).model().analyze().feasible
+
+
+def test_a_removed_group_stays_removed(bracket):
+    bracket["members"].append(["AB", "A", "B", "tie"])
+    bracket["groups"] = {"tie": {"area": 0}, "struts": bracket.pop("sizing")}
+    assert apices.optimize(Truss(bracket), rng=0).designs[0].areas == {"struts": 1e-5, "tie": 0}

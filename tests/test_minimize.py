@@ -183,6 +183,7 @@ def test_a_seed_repeats_in_a_new_process():
         ({"constraints": lambda x: x.T, "vectorized": True}, "a row for each"),
         ({"constraints": lambda x: x[x > 0]}, "number of constraints changed"),
         ({"constraints": lambda x: x[0] > 1}, "True or False"),
+        ({"constraints": lambda x: [x[0] > 1]}, "True or False"),
         ({"constraints": {"type": "ineq", "fun": bowl}}, r"g\(x\) <= 0"),
         ({"constraints": NonlinearConstraint(bowl, 1, 1)}, "equality a tolerance"),
         ({"x0": [0, 3]}, r"x0\[1\] is 3"),
@@ -213,3 +214,36 @@ def test_a_wrong_tell_can_be_repeated():
         optimizer.tell(bowl(x)[1:])
     optimizer.tell(bowl(x), constraints=x[:, 0])
     assert optimizer.result().fun == bowl(x[x[:, 0] <= 0]).min()
+
+
+def test_a_wall_of_penalties_hides_no_optimum():
+    problem = apices.benchmark("cec2013-4")
+    result = minimize(
+        lambda x: np.where(abs(x).max(axis=1) > 4, 1e20, -problem(x)),
+        problem.bounds,
+        vectorized=True,
+        rng=0,
+    )
+    assert problem.success_rate([result]) == 1
+
+
+@pytest.mark.parametrize(
+    "settings", [{"budget": 100}, {"callback": lambda state: state.nfev > 500}]
+)
+def test_untested_seeds_are_not_reported_as_optima(settings):
+    assert len(minimize(bowl, SQUARE, method="ga-lor2", rng=0, **settings).xl) == 1
+
+
+@pytest.mark.parametrize("x0", [[0, 0], [2, 2]])
+def test_a_lone_nan_stands_for_all_constraints(x0):
+    result = minimize(
+        bowl, SQUARE, constraints=lambda x: np.nan if x[0] > 1 else x, budget=600, x0=x0, rng=1
+    )
+    assert result.x == pytest.approx([0, 0], abs=1e-4)
+
+
+def test_a_result_is_the_callers_to_change():
+    optimizer = apices.Optimizer(SQUARE, rng=0)
+    optimizer.tell(bowl(optimizer.ask()))
+    optimizer.result().x[:] = 99
+    assert optimizer.result().x.max() <= 2

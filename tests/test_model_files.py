@@ -118,3 +118,11 @@ def test_unreadable_files(tmp_path, name, content, words):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=words):
         apices.load(tmp_path / name)
+
+
+def test_names_that_look_alike_are_one_or_get_a_note(bracket):
+    bracket["members"][0][3], bracket["members"][1][3] = "\u00c7", "C\u0327"
+    assert apices.Truss(bracket).groups == ["\u00c7"]
+    bracket["loads"].append(["Live", "C", 0, -1])
+    with pytest.warns(apices.ModelWarning, match="'live' and 'Live' look alike"):
+        apices.Truss(bracket)

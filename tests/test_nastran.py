@@ -50,13 +50,16 @@ def test_rod_forces_match_nastran_to_the_printed_digits(shared, folder):
     with pytest.warns(ModelWarning, match=r"skipped: PARAM \(3\), PMASS"):
         truss = apices.load(path / "L_Static.dat")
     pages = re.findall(
-        r"F O R C E S   I N   R O D.*?(?=\n1|\Z)", (path / "l_static.f06").read_text("latin-1"), re.DOTALL
+        r"F O R C E S   I N   R O D.*?(?=\n1|\Z)",
+        (path / "l_static.f06").read_text("latin-1"),
+        re.DOTALL,
     )
     for forces, page in zip(truss.analyze().forces, pages, strict=True):
         printed = dict(re.findall(r"(\d+) +(-?\d\.\d{6}E[+-]\d\d)", page))
         assert list(printed) == truss.members
         for ours, theirs in zip(forces, printed.values(), strict=True):
-            assert abs(ours - float(theirs)) <= 0.6e-6 * 10.0 ** int(theirs[-3:])
+            single = 2**-23 * abs(ours)  # Nastran prints from single precision
+            assert abs(ours - float(theirs)) <= 0.5e-6 * 10.0 ** int(theirs[-3:]) + single
 
 
 def test_other_peoples_decks(shared):

@@ -123,3 +123,48 @@ def test_odd_names_stay_text(tmp_path, bracket, suffix):
         assert "\n'=SUM(A1)," in (path / "members.csv").read_text("utf-8")
         with pytest.raises(InputError, match="would become part of the model"):
             (path / "gravity.csv").touch() or apices.save(truss, path)
+
+
+def test_an_overlay_is_read_in_the_models_units_and_cannot_change_them(
+    tmp_path, bracket, model_file
+):
+    (more := tmp_path / "more").mkdir()
+    (more / "settings.csv").write_text("setting,value,unit\ndisplacement,1,mm\ntension,100,MPa")
+    limits = apices.load(model_file(bracket), more).to_dict()["limits"]
+    assert (limits["displacement"], limits["tension"]) == (0.001, 1e8)
+    with pytest.raises(InputError, match="unit of length is mm, but the model's is m"):
+        apices.load(model_file(bracket), {"units": {"length": "mm"}})
+    bracket["groups"] = {"struts": {"area": 1}}
+    assert apices.load(model_file(bracket), {"sizing": {"area": 2}}).analyze().weight == 78_500
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {
+                "Settings": "key;value\nE;2\ndensity;1",
+                "tower NODES": "id;x;y\nA;0;0\nB;4;0\nÇ;2;1.500",
+            },
+            "fraction or thousands",
+        ),
+        ({"gravity": "case;y (m/s2)\ndead;-9,81"}, "multiples of g, not in m/s2"),
+        ({"loads": "Case no;node;Fy (N)\n1;Ç;2"}, "holds the load cases"),
+    ],
+)
+def test_what_would_be_misread_is_refused(tmp_path, changes, message):
+    with pytest.raises(InputError, match=message):
+        apices.load(folder(tmp_path, **changes))
+
+
+@pytest.mark.filterwarnings("ignore:Not read")
+def test_coordinates_beside_loads_are_no_loads_and_a_section_column_assigns(tmp_path):
+    tables = {
+        "loads": "node;X;Y;Fy (kN)\nÇ;2;1,5;-1",
+        "sections": "name;area (cm2);radius\nstruts;20;1",
+    }
+    model = apices.load(folder(tmp_path, **tables)).to_dict()
+    assert (model["loads"], model["groups"]) == (
+        [["1", "Ç", 0, -1]],
+        {"struts": {"section": "struts"}},
+    )

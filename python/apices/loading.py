@@ -1,7 +1,9 @@
 """Opens a model, whether it is built in or a file."""
 
 import os
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +11,14 @@ from apices import formats
 from apices.benchmarks.trusses import TRUSSES
 from apices.errors import InputError, quoted, suggestion
 from apices.structures import fields
-from apices.structures.keys import CHOICES, KEYS, UNITS
+from apices.structures.keys import CHOICES, KEYS, MATERIAL, MEMBER_LIMITS, SIZING, UNITS
 from apices.structures.truss import Truss
 
 Source = str | os.PathLike[str]
+Overlay = Source | Mapping[str, Any] | None
 
 
-def load(model: Source, overlay: Source | Mapping[str, Any] | None = None) -> Truss:
+def load(model: Source, overlay: Overlay = None) -> Truss:
     """The truss in a file or a folder of tables, or the built-in one of that name.
 
     `overlay` is a file or a mapping with more keys of a model, such as the units, limits and sizing
@@ -23,21 +26,64 @@ def load(model: Source, overlay: Source | Mapping[str, Any] | None = None) -> Tr
     """
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a path or a built-in name, not {quoted(model)}.")
-    extra = overlay if isinstance(overlay, Mapping | None) else formats.read_document(Path(overlay))
-    extra = fields.table(extra or {}, "the overlay", KEYS)
     if isinstance(model, str) and model.lower() in TRUSSES:
         truss = TRUSSES[model.lower()].build()
-        return Truss(_merged(truss.to_dict(), extra)) if extra else truss
+        return truss if overlay is None else Truss(_overlaid(truss.to_dict(), overlay))
     path = Path(model)
     if not path.suffix and not os.path.exists(path):  # noqa: PTH110 (it never raises)
         raise InputError(
             f"{quoted(str(model))} is neither a file nor a built-in model. "
             f"{suggestion(model, TRUSSES)}"
         )
-    units = fields.table(extra.get("units", {}), "units", UNITS)
-    document = formats.read_document(path, units)
-    named = _merged({"name": path.absolute().stem or "truss"}, document)
-    return formats.located(path, lambda: Truss(_merged(named, extra)))
+    units: Mapping[str, Any] = {}
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # it is read again below
+        units = _units(_overlay(overlay, {}))
+    document = _merged(
+        {"name": path.absolute().stem or "truss"}, formats.read_document(path, units)
+    )
+    document = document if overlay is None else _overlaid(document, overlay)
+    return formats.located(path, lambda: Truss(document))
+
+
+def _overlay(overlay: Overlay, units: Mapping[str, Any]) -> dict[str, Any]:
+    given = (
+        overlay
+        if isinstance(overlay, Mapping | None)
+        else formats.read_document(Path(overlay), units)
+    )
+    return fields.table(given or {}, "the overlay", KEYS)
+
+
+def _units(document: Mapping[str, Any]) -> dict[str, Any]:
+    given = next(
+        (value for key, value in document.items() if fields.squeezed(str(key)) == "units"), None
+    )
+    return fields.table(given or {}, "units", UNITS)
+
+
+def _overlaid(document: Mapping[str, Any], overlay: Overlay) -> dict[str, Any]:
+    extra = _overlay(overlay, own := _units(document))
+    for kind, unit in _units(extra).items():
+        if kind != "gravity" and str(own.get(kind, unit)).lower() != str(unit).lower():
+            raise InputError(
+                f"the overlay's unit of {kind} is {unit}, but the model's is {own[kind]}."
+            )
+    # What the overlay says of all groups replaces what the model says of single ones.
+    general = {
+        key: None
+        for section in ("material", "limits", "sizing")
+        for key in fields.mapping(extra.get(section, {}), section)
+        if fields.squeezed(str(key)) in map(fields.squeezed, MATERIAL | SIZING | MEMBER_LIMITS)
+    }
+    groups = document.get("groups")
+    if isinstance(groups, Mapping) and all(isinstance(entry, Mapping) for entry in groups.values()):
+        document = {
+            **document,
+            "groups": {
+                name: _merged(entry, general, sizing=True) for name, entry in groups.items()
+            },
+        }
+    return _merged(document, extra)
 
 
 def _merged(

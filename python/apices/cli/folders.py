@@ -6,18 +6,14 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from apices.core.files import require_writable
 from apices.errors import InputError
 
 
 def _writable(out: str | None, stem: str) -> Path:
-    """Checked before the search, so that a long one is not lost at its end."""
     names = (f"{stem}-result" + (f"-{number}" if number > 1 else "") for number in count(1))
     folder = Path(out or next(name for name in names if not os.path.lexists(name)))
-    nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
-    if not nearest.is_dir():
-        raise InputError(f"--out: {nearest} is a file, not a folder.")
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"{nearest} cannot be written. Choose another folder with --out.")
+    require_writable(folder)
     return folder
 
 

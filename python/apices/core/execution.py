@@ -14,6 +14,7 @@ from typing import Any
 
 from apices.core.arguments import Seed, positive_number, seed_from
 from apices.core.checkpoint import Checkpoint
+from apices.core.files import require_writable
 from apices.core.problem import Differentiable, Evaluation
 from apices.core.run import Callback, Run
 from apices.core.search import Linearize, T
@@ -58,6 +59,7 @@ class Execution:
         """Runs to the end. An exception leaves with what was found, in its attribute `result`."""
         if self._log:
             self._log.journal.claim(_identity(run))
+            require_writable(self._log.journal.path.parent)
         try:
             with ExitStack() as stack:
                 self._serve(run, stack)
@@ -124,7 +126,9 @@ class Execution:
                 self._add(part)
                 if (done := done + len(part)) < len(points) and self._is_late():
                     run.ending = TIME_IS_UP
-                    break
+                    if not farm:
+                        break
+                    farm.drop_waiting()
         except BaseException as error:
             if reached := vars(error).pop("evaluation", None):
                 if len(reached) > 1:
@@ -145,17 +149,14 @@ class Execution:
                 rows = math.ceil(len(points) / farm.size)
                 points = points[:0]
             else:
-                part, points = problem.evaluate(points[:rows], self.threads), points[rows:]
-                rows = len(part)
+                part = problem.evaluate(points[:rows], self.threads)
+                rows, points = len(part), points[len(part) :]
                 yield part
             self._rows_per_slice = SLICE * rows / max(time.perf_counter() - began, 1e-9)
 
     def _add(self, part: Evaluation) -> None:
-        widths = {own.constraints.shape[1] for own in (*self._parts[:1], part)}
-        if len(widths) > 1:
-            raise InputError(
-                f"the number of constraints changed between {min(widths)} and {max(widths)}."
-            )
+        if self._parts:  # refuses a change in the number of constraints
+            Evaluation.join(self._parts[0][:1], part)
         self._parts.append(part)
         if self._log:
             self._log.note(part)

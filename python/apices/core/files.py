@@ -64,6 +64,15 @@ def read_text(path: Path, legacy: bool = False) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def require_writable(folder: Path) -> None:
+    """Before a search, so that a long one is not lost at its end."""
+    nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, not a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} cannot be written. Choose another folder.")
+
+
 def write_bytes(path: Path, data: bytes) -> None:
     """A failure leaves an earlier file as it was."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")

@@ -23,7 +23,7 @@ FRAME = struct.Struct("<QII")
 
 class Journal:
     def __init__(self, path: Path, resume: bool) -> None:
-        self.path, self.end = path, 0  # of the last whole record
+        self.path, self.end = path.absolute(), 0  # of the last whole record
         self.owner: dict[str, Any] = {}
         self._pending: list[bytes] = []
         if not os.path.lexists(path):

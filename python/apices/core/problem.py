@@ -9,6 +9,7 @@ import numpy as np
 
 from apices import kernels
 from apices.core.variables import Variables
+from apices.errors import InputError
 from apices.kernels.interface import Bools, Floats, Ints, Metric
 
 # The scale of `Evaluation.costs`.
@@ -56,11 +57,19 @@ class Evaluation:
 
     @staticmethod
     def join(*parts: "Evaluation") -> "Evaluation":
-        return Evaluation(
-            np.concatenate([part.points for part in parts]),
-            np.concatenate([part.values for part in parts]),
-            np.concatenate([part.constraints for part in parts]),
+        limits, width = (
+            [part.constraints for part in parts],
+            max(part.constraints.shape[1] for part in parts),
         )
+        for index, own in enumerate(limits):
+            if own.shape[1] != width:  # only failures came before the number was known
+                if not np.isnan(own).all():
+                    raise InputError(
+                        f"the number of constraints changed between {own.shape[1]} and {width}."
+                    )
+                limits[index] = np.full((len(own), width), np.nan)
+        points, values = [part.points for part in parts], [part.values for part in parts]
+        return Evaluation(np.concatenate(points), np.concatenate(values), np.concatenate(limits))
 
 
 class Problem(ABC):
@@ -74,7 +83,8 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
-        """An exception may hold the rows that were reached, in its attribute `evaluation`."""
+        """Outside a worker it may stop after some of the rows. An exception may hold the rows that
+        were reached, in its attribute `evaluation`."""
 
     @abstractmethod
     def fingerprint(self) -> str:
@@ -115,7 +125,7 @@ class Differentiable(Problem):
     def inward(self, point: Floats) -> Floats:
         """Coordinates in which 1 is a long step: a size's logarithm, or half a position's range."""
         logarithms = np.log(
-            np.maximum(point, self.variables.least), where=self.sizes, out=0 * point
+            np.maximum(point, self.variables.least).clip(1e-300), where=self.sizes, out=0 * point
         )
         return np.where(self.sizes, logarithms, point / self.strides)
 

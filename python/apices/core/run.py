@@ -116,7 +116,7 @@ class Run:
         generations, diversity = np.array(self.search.diversity).reshape(-1, 2).T
         nodes, edges = self.search.network() if self.search.network else (None, np.empty(0, int))
         return Result(
-            x=solutions[0].point,
+            x=solutions[0].point.copy(),
             fun=sign * solutions[0].value,
             success=success,
             message=message,

@@ -61,6 +61,11 @@ class Farm:
             self._futures.popleft()
             yield outcome[0]
 
+    def drop_waiting(self) -> None:
+        """Cancels the last items that have not begun, so that `map` ends with those that have."""
+        while self._futures and self._futures[-1][1].cancel() is not False:
+            self._futures.pop()
+
     def close(self) -> None:
         _jobs.pop(self.name, None)
         if self._own:

@@ -1,17 +1,21 @@
 """Calls the user's functions, and checks what they return."""
 
+import math
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from apices.core.arguments import real_array
+from apices.core.arguments import IN_WORKER, real_array
 from apices.core.journal import digest
 from apices.core.problem import Evaluation, Problem
 from apices.core.variables import Variables
 from apices.errors import InputError, quoted
 from apices.kernels.interface import Floats
+
+LONGEST_SLICE = 1.0  # seconds, after which the rest of a batch is left for the next call
 
 Function = Callable[[Floats], Any]
 
@@ -36,7 +40,12 @@ class FunctionProblem(Problem):
 
     def fingerprint(self) -> str:
         return digest(
-            [self.variables.description(), self.sign, name_of(self.fun), len(self.limits)]
+            [
+                self.variables.description(),
+                self.sign,
+                name_of(self.fun),
+                list(map(name_of, self.limits)),
+            ]
         )
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
@@ -61,7 +70,7 @@ class FunctionProblem(Problem):
     def _one_by_one(self, fun: Function, points: Floats) -> Evaluation:
         values = np.full(len(points), np.nan)
         rows: list[Floats] = []
-        seen = 0
+        seen, end = 0, math.inf if IN_WORKER.get() else time.monotonic() + LONGEST_SLICE
         try:
             for point in points:
                 seen += 1
@@ -72,15 +81,24 @@ class FunctionProblem(Problem):
                         _numbers(g(point.copy()), "a constraint's result") for g in self.limits
                     ]
                     row = np.concatenate(parts, axis=None)
-                    self._require_width(len(row))
+                    if not np.isnan(row).all():
+                        self._require_width(len(row))
                     rows.append(row)
                 values[seen - 1] = value
+                if time.monotonic() > end:
+                    break
         except BaseException as error:
-            if seen > 1 or self._width is not None:
-                rows += [np.full(self._width or 0, np.nan)] * (seen - len(rows))
-                vars(error)["evaluation"] = self.evaluation(points[:seen], values[:seen], rows)
+            vars(error)["evaluation"] = self._gathered(points[:seen], values, rows)
             raise
-        return self.evaluation(points, values, rows or None)
+        return self._gathered(points[:seen], values, rows)
+
+    def _gathered(self, points: Floats, values: Floats, rows: list[Floats]) -> Evaluation:
+        """A lone NaN stands for a whole row of constraints that failed."""
+        width = self._width or max(map(len, rows), default=0)
+        limits = np.full((len(points), width), np.nan)
+        for target, row in zip(limits, rows, strict=False):
+            target[:] = row if len(row) == width else np.nan
+        return Evaluation(points, self.sign * values[: len(points)], limits)
 
     def _require_width(self, width: int) -> None:
         if self._width not in (None, width):
@@ -90,6 +108,16 @@ class FunctionProblem(Problem):
 
 def name_of(fun: Any) -> object:
     """By its name, so that a function may be mended before a run resumes. A lambda has none."""
+    if isinstance(fun, partial):
+        return list(map(name_of, (fun.func, *fun.args, *fun.keywords.values())))
+    if hasattr(fun, "lb"):
+        return [name_of(getattr(fun, part, None)) for part in ("fun", "A", "lb", "ub")]
+    if isinstance(fun, np.ndarray | list | tuple | float | int | str):
+        return np.array2string(
+            np.asarray(fun, dtype=object),
+            threshold=10**6,
+            formatter={"all": lambda own: str(own if np.isscalar(own) else name_of(own))},
+        )
     name = getattr(fun, "__qualname__", None) or getattr(fun, "name", type(fun).__qualname__)
     if not str(name).endswith("<lambda>"):
         return name
@@ -104,9 +132,15 @@ def name_of(fun: Any) -> object:
 def _numbers(result: object, name: str) -> Floats:
     if result is None:
         raise InputError(f"{name} is None, but must be a number. Is a `return` missing?")
-    if name.startswith("a constraint") and getattr(result, "dtype", type(result)) == bool:  # noqa: E721
+    if name.startswith("a constraint") and _is_boolean(result):
         raise InputError(f"{name} is True or False, but must be a number that is <= 0 if it holds.")
     return real_array(result, name)
+
+
+def _is_boolean(result: Any) -> bool:
+    if isinstance(result, list | tuple):
+        return any(map(_is_boolean, result))
+    return isinstance(result, bool) or str(getattr(result, "dtype", "")) == "bool"
 
 
 def _one_number(result: object) -> float:

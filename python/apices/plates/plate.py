@@ -146,9 +146,9 @@ class Plate:
             )
         moved, stresses = parts[0] if len(parts) == 1 else map(np.vstack, zip(*parts, strict=True))
         return PlateResult(
-            places,
+            places.copy(),
             self.triangles,
-            depths,
+            depths.copy(),
             moved.reshape(*counts, -1, 2),
             stresses.reshape(*counts, -1, 3),
         )
@@ -169,7 +169,8 @@ class Plate:
         """Edge loads follow the lengths of their edges."""
         loads = np.tile(self._forces, (len(places) if self._edge_loads else 1, 1, 1))
         for edges, force in self._edge_loads:
-            halves = np.linalg.norm(places[:, edges[:, 1]] - places[:, edges[:, 0]], axis=2) / 2
+            spans = np.diff(np.nan_to_num(places[:, edges], posinf=0, neginf=0), axis=2)[:, :, 0]
+            halves = np.linalg.norm(spans, axis=2) / 2
             for ends in edges.T:
                 np.add.at(loads.swapaxes(0, 1), ends, halves.T[:, :, None] * force)
         return loads.reshape(len(loads), -1)

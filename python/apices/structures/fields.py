@@ -1,6 +1,7 @@
 """Reads the parts of a model document, and names the place of whatever is wrong."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -29,7 +30,7 @@ def table(value: object, place: str, known: Collection[str]) -> dict[str, Any]:
 
 def squeezed(name: str) -> str:
     """Without case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, name.lower()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).lower()))
 
 
 def mapping(value: object, place: str) -> Mapping[Any, Any]:
@@ -59,7 +60,7 @@ def rows(value: object, key: str, columns: list[str]) -> Iterator[tuple[str, lis
 def label(value: object, place: str) -> str:
     """An id as text, so that 7, 7.0 and "7" are one."""
     if isinstance(value, str) and value.strip():
-        return text(value, place).strip()
+        return unicodedata.normalize("NFC", text(value, place)).strip()
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(int(value))
     if isinstance(value, Real) and not isinstance(value, bool):

@@ -118,7 +118,7 @@ class Limits:
         if np.isinf(solved.utilization):
             return "the stiffness matrix is singular"
         ratios, model = self.ratios(solved), self._model
-        if solved.form and solved.form.shortness.max() > ratios.max(initial=1 - 1e-6):
+        if solved.form and solved.form.shortness.max() > ratios.max(initial=1):
             return f"length of member {model.members[solved.form.shortness.argmax()]}"
         if not ratios.any():
             return "none"

@@ -1,9 +1,12 @@
 """Format 1 of the model document: checks one, and returns it in a single spelling."""
 
+import unicodedata
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 from apices.core.arguments import real_number
-from apices.errors import InputError, quoted
+from apices.errors import InputError, ModelWarning, quoted, some
 from apices.structures import fields
 from apices.structures.fields import AXES, Labels, stored
 from apices.structures.keys import (
@@ -67,7 +70,25 @@ def checked(document: object) -> Document:
         raise InputError(f"the model has more load cases than the limit of {MOST_CASES:,}.")
     if "displacement_at" in clean["limits"] and "displacement" not in clean["limits"]:
         raise InputError("limits: displacement_at needs a displacement limit.")
+    _warn_of_lookalikes("Groups", (row[3] for row in clean["members"]))
+    _warn_of_lookalikes("Load cases", cases)
+    combined = {case for factors in clean["combinations"].values() for case in factors}
+    if combined and (unused := [case for case in dict.fromkeys(cases) if case not in combined]):
+        message = (
+            f"These load cases are in no combination, so no limit applies to them: {some(unused)}."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
     return {key: value for key, value in clean.items() if value}
+
+
+def _warn_of_lookalikes(kind: str, names: Iterable[str]) -> None:
+    """Any new name starts a group or a case, so a slip would split one in silence."""
+    seen: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        plain = unicodedata.normalize("NFKC", name).lower().replace(" ", "").rstrip(".")
+        if (other := seen.setdefault(plain, name)) != name:
+            message = f"{kind} {other!r} and {name!r} look alike, but count as two."
+            warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 def _section(value: object, place: str, readers: Readers) -> Document:

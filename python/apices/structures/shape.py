@@ -47,7 +47,7 @@ class Shapes:
 
     def shortness(self, lengths: Floats) -> Floats:
         """The least length allowed, over the length; 0 for a member that keeps its length."""
-        return np.asarray(self._least_lengths / np.maximum(lengths, 1e-200))
+        return np.asarray(self._least_lengths / np.maximum(lengths, 1e-30))
 
     def mass_per_area(self, values: Floats) -> Floats:
         model, count = self.model, len(values)

@@ -86,7 +86,7 @@ class SizingProblem(Differentiable):
     def stabilized(self, point: Floats) -> Floats:
         """Restores the group that resists a mechanism most, until there is none."""
         model, point = self.truss._model, point.copy()
-        loaded = np.abs(model.loads[model.limited]).sum(axis=0) * ~self.truss._held
+        loaded = np.abs(model.loads).sum(axis=0) * ~self.truss._held
         while not (present := point[: self.groups] > 0).all():
             bare = ~np.isin(np.arange(len(loaded)), model.ends[present[model.group]])
             motion = stability.mechanism(model, self.truss._kernel, present)
@@ -95,7 +95,9 @@ class SizingProblem(Differentiable):
             strain = stability.elongations(
                 model, loaded * bare[:, None] if motion is None else motion
             )
-            group = np.where(present, -1, np.bincount(model.group, strain**2)).argmax()
+            if not (restorable := ~present & (self.variables.upper[: self.groups] > 0)).any():
+                break
+            group = np.where(restorable, np.bincount(model.group, strain**2), -1).argmax()
             point[group] = self.variables.least[group]
         return point
 
@@ -142,12 +144,13 @@ def _variables(truss: Truss) -> Variables:
             "sizing: there is nothing to optimize, as no group has bounds or a catalogue."
         )
     for group, choice, area in zip(model.groups, choices, areas, strict=True):
-        if not (choice or area):
+        if not choice and area is None:
             raise InputError(
                 f"sizing: group {group!r} needs bounds, a catalogue, or an area to keep."
             )
     values = [np.unique(c[1] if c else area) for c, area in zip(choices, areas, strict=True)]
-    removable = [bool(flag) for flag in model.setting("sizing", "removable")]
+    flags = zip(model.setting("sizing", "removable"), values, strict=True)
+    removable = [bool(flag and own[0]) for flag, own in flags]
     return Variables(
         np.append([own[0] for own in values], shapes.lower),
         np.append([own[-1] for own in values], shapes.upper),

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from apices.errors import InputError, some
-from apices.kernels.interface import Bools, Floats, TrussKernel
+from apices.kernels.interface import Bools, Floats, Ints, TrussKernel
 from apices.structures.fields import AXES
 from apices.structures.geometry import coincident_nodes
 from apices.structures.model import Model
@@ -34,13 +34,25 @@ def elongations(model: Model, motion: Floats) -> Floats:
     return np.asarray((relative * model.spans).sum(axis=1) / model.lengths)
 
 
+def unsupported_loads(model: Model, held: Bools, present: Bools) -> Ints:
+    """The cases and nodes where a load acts, but no member is left."""
+    bare = ~np.isin(np.arange(len(model.nodes)), model.ends[present[model.group]])
+    return np.argwhere(bare & (model.loads * ~held).any(axis=2))
+
+
 class Topologies:
     """Remembers which sets of groups are mechanisms, since a search meets them again and again."""
 
-    def __init__(self, model: Model, kernel: TrussKernel) -> None:
-        self._is_loose = lru_cache(10_000)(
-            lambda present: mechanism(model, kernel, np.frombuffer(present, dtype=bool)) is not None
-        )
+    def __init__(self, model: Model, kernel: TrussKernel, held: Bools) -> None:
+        @lru_cache(10_000)
+        def is_loose(key: bytes) -> bool:
+            present = np.frombuffer(key, dtype=bool)
+            return (
+                len(unsupported_loads(model, held, present)) > 0
+                or mechanism(model, kernel, present) is not None
+            )
+
+        self._is_loose = is_loose
 
     def loose(self, areas: Floats) -> Bools:
         """For the design in each row."""

@@ -64,7 +64,7 @@ class Truss:
         self._kernel, self._sections = _kernel_for(arrays), Sections(self._model)
         self._limits = Limits(self._model, arrays, self._sections.checks)
         self._shapes = Shapes(self._model)
-        self._topologies = stability.Topologies(self._model, self._kernel)
+        self._topologies = stability.Topologies(self._model, self._kernel, self._held)
         self._require_stable(np.ones(len(self.groups), dtype=bool))
 
     def __repr__(self) -> str:
@@ -140,6 +140,11 @@ class Truss:
         design = designs[0]
         if not design.all():
             self._require_stable(design > 0)
+            for case, node in stability.unsupported_loads(model, self._held, design > 0):
+                raise InputError(
+                    f"load case {model.cases[case]!r} acts on node "
+                    f"{model.nodes[node]!r}, where no member is left."
+                )
         solution = self._solve(design, values[0])
         responses = self._every_case.solve(designs, self._shapes.coordinates(values)).responses
         stresses, displacements = np.hsplit(responses.copy(), [len(model.members)])
@@ -169,8 +174,14 @@ class Truss:
         (design,), values = self._designs(areas, shape)
         self._sections.require_known(design[None])
         document, names = self.to_dict(), self._sections.names(design)
-        for group, area in zip(self.groups, design.tolist(), strict=True):
+        for index, (group, area) in enumerate(zip(self.groups, design.tolist(), strict=True)):
             own = document.setdefault("groups", {}).setdefault(group, {})
+            if (
+                not area
+                and (present := self._sections.present[index])
+                and not self._choices()[index]
+            ):
+                own["sections"] = [present.name]
             own.pop("area" if group in names else "section", None)
             own |= {"section": names[group]} if group in names else {"area": area}
         if values.size:

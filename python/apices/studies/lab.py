@@ -122,4 +122,8 @@ def _described(value: Any) -> object:
         return {str(key): _described(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_described(entry) for entry in value]
-    return name_of(value) if callable(value) else re.sub(r" at 0x\w+", "", repr(value))
+    return (
+        name_of(value)
+        if callable(value) or hasattr(value, "lb") or hasattr(value, "dtype")
+        else re.sub(r" at 0x\w+", "", repr(value))
+    )

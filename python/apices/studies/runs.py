@@ -16,6 +16,7 @@ from apices.core.search import Search
 from apices.functions.bounds import variables_from
 from apices.functions.minimization import minimize
 from apices.functions.problem import FunctionProblem
+from apices.functions.screen import SurfaceScreen
 from apices.loading import load
 from apices.methods import method_named
 from apices.structures.optimization import optimize
@@ -54,7 +55,8 @@ def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
         given = vars(problem) if isinstance(problem, Benchmark) else settings
         posed = FunctionProblem(None, variables_from(given.get("bounds")), given.get("constraints"))
     name, method = method_named(settings["method"], settings.get("options"), default="apex")
-    Run(name, method, Search(posed, np.random.default_rng(0), budget=1), seed=0)
+    screen = SurfaceScreen(posed.variables) if settings.get("screen") else None
+    Run(name, method, Search(posed, np.random.default_rng(0), budget=1, screen=screen), seed=0)
 
 
 def run_once(problem: Any, seed: int, settings: Mapping[str, Any]) -> Record:

@@ -68,11 +68,19 @@ class SegmentedKriging(Regressor):
         return self
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Adds points, and retrains only the elements that they touch: `n_trained_` of them."""
+        """Adds points, and retrains only the elements that they touch: `n_trained_` of them. It
+        starts anew if they double the data, or a column's range."""
         if not hasattr(self, "_vertices"):
             return self.fit(X, y)
         points, values = samples(X, y, self.n_features_in_)
-        self._X, self._y = np.vstack([self._X, points]), np.append(self._y, values)
+        points, values = np.vstack([self._X, points]), np.append(self._y, values)
+        spans = np.ptp(points, axis=0)
+        if (
+            len(points) > 2 * len(self._X)
+            or (np.abs(np.log2(np.where(spans, spans / self._span, 1))) > 1).any()
+        ):
+            return self.fit(points, values)
+        self._X, self._y = points, values
         x, values = self._distinct()
         parts = zip(
             self._vertices, members(owners(self._vertices, x), len(self._vertices)), strict=True

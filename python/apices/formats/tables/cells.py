@@ -42,7 +42,7 @@ class Table:
             if not filled or (str(row[0]).startswith("#") and len(filled) == 1):
                 continue
             record = Record(self, index, row)
-            if self.delimiter and (filled[-1] >= len(heading) or heading[filled[-1]] == ""):
+            if any(column >= len(heading) or heading[column] == "" for column in filled):
                 hint = " Are its decimal commas taken for separators?" * (self.delimiter == ",")
                 raise InputError(f"{record.place} has more cells than the headings.{hint}")
             yield record
@@ -56,6 +56,8 @@ class Table:
         }
         if not all(matches[key] for key in needed) or sum(cell != "" for cell in row) < 2:
             return False
+        if self.kind == "loads" and any(re.fullmatch("(f|force)[xyz]", name) for name, _ in names):
+            matches |= {f"F{a}": [i for i in matches[f"F{a}"] if names[i][0] != a] for a in "xyz"}
         for key, columns in matches.items():
             if len(columns) > 1 and names[columns[0]][0] == names[columns[1]][0]:
                 raise InputError(
@@ -109,7 +111,7 @@ class Numbers:
             if re.fullmatch(r"[+-]?[\d.,]*[.,]\d+(e[+-]?\d+)?", text, re.IGNORECASE):
                 mark = max(".,", key=text.rfind)
                 if text.count(mark) == 1 and (
-                    not GROUPED.fullmatch(text) or (mark == "." and delimiter != ";" and delimiter)
+                    not GROUPED.fullmatch(text) or mark + delimiter == ".,"
                 ):
                     self.marks.add(mark)
 
@@ -124,7 +126,7 @@ class Numbers:
     def _parse(self, cell: object, place: str) -> float:
         text = _compact(cell) if isinstance(cell, str) else ""
         mark = max(".,", key=text.rfind)
-        if GROUPED.fullmatch(text) and (self.marks or {"."}) != {mark}:
+        if GROUPED.fullmatch(text) and self.marks != {mark}:
             raise InputError(
                 f"{place}: {cell!r} may be a fraction or thousands. Write "
                 "it with more or fewer decimals."

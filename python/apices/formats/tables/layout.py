@@ -8,7 +8,7 @@ from apices.structures.keys import MATERIAL, MEMBER_LIMITS, SECTION, SIZING
 SEPARATOR = " | "  # between the entries of a list in one cell
 
 NODE = "node nodeid nodeno nodenumber joint jointid point"
-CASE = "case loadcase loadgroup loadpattern pattern lc"
+CASE = "case loadcase casename loadcasename loadgroup loadpattern pattern lc"
 GROUP = "group groupid groupname sectionid property pid section"
 FIXED = {
     axis: f"{axis} u{axis} t{axis} d{axis} fix{axis} {axis}fixed {axis}restraint" for axis in AXES

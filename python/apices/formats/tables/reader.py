@@ -53,6 +53,15 @@ def read(path: Path, units: Mapping[str, Any]) -> Document:
                     and len(heading) > 3
                 ):
                     raise InputError(f"{source.title}: unknown column {quoted(heading)}. {hint}")
+                if (
+                    kind == "loads"
+                    and "case" not in table.columns
+                    and re.search("case|comb", heading.lower())
+                ):
+                    raise InputError(
+                        f"{source.title}: if {quoted(heading)} holds the "
+                        "load cases, name it 'case'."
+                    )
                 skipped.append(f"column {heading!r} of {source.title}")
     if skipped:
         warnings.warn(f"Not read: {some(skipped, 12)}.", ModelWarning, stacklevel=2)
@@ -113,6 +122,8 @@ class _Reader:
             ]
         model |= {"gravity": {}, "combinations": {}, "groups": {}}
         for r in self._each("gravity"):
+            for unit in set(r.table.units.values()) - {"", "g", "-"}:
+                raise InputError(f"{r.table.title}: gravity is in multiples of g, not in {unit}.")
             _put(model["gravity"], label(r.name("case"), r.place), self._vector(r, ""), r)
         for r in self._each("combinations"):
             factors = model["combinations"].setdefault(label(r.name("combination"), r.place), {})
@@ -224,6 +235,13 @@ class _Reader:
         group = label(
             record.name("group" if "group" in record.table.columns else "id"), record.place
         )
+        if any(str(row.get("name")) == group for row in self.model["sections"]):
+            own = self.model["groups"].setdefault(group, {})
+            own |= (
+                {}
+                if "area" in own or record["area"] != ""
+                else {"section": own.get("section", group)}
+            )
         if record["area"] != "":
             area = self._number(record, "area")
             if self.model["groups"].setdefault(group, {}).setdefault("area", area) != area:

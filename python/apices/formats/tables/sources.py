@@ -78,9 +78,12 @@ def _cells(values: Any, formulas: Any) -> Rows:
     empty."""
     for sheet in (values, formulas):
         sheet.reset_dimensions()
-    pairs = zip(*(sheet.iter_rows(values_only=True) for sheet in (values, formulas)), strict=True)
+    pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
     return [
-        [_plain(b if a is None else a) for a, b in zip(own[:MOST_COLUMNS], other, strict=False)]
+        [
+            _plain(b if a.value is None and a.data_type not in ("s", "str") else a.value)
+            for a, b in zip(own[:MOST_COLUMNS], other, strict=False)
+        ]
         for own, other in pairs
     ]
 

@@ -220,7 +220,10 @@ class Explorer:
     def _set_scale(self, sample: Population) -> None:
         values = sample.evaluation.values[np.isfinite(sample.evaluation.values)]
         if not self.atlas.scale and values.size:
-            self.atlas.scale = float(np.median(values / 2) - values.min() / 2) * 2
+            # The best values bound it, since a penalty or a steep wall may fill most of the box.
+            gaps = np.sort(values / 2 - values.min() / 2)
+            third = gaps[gaps > 0][:3].max(initial=0)
+            self.atlas.scale = 2 * min(float(np.median(gaps)), 100 * float(third))
 
     def _gaps(self, x: Floats) -> Floats:
         """The distance from each point to the nearest peak, as a share of the diagonal."""

@@ -43,7 +43,8 @@ class Descent:
         box, self.start = problem.variables, start
         self.lower, self.upper = problem.inward(box.least), problem.inward(box.upper)
         self.trial = np.clip(problem.inward(start), self.lower, self.upper)  # to be analysed next
-        self.fixed = (box.vanishing & (start == 0)) | (False if fixed is None else fixed)
+        self.start = start = np.where(box.upper == box.lower, box.upper, start)
+        self.fixed = (problem.sizes & (start == 0)) | (False if fixed is None else fixed)
         self.lower[self.fixed] = self.upper[self.fixed] = self.trial[self.fixed]
         self.position = self.trial  # the same without momentum
         self.steps = 0

@@ -94,7 +94,10 @@ class Niches:
             if count < self._most_seen:
                 return
             self._most_seen = count
-        self.search.solutions = lambda: self._candidates(population).solutions()
+        # Seeds count as distinct optima only once `conclude` has tested them.
+        self.search.solutions = lambda: self._candidates(population)[
+            : None if self.counted else 1
+        ].solutions()
 
     def conclude(self, population: Population) -> Steps[None]:
         """Drops the seeds that lie on the slope of a better one."""

@@ -58,6 +58,11 @@ class Sections:
                 ]
             # Of sections with one area, the stiffest stands for them all, unless one is in place.
             known = {s.area: s for s in (*sorted(offered, key=lambda s: s.radius), *present)}
+            if present and any(
+                s.area == present[0].area and s.radius > present[0].radius for s in offered
+            ):
+                note = f"{place}: {present[0].name} hides a stiffer section of its area."
+                warnings.warn(note, ModelWarning, stacklevel=2)
             areas = np.unique([s.area for s in offered])
             if self.checks:
                 stocky = self.checks.is_stocky(index, [known[area] for area in areas])
