@@ -12,36 +12,37 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 find_package(Threads REQUIRED)
 
-add_library(symbolic STATIC cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp)
-target_include_directories(symbolic PUBLIC cpp)
-target_link_libraries(symbolic PUBLIC Eigen3::Eigen Threads::Threads)
+add_library(settings INTERFACE)
+target_include_directories(settings INTERFACE cpp)
+target_link_libraries(settings INTERFACE Eigen3::Eigen Threads::Threads)
 if(NOT MSVC)
   # No contraction: see support/lanes.hpp. GCC 12 warns falsely about its own AVX-512 headers.
-  target_compile_options(symbolic PUBLIC -Wall -Wextra -ffp-contract=off -fno-math-errno
+  target_compile_options(settings INTERFACE -Wall -Wextra -ffp-contract=off -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-Wno-ignored-attributes -Wno-maybe-uninitialized -Wno-uninitialized>)
 endif()
 
 option(APICES_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 if(APICES_SANITIZE)
-  target_compile_options(symbolic PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_link_options(symbolic PUBLIC -fsanitize=address,undefined)
-  target_compile_definitions(symbolic PUBLIC APICES_SANITIZE)
+  target_compile_options(settings INTERFACE -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(settings INTERFACE -fsanitize=address,undefined)
+  target_compile_definitions(settings INTERFACE APICES_SANITIZE)
 endif()
 
 function(add_kernels name)
   pybind11_add_module(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE symbolic)
+  target_link_libraries(${name} PRIVATE settings)
   # Most of the time goes into pybind11's headers, so compile them once for each module.
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   install(TARGETS ${name} DESTINATION apices/kernels)
 endfunction()
 
 # One module for each instruction set. In a shared one, the linker would merge their inline
-# functions, and older processors would crash.
+# functions, and older processors would crash. They share no object file either: Eigen aligns its
+# allocations by the instruction set, and a merged allocator would overrun them.
 function(add_simd_build name)
   add_kernels(${name} cpp/bindings/simd_module.cpp cpp/bindings/fem.cpp
     cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp cpp/bindings/surrogate.cpp
-    cpp/surrogate/kriging.cpp)
+    cpp/surrogate/kriging.cpp cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp)
   target_compile_definitions(${name} PRIVATE APICES_MODULE=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
 endfunction()

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace apices {
@@ -65,8 +66,8 @@ std::tuple<Index, double, double, double> Strategy::tell(const VectorView& costs
             "each point that was asked for needs a cost");
     std::vector<Index> order(population_);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return costs[a] < costs[b]; });
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return std::pair(costs[a], a) < std::pair(costs[b], b); });
 
     const auto n = static_cast<double>(mean_.size());
     Vector move = Vector::Zero(mean_.size());

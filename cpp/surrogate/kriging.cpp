@@ -27,8 +27,8 @@ Kriging::Kriging(const MatrixView& points, const VectorView& values, const Vecto
     require(points_.cwiseAbs().sum() < 1e100, "kriging needs points of a moderate size");
     noise_ = std::exp(parameters[points.cols()]);
     Eigen::MatrixXd correlation(n, n);
-    for (Index column = 0; column < n; ++column) {
-        correlation.col(column).tail(n - column) = matern(distances(points_.row(column), column));
+    for (Index point = 0; point < n; ++point) {
+        correlation.col(point).tail(n - point) = matern(distances(points_.row(point), point));
     }
     while (true) { // round-off may need more noise than was asked for
         correlation.diagonal().setConstant(1 + noise_);
@@ -80,15 +80,15 @@ Vector Kriging::misfit_gradient() const {
     const Index axes = points_.cols();
     const Eigen::MatrixXd inverse = factor_.solve(Eigen::MatrixXd::Identity(n, n));
     Vector gradient = Vector::Zero(axes + 1);
-    for (Index column = 0; column < n; ++column) {
-        const Index count = n - column;
-        const Eigen::ArrayXd r = distances(points_.row(column), column);
+    for (Index point = 0; point < n; ++point) {
+        const Index count = n - point;
+        const Eigen::ArrayXd r = distances(points_.row(point), point);
         const Eigen::ArrayXd pull =
-            (inverse.col(column) - weights_ * (weights_[column] / variance_)).tail(count);
+            (inverse.col(point) - weights_ * (weights_[point] / variance_)).tail(count);
         const Eigen::ArrayXd slope = pull * (1 + r) * (-r).exp() * (2.0 / 3);
         for (Index axis = 0; axis < axes; ++axis) {
             gradient[axis] +=
-                (slope * (points_.col(axis).tail(count).array() - points_(column, axis)).square())
+                (slope * (points_.col(axis).tail(count).array() - points_(point, axis)).square())
                     .sum();
         }
         gradient[axes] += pull[0] * noise_;
