@@ -60,7 +60,9 @@ def test_the_diversity_index_is_equation_1():
 
 def test_lor2_survival_lets_a_textbook_method_keep_all_optima():
     problem = apices.benchmark("cec2013-4")
-    lor2 = problem.solve(method="aco", options={"survival": "lor2"}, budget=20_000, rng=0)
+    plain = problem.solve(method="de", budget=20_000, rng=0)
+    lor2 = problem.solve(method="de", options={"survival": "lor2"}, budget=20_000, rng=0)
+    assert problem.optima_found(plain.xl, 1) == 1
     assert problem.optima_found(lor2.xl, 1) == 4
     assert lor2.history.diversity[-1] > 0.2
 

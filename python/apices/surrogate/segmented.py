@@ -29,6 +29,7 @@ from apices.surrogate.segmentation import (
 )
 
 FORMAT = 1
+FARTHEST = 1e100  # in ranges of the data; squared distances must not overflow
 PER_CALL = 64  # elements; between calls, Ctrl-C is heard
 
 
@@ -192,6 +193,8 @@ class SegmentedKriging(Regressor):
 
     def _train(self, vertices: Floats, parameters: list[Floats] | None = None) -> None:
         x, y = self._distinct()
+        if not all((np.abs(own) < FARTHEST).all() for own in (x, vertices)):
+            raise InputError("a point lies too far outside the range of the first fit.")
         sets = members(owners(vertices, x), len(vertices))
         count = min(self._neighbours, len(x))
         nearest = np.reshape(KDTree(x).query(vertices, count)[1], (len(vertices), count))
