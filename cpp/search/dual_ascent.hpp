@@ -111,9 +111,7 @@ private:
     [[nodiscard]] double error() {
         refresh();
         const Vector over = p_.jacobian * clipped(unclipped_).matrix() - p_.room;
-        return over.size() == 0
-                   ? 0
-                   : std::max(over.cwiseAbs().dot(dual_), kViolationWeight * over.maxCoeff());
+        return std::max(over.cwiseAbs().dot(dual_), kViolationWeight * over.maxCoeff());
     }
 
     const Subproblem& p_;

@@ -43,7 +43,7 @@ public:
         for (int iteration = 0; iteration < kMostIterations; ++iteration) {
             const Array product = at_.slack * at_.dual;
             excess_ = p_.jacobian * at_.d - p_.room + at_.slack.head(m_).matrix();
-            const bool feasible = m_ == 0 || excess_.cwiseAbs().maxCoeff() <= tolerance;
+            const bool feasible = excess_.cwiseAbs().maxCoeff() <= tolerance;
             if ((feasible && product.sum() <= tolerance) || !factor()) {
                 break;
             }
@@ -120,6 +120,10 @@ Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double
                 guess.size() == problem.room.size(),
             "the subproblem's arrays differ in size");
     require((problem.lower.array() < problem.upper.array()).all(), "the subproblem's box is empty");
+    if (problem.room.size() == 0) {
+        const Vector alone = -problem.gradient.cwiseQuotient(problem.curvature);
+        return {alone.cwiseMax(problem.lower).cwiseMin(problem.upper), {}};
+    }
     // These sweeps cost less than the interior point's factorizations, and most often suffice.
     if (auto step =
             DualAscent(problem, guess).solve(tolerance, static_cast<int>(guess.size() / 2))) {
