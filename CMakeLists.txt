@@ -14,6 +14,7 @@ find_package(Threads REQUIRED)
 
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
+target_compile_definitions(settings INTERFACE EIGEN_FAST_MATH=0) # exact square roots in every lane
 target_link_libraries(settings INTERFACE Eigen3::Eigen Threads::Threads)
 if(NOT MSVC)
   # No contraction: see support/lanes.hpp. GCC 12 warns falsely about its own AVX-512 headers.
@@ -42,7 +43,7 @@ endfunction()
 function(add_simd_build name)
   add_kernels(${name} cpp/bindings/simd_module.cpp cpp/bindings/fem.cpp
     cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp cpp/bindings/surrogate.cpp
-    cpp/surrogate/kriging.cpp cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp)
+    cpp/surrogate/kriging.cpp cpp/sparse/dissection.cpp cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp)
   target_compile_definitions(${name} PRIVATE APICES_MODULE=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
 endfunction()

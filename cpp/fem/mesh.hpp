@@ -81,8 +81,8 @@ private:
     };
 
     struct Workspace {
-        explicit Workspace(const Pattern& pattern) : factor(pattern) {}
-        Cholesky<Wide, kB> factor;
+        explicit Workspace(const Pattern& pattern) : solver(pattern) {}
+        Cholesky<Wide, kB> solver;
         std::vector<Piece<Wide, 2>> places; // by node
         std::vector<Piece<Wide, Element::kProperties>> properties;
         std::vector<Piece<Wide, kB>> x; // row, case
@@ -136,8 +136,9 @@ private:
         const auto column = [&](int row, Index load_case, int freedom) {
             return (load_case * held_.size()) + (Index{node_of_[row]} * kB) + freedom;
         };
+        const Sides<Wide, kB> sides{space.x.data(), job.cases};
         Wide faults{};
-        const Wide lost = space.factor.factor(
+        const Wide lost = space.solver.decompose(
             [&](int index, Row<Wide, kB>& row) { faults = faults + assemble(space, index, row); },
             [&](int row) {
                 for (Index load_case = 0; load_case < job.cases; ++load_case) {
@@ -146,9 +147,9 @@ private:
                             gather<Wide>(job.loads, first, column(row, load_case, c));
                     });
                 }
-                space.factor.forward_row(row, space.x.data(), job.cases);
+                space.solver.factor().forward_row(row, sides);
             });
-        space.factor.backward(space.x.data(), job.cases);
+        space.solver.factor().backward(sides);
 
         const Wide spoil = if_less(Wide{}, lost + faults,
                                    Wide::all(std::numeric_limits<double>::quiet_NaN()), Wide{});
@@ -176,10 +177,12 @@ private:
                 each<3>([&](int k) { stress[k] = stress[k] * m.volume; });
                 each<kNodes>([&](int other) {
                     if (other == link.corner || link.slot[other] >= 0) {
-                        auto& line =
-                            other == link.corner ? row.diagonal[r] : row.left[link.slot[other]][r];
-                        each<kB>(
-                            [&](int c) { line[c] = line[c] + dot(stress, m.strain[other][c]); });
+                        auto& line = other == link.corner ? row.diagonal[r]
+                                                          : row.minus_left[link.slot[other]][r];
+                        each<kB>([&](int c) {
+                            const Wide part = dot(stress, m.strain[other][c]);
+                            line[c] = other == link.corner ? line[c] + part : line[c] - part;
+                        });
                     }
                 });
             });

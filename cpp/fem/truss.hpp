@@ -4,8 +4,10 @@
 #include "fem/truss_solution.hpp"
 #include "support/parallel.hpp"
 
+#include <atomic>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 namespace apices {
 
@@ -23,14 +25,23 @@ public:
     // each member and then the largest compressive one.
     Matrix analyse(const TrussDesigns& designs, bool envelopes, int threads) {
         check(designs);
-        Matrix result(designs.areas.rows(), 1 + (envelopes ? 2 * layout_->members() : 0));
-        const Index packs = (result.rows() + Wide::kWidth - 1) / Wide::kWidth;
-        parallel_for(packs, threads, [&](Index pack) {
-            const Index first = pack * Wide::kWidth;
-            if (first + 1 == result.rows()) {
-                analyse_pack(single_, designs, first, result);
+        Matrix result =
+            Matrix::Zero(designs.areas.rows(), 1 + (envelopes ? 2 * layout_->members() : 0));
+        // A last design that would have a pack to itself is faster alone.
+        const Index packs = (result.rows() + Wide::kWidth - 2) / Wide::kWidth;
+        const bool one_left = packs * Wide::kWidth < result.rows();
+        std::atomic<Index> taken{0};
+        const auto next_pack = [&] {
+            const Index pack = taken++;
+            return pack < packs ? pack * Wide::kWidth : -1;
+        };
+        const Index streams = std::min<Index>(std::max(threads, 1), packs);
+        parallel_for(streams + (one_left ? 1 : 0), threads, [&](Index stream) {
+            if (stream < streams) {
+                analyse_packs(wide_, designs, next_pack, result);
             } else {
-                analyse_pack(wide_, designs, first, result);
+                Index last = result.rows() - 1;
+                analyse_packs(single_, designs, [&] { return std::exchange(last, -1); }, result);
             }
         });
         return result;
@@ -48,13 +59,13 @@ public:
         require(present.size() == layout_->groups && motion.cols() == D &&
                     motion.size() == layout_->freedoms(),
                 "a motion needs a value for each freedom, and each group a flag");
-        TrussAnalysis<Single, D> analysis(*layout_);
-        analysis.factor_geometry(present, shift);
+        Cholesky<Single, D> solver(layout_->pattern);
+        TrussAnalysis<Single, D>(*layout_).factor_geometry(solver, present, shift);
         std::vector<Piece<Single, D>> x(layout_->rows());
         for (int iteration = 0; iteration < iterations; ++iteration) {
             for_each_freedom(
                 [&](int row, int node, int axis) { x[row][axis].raw = motion(node, axis); });
-            analysis.factor().solve(x.data());
+            solver.factor().solve(Sides<Single, D>{x.data(), 1});
             motion.setZero();
             for_each_freedom(
                 [&](int row, int node, int axis) { motion(node, axis) = x[row][axis].raw; });
@@ -72,18 +83,35 @@ private:
                 "a design needs all of its coordinates, or none");
     }
 
-    template <class T>
-    void analyse_pack(Pool<TrussAnalysis<T, D>>& pool, const TrussDesigns& designs, Index first,
-                      Matrix& result) const {
-        const auto envelope = [&](Index member, T tension, T compression) {
-            if (result.cols() > 1) {
-                scatter(tension, result, first, 1 + member);
-                scatter(compression, result, first, 1 + layout_->members() + member);
+    template <class T> struct Workspace {
+        explicit Workspace(const TrussLayout<D>& layout)
+            : solver(layout.pattern),
+              analyses{TrussAnalysis<T, D>(layout), TrussAnalysis<T, D>(layout)} {}
+        Cholesky<T, D> solver;
+        std::array<TrussAnalysis<T, D>, 2> analyses; // each ends while the other begins
+    };
+
+    // `next` gives the first design of a pack, or -1 when none is left.
+    template <class T, class Next>
+    void analyse_packs(Pool<Workspace<T>>& pool, const TrussDesigns& designs, const Next& next,
+                       Matrix& result) const {
+        Matrix* const envelopes = result.cols() > 1 ? &result : nullptr;
+        const auto analyse = [&](Workspace<T>& space) {
+            auto* older = &space.analyses[0];
+            auto* newer = &space.analyses[1];
+            Index first = next();
+            if (first >= 0) {
+                older->begin(space.solver, designs, first, envelopes);
             }
-        };
-        const auto analyse = [&](TrussAnalysis<T, D>& analysis) {
-            analysis.solve(designs, first);
-            scatter(analysis.utilization(envelope), result, first, 0);
+            for (; first >= 0; std::swap(older, newer)) {
+                const Index following = next();
+                if (following >= 0) {
+                    newer->begin(space.solver, designs, following, envelopes, older);
+                } else {
+                    older->end(space.solver.factor());
+                }
+                scatter(older->utilization(), result, std::exchange(first, following), 0);
+            }
         };
         pool.lend(analyse, *layout_);
     }
@@ -97,8 +125,8 @@ private:
     }
 
     std::shared_ptr<const TrussLayout<D>> layout_;
-    Pool<TrussAnalysis<Single, D>> single_;
-    Pool<TrussAnalysis<Wide, D>> wide_;
+    Pool<Workspace<Single>> single_;
+    Pool<Workspace<Wide>> wide_;
 };
 
 } // namespace apices

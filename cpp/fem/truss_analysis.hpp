@@ -30,15 +30,22 @@ EIGEN_ALWAYS_INLINE X elongation(const std::array<int, 2>& rows, const BarShape<
 template <class T, int D> class TrussAnalysis {
 public:
     using Layout = TrussLayout<D>;
+    using Bar = typename Layout::Bar;
 
     explicit TrussAnalysis(const Layout& layout)
-        : layout_(layout), factor_(layout.pattern), area_(layout.groups), per_area_(layout.groups),
+        : layout_(layout), area_(layout.groups), per_area_(layout.groups),
           displacement_((layout.rows() + 1) * layout.cases) {
         std::fill_n(displacement_.data() + (layout.rows() * layout.cases), layout.cases,
                     Piece<T, D>{});
     }
 
-    void solve(const TrussDesigns& designs, Index first) {
+    // All but the backward pass. It ends `pending` on the way: see Cholesky::decompose. If there
+    // are `envelopes`, each member's largest tension and compression go to them.
+    void begin(Cholesky<T, D>& solver, const TrussDesigns& designs, Index first,
+               Matrix* envelopes = nullptr, TrussAnalysis* pending = nullptr) {
+        first_ = first;
+        envelopes_ = envelopes;
+        worst_ = total_ = T{};
         for (Index group = 0; group < layout_.groups; ++group) {
             area_[group] = gather<T>(designs.areas, first, group);
             per_area_[group] = T::all(1) / area_[group];
@@ -47,77 +54,78 @@ public:
         const auto spring = [&](int group, const BarShape<T, D>& shape) {
             return area_[group] * shape.stiffness;
         };
-        lost_ = factor_.factor([&](int index, Row<T, D>& row) { assemble(index, row, spring); },
-                               [&](int index) {
-                                   load(index);
-                                   factor_.forward_row(index, displacement_.data(), layout_.cases);
-                               });
-        factor_.backward(displacement_.data(), layout_.cases);
+        lost_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row, spring); },
+                                 [&](int row) {
+                                     load(row);
+                                     solver.factor().forward_row(row, sides());
+                                 },
+                                 [&](const Factor<T, D>& last, int row) {
+                                     if (pending != nullptr) {
+                                         pending->end_row(last, row);
+                                     }
+                                 });
+    }
+
+    void end(const Factor<T, D>& factor) {
+        factor.each_row_upwards([&](int row) { end_row(factor, row); });
     }
 
     // Factors the geometry alone: unit springs for the groups that are present, and a spring of
     // stiffness `shift` to the ground at every node, which keeps a mechanism solvable.
-    void factor_geometry(const VectorView& present, double shift) {
+    void factor_geometry(Cholesky<T, D>& solver, const VectorView& present, double shift) {
         const auto spring = [&](int group, const BarShape<T, D>&) {
             return T::all(present[group]);
         };
-        factor_.factor([&](int index, Row<T, D>& row) { assemble(index, row, spring, shift); },
-                       [](int) {});
+        solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row, spring, shift); },
+                         [](int) {});
     }
 
     // The largest ratio of a response to its limit; infinite for a singular design.
-    // `envelope(member, tension, compression)` is told each member's largest stresses.
-    template <class Envelope> [[nodiscard]] T utilization(const Envelope& envelope) const {
+    [[nodiscard]] T utilization() const {
         const T infinity = T::all(std::numeric_limits<double>::infinity());
-        T worst{};
-        T total{}; // max() drops NaN, a sum keeps it
-        for (int row = 0; row < layout_.rows(); ++row) {
-            for (int axis = 0; axis < D; ++axis) {
-                T largest{};
-                for (Index load_case = 0; load_case < layout_.cases; ++load_case) {
-                    const T size = abs(displacement(row, load_case)[axis]);
-                    largest = max(largest, size);
-                    total = total + size;
-                }
-                worst = max(worst, largest * T::all(layout_.joints[row].displacement_scale[axis]));
-            }
-        }
-        worst = max(worst, stress_utilization(envelope));
-        return if_less(T{}, lost_, infinity, if_less(total, infinity, worst, infinity));
+        return if_less(T{}, lost_, infinity, if_less(total_, infinity, worst_, infinity));
     }
 
     [[nodiscard]] const Piece<T, D>& displacement(int row, Index load_case) const {
         return displacement_.data()[(row * layout_.cases) + load_case];
     }
 
-    [[nodiscard]] EIGEN_ALWAYS_INLINE BarShape<T, D>
-    shape(Index member, const BarShape<double, D>& nominal) const {
+    [[nodiscard]] EIGEN_ALWAYS_INLINE BarShape<T, D> shape(const Bar& bar) const {
         if (!moved_.empty()) {
-            return moved_[member];
+            return moved_[bar.member];
         }
+        const BarShape<double, D>& nominal = bar.shape;
         BarShape<T, D> same{{}, T::all(nominal.stiffness), T::all(nominal.length)};
         each<D>([&](int axis) { same.axis[axis] = T::all(nominal.axis[axis]); });
         return same;
     }
 
-    [[nodiscard]] T stress(const typename Layout::Bar& bar, const BarShape<T, D>& now,
-                           Index load_case) const {
+    [[nodiscard]] T stress(const Bar& bar, const BarShape<T, D>& now, Index load_case) const {
         return now.stiffness *
                elongation<T>(bar.row, now, displacement_.data() + load_case, layout_.cases);
     }
-
-    [[nodiscard]] const Cholesky<T, D>& factor() const { return factor_; }
 
 private:
     // A search can line bars up. What they then resist across that line, as a share of a node's
     // stiffness, is the square of a small angle.
     static constexpr double kLinedUp = 1e-10;
+    static constexpr int kRowsAhead = 40; // whose displacements are fetched early
+
+    Sides<T, D> sides() { return {displacement_.data(), layout_.cases}; }
+
+    void prefetch(int row) const {
+        for (Index load_case = 0;
+             T::kWidth > 1 && 0 <= row && row < layout_.rows() && load_case < layout_.cases;
+             ++load_case) {
+            fetch_early(&displacement(row, load_case));
+        }
+    }
 
     void move_nodes(const MatrixView& coordinates, Index first) {
         moved_.resize(coordinates.cols() > 0 ? layout_.bars.size() : 0);
-        for (std::size_t member = 0; member < moved_.size(); ++member) {
-            const auto& bar = layout_.bars[member];
-            BarShape<T, D>& now = moved_[member];
+        for (std::size_t index = 0; index < moved_.size(); ++index) {
+            const Bar& bar = layout_.bars[index];
+            BarShape<T, D>& now = moved_[bar.member];
             T square{};
             for (int axis = 0; axis < D; ++axis) {
                 now.axis[axis] = gather<T>(coordinates, first, (bar.node[1] * D) + axis) -
@@ -137,22 +145,23 @@ private:
         Block<T, D> diagonal;
         each_entry<D>([&](int r, int c) { diagonal[r][c] = T::all(0); });
         T attached{};
-        for (const auto& link : joint.links) {
-            const BarShape<T, D> now = shape(link.bar, link.shape);
-            const T spring = stiffness(link.group, now);
+        const auto add = [&](const Bar& bar, Block<T, D>* minus_left) {
+            const BarShape<T, D> now = shape(bar);
+            const T spring = stiffness(bar.group, now);
             attached = attached + spring;
-            Block<T, D> part;
             each_entry<D>([&](int r, int c) {
+                const T pull = spring * now.axis[r];
                 if (c <= r) {
-                    part[r][c] = part[c][r] = spring * now.axis[r] * now.axis[c];
-                    diagonal[r][c] = diagonal[r][c] + part[r][c];
+                    diagonal[r][c] = madd(pull, now.axis[c], diagonal[r][c]);
+                }
+                if (minus_left != nullptr) {
+                    (*minus_left)[r][c] = madd(pull, now.axis[c], (*minus_left)[r][c]);
                 }
             });
-            if (link.slot >= 0) {
-                auto& block = row.left[link.slot];
-                each_entry<D>([&](int r, int c) { block[r][c] = block[r][c] - part[r][c]; });
-            }
-        }
+        };
+        layout_.each_bar_at(
+            index, [&](const Bar& bar, int slot) { add(bar, row.minus_left + slot); },
+            [&](const Bar& bar) { add(bar, nullptr); });
         row.least_pivot = attached * T::all(moved_.empty() ? 0 : kLinedUp);
         // An unloaded node whose members have all vanished is no longer part of the structure.
         for (int axis = 0; axis < D; ++axis) {
@@ -166,11 +175,13 @@ private:
     void load(int row) {
         T weight{};
         if (layout_.has_weight) {
-            for (const auto& link : layout_.joints[row].links) {
-                const T volume = area_[link.group] * shape(link.bar, link.shape).length;
-                weight = madd(volume, T::all(layout_.bars[link.bar].half_weight), weight);
-            }
+            const auto add = [&](const Bar& bar, auto... /*slot*/) {
+                weight =
+                    madd(area_[bar.group] * shape(bar).length, T::all(bar.half_weight), weight);
+            };
+            layout_.each_bar_at(row, add, add);
         }
+        prefetch(row + kRowsAhead);
         for (Index load_case = 0; load_case < layout_.cases; ++load_case) {
             const Index at = (row * layout_.cases) + load_case;
             for (int axis = 0; axis < D; ++axis) {
@@ -181,12 +192,28 @@ private:
         }
     }
 
-    template <class Envelope>
-    [[nodiscard]] APICES_HOT T stress_utilization(const Envelope& envelope) const {
-        T worst{};
-        for (Index member = 0; member < layout_.members(); ++member) {
-            const auto& bar = layout_.bars[member];
-            const BarShape<T, D> now = shape(member, bar.shape);
+    // A row's displacements, and the checks that they complete.
+    void end_row(const Factor<T, D>& factor, int row) {
+        prefetch(row - kRowsAhead);
+        factor.backward_row(row, sides());
+        check(row);
+    }
+
+    APICES_HOT void check(int row) {
+        T worst = worst_;
+        T total = total_;
+        each<D>([&](int axis) {
+            T largest{};
+            for (Index load_case = 0; load_case < layout_.cases; ++load_case) {
+                const T size = abs(displacement(row, load_case)[axis]);
+                largest = max(largest, size);
+                total = total + size;
+            }
+            worst = max(worst, largest * T::all(layout_.joints[row].displacement_scale[axis]));
+        });
+        for (int index = layout_.bar_start[row + 1] - 1; index >= layout_.bar_start[row]; --index) {
+            const Bar& bar = layout_.bars[index];
+            const BarShape<T, D> now = shape(bar);
             T pull{};
             T push{};
             for (Index load_case = 0; load_case < layout_.cases; ++load_case) {
@@ -194,7 +221,10 @@ private:
                 pull = max(pull, value);
                 push = max(push, T{} - value);
             }
-            envelope(member, pull, push);
+            if (envelopes_ != nullptr) {
+                scatter(pull, *envelopes_, first_, 1 + bar.member);
+                scatter(push, *envelopes_, first_, 1 + layout_.members() + bar.member);
+            }
             const T area = area_[bar.group];
             const T euler_scale =
                 T::all(bar.euler_scale) * now.length * now.length * per_area_[bar.group];
@@ -202,16 +232,20 @@ private:
             const T ratio = max(pull * T::all(bar.tension_scale), push * push_scale);
             worst = max(worst, if_less(T{}, area, ratio, T{}));
         }
-        return worst;
+        worst_ = worst;
+        total_ = total;
     }
 
     const Layout& layout_;
-    Cholesky<T, D> factor_;
     std::vector<T> area_;
     std::vector<T> per_area_;
     std::vector<BarShape<T, D>> moved_; // by member; empty if no node has moved
     Buffer<Piece<T, D>> displacement_;  // row, case
+    Matrix* envelopes_ = nullptr;
+    Index first_ = 0;
     T lost_{};
+    T worst_{};
+    T total_{}; // of all displacements: max() drops NaN, a sum keeps it
 };
 
 } // namespace apices

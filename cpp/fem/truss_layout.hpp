@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <vector>
 
 namespace apices {
@@ -56,6 +57,7 @@ template <int D> struct TrussLayout {
         std::array<int, 2> row; // of each end; `rows()` stands for all nodes that are held in full
         std::array<int, 2> node;
         int group;
+        int member;
         BarShape<double, D> shape;
         double half_weight; // for each unit of volume
         double tension_scale;
@@ -63,12 +65,10 @@ template <int D> struct TrussLayout {
         double euler_scale; // times area, over length squared
     };
 
-    // A bar, seen from one of its nodes.
+    // A bar, seen from its later end.
     struct Link {
-        int group;
-        int slot; // of the other node in this node's row; negative unless that one comes earlier
         int bar;
-        BarShape<double, D> shape;
+        int slot; // of the earlier end, in this row
     };
 
     struct Joint {
@@ -76,7 +76,6 @@ template <int D> struct TrussLayout {
         Direction free{};
         Direction displacement_scale{};
         bool loaded = false;
-        std::vector<Link> links;
     };
 
     explicit TrussLayout(const TrussArrays& arrays)
@@ -91,12 +90,24 @@ template <int D> struct TrussLayout {
             }
         }
         for (Index member = 0; member < arrays.ends.rows(); ++member) {
-            add_bar(arrays, member);
+            bars.push_back(bar_from(arrays, static_cast<int>(member)));
         }
+        sort_bars();
     }
 
     [[nodiscard]] int rows() const { return pattern.rows(); }
     [[nodiscard]] Index members() const { return static_cast<Index>(bars.size()); }
+    // Calls to_earlier(bar, slot) or to_later(bar) for each bar at a row's node.
+    template <class ToEarlier, class ToLater>
+    EIGEN_ALWAYS_INLINE void each_bar_at(int row, const ToEarlier& to_earlier,
+                                         const ToLater& to_later) const {
+        for (int link = link_start[row]; link < link_start[row + 1]; ++link) {
+            to_earlier(bars[links[link].bar], links[link].slot);
+        }
+        for (int bar = bar_start[row]; bar < bar_start[row + 1]; ++bar) {
+            to_later(bars[bar]);
+        }
+    }
     [[nodiscard]] Index freedoms() const { return static_cast<Index>(row_of.size()) * D; }
 
     Index cases;
@@ -107,7 +118,11 @@ template <int D> struct TrussLayout {
     std::vector<Direction> loads; // row, case
     Matrix gravity;
     bool has_weight;
-    std::vector<Bar> bars;
+    std::vector<Bar> bars;       // by their earlier end
+    std::vector<int> bar_of;     // by member
+    std::vector<int> bar_start;  // by row
+    std::vector<Link> links;     // by row
+    std::vector<int> link_start; // by row
 
 private:
     static std::vector<int> number_moving_nodes(const IntMatrix& held) {
@@ -133,7 +148,7 @@ private:
         }
     }
 
-    void add_bar(const TrussArrays& arrays, Index member) {
+    [[nodiscard]] Bar bar_from(const TrussArrays& arrays, int member) const {
         const int a = arrays.ends(member, 0);
         const int b = arrays.ends(member, 1);
         const Eigen::Matrix<double, 1, D> span =
@@ -144,22 +159,38 @@ private:
         std::transform(span.begin(), span.end(), axis.begin(),
                        [&](double x) { return x / length; });
         const auto scale = arrays.stress_scale.row(member);
-        const Bar bar{{row_of[a], row_of[b]},
-                      {a, b},
-                      arrays.group[member],
-                      {axis, arrays.modulus[member] / length, length},
-                      arrays.unit_weight[member] / 2,
-                      scale[0],
-                      scale[1],
-                      scale[2] / (length * length)};
-        bars.push_back(bar);
-        for (int end = 0; end < 2; ++end) {
-            const int row = bar.row[end];
-            const int other = bar.row[1 - end];
-            if (row < rows()) {
-                const int slot = other < row ? pattern.slot(row, other) : -1;
-                joints[row].links.push_back({bar.group, slot, static_cast<int>(member), bar.shape});
+        return {{row_of[a], row_of[b]},
+                {a, b},
+                arrays.group[member],
+                member,
+                {axis, arrays.modulus[member] / length, length},
+                arrays.unit_weight[member] / 2,
+                scale[0],
+                scale[1],
+                scale[2] / (length * length)};
+    }
+
+    void sort_bars() {
+        const auto earlier = [](const Bar& bar) { return std::min(bar.row[0], bar.row[1]); };
+        const auto later = [](const Bar& bar) { return std::max(bar.row[0], bar.row[1]); };
+        std::stable_sort(bars.begin(), bars.end(),
+                         [&](const Bar& a, const Bar& b) { return earlier(a) < earlier(b); });
+        bar_of.resize(bars.size());
+        bar_start.resize(rows() + 2);
+        std::vector<std::vector<Link>> by_row(rows());
+        for (int index = 0; index < members(); ++index) {
+            const Bar& bar = bars[index];
+            bar_of[bar.member] = index;
+            ++bar_start[earlier(bar) + 1];
+            if (later(bar) < rows()) {
+                by_row[later(bar)].push_back({index, pattern.slot(later(bar), earlier(bar))});
             }
+        }
+        std::partial_sum(bar_start.begin(), bar_start.end(), bar_start.begin());
+        link_start = {0};
+        for (const auto& own : by_row) {
+            links.insert(links.end(), own.begin(), own.end());
+            link_start.push_back(static_cast<int>(links.size()));
         }
     }
 };

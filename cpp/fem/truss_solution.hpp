@@ -11,15 +11,16 @@ namespace apices {
 template <int D> class TrussSolution {
 public:
     TrussSolution(const std::shared_ptr<const TrussLayout<D>>& layout, const TrussDesigns& design)
-        : layout_(layout), analysis_(*layout), responses_(layout->cases, items()) {
-        analysis_.solve(design, 0);
+        : layout_(layout), solver_(layout->pattern), analysis_(*layout),
+          responses_(layout->cases, items()) {
+        analysis_.begin(solver_, design, 0);
+        analysis_.end(solver_.factor());
         for (Index load_case = 0; load_case < layout->cases; ++load_case) {
-            Index item = 0;
             for (const auto& bar : layout->bars) {
-                responses_(load_case, item) =
-                    analysis_.stress(bar, analysis_.shape(item, bar.shape), load_case).raw;
-                ++item;
+                responses_(load_case, bar.member) =
+                    analysis_.stress(bar, analysis_.shape(bar), load_case).raw;
             }
+            Index item = layout->members();
             for (const int row : layout->row_of) {
                 for (const Single component : analysis_.displacement(row, load_case)) {
                     responses_(load_case, item++) = component.raw;
@@ -30,9 +31,7 @@ public:
 
     // For each case: the stress of every member, then the displacement of every freedom.
     [[nodiscard]] const Matrix& responses() const { return responses_; }
-    [[nodiscard]] double utilization() const {
-        return analysis_.utilization([](auto...) {}).raw;
-    }
+    [[nodiscard]] double utilization() const { return analysis_.utilization().raw; }
 
     // The derivatives of responses()[cases[i], chosen[i]] by each group's area. For a response q'u
     // they are v'(df/dA - dK/dA u) with K v = q; the adjoints v fill the lanes.
@@ -50,7 +49,7 @@ public:
                 ++count;
             }
             const int first_row = set_loads(chosen.segment(first, count), adjoint);
-            analysis_.factor().solve(adjoint.data(), first_row);
+            solver_.factor().solve(Sides<Wide, D>{adjoint.data(), 1}, first_row);
             contract(adjoint, cases[first], sums);
             for (Index group = 0; group < layout_->groups; ++group) {
                 std::array<double, Wide::kWidth> lanes{};
@@ -69,8 +68,8 @@ public:
         std::vector<Piece<Wide, D>> adjoint(layout_->rows() + 1);
         for (Index first = 0; first < chosen.size(); first += Wide::kWidth) {
             const Index count = std::min<Index>(Wide::kWidth, chosen.size() - first);
-            analysis_.factor().solve(adjoint.data(),
-                                     set_loads(chosen.segment(first, count), adjoint));
+            solver_.factor().solve(Sides<Wide, D>{adjoint.data(), 1},
+                                   set_loads(chosen.segment(first, count), adjoint));
             for (Index freedom = 0; freedom < result.cols(); ++freedom) {
                 scatter(adjoint[layout_->row_of[freedom / D]][freedom % D], result, first, freedom);
             }
@@ -101,8 +100,8 @@ private:
                 add(layout_->row_of[freedom / D], freedom % D, 1);
                 continue;
             }
-            const auto& bar = layout_->bars[chosen[lane]];
-            const auto now = analysis_.shape(chosen[lane], bar.shape);
+            const auto& bar = layout_->bars[layout_->bar_of[chosen[lane]]];
+            const auto now = analysis_.shape(bar);
             for (int axis = 0; axis < D; ++axis) {
                 add(bar.row[0], axis, -(now.stiffness * now.axis[axis]).raw);
                 add(bar.row[1], axis, (now.stiffness * now.axis[axis]).raw);
@@ -114,10 +113,9 @@ private:
     void contract(const std::vector<Piece<Wide, D>>& adjoint, Index load_case,
                   std::vector<Wide>& sums) const {
         std::fill(sums.begin(), sums.end(), Wide{});
-        for (Index member = 0; member < layout_->members(); ++member) {
-            const auto& bar = layout_->bars[member];
-            const Wide relief = Wide::all(-responses_(load_case, member));
-            const auto now = analysis_.shape(member, bar.shape);
+        for (const auto& bar : layout_->bars) {
+            const Wide relief = Wide::all(-responses_(load_case, bar.member));
+            const auto now = analysis_.shape(bar);
             Wide& sum = sums[bar.group];
             sum = madd(elongation<Wide>(bar.row, now, adjoint.data()), relief, sum);
             for (int axis = 0; layout_->has_weight && axis < D; ++axis) {
@@ -130,6 +128,7 @@ private:
     }
 
     std::shared_ptr<const TrussLayout<D>> layout_;
+    Cholesky<Single, D> solver_;
     TrussAnalysis<Single, D> analysis_;
     Matrix responses_;
 };

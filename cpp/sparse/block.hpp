@@ -41,10 +41,10 @@ public:
         each_entry<B>([&](int r, int c) { sum_[r][c] = from[r][c]; });
     }
 
-    // Adds column k of `a` times a row of the other block.
+    // Adds the outer product of line k of `a` and a line of the other block.
     void add(const Block<T, B>& a, int k, const Piece<T, B>& right) {
         each<B>([&](int r) {
-            const T left = pinned(a[r][k]);
+            const T left = pinned(a[k][r]);
             each<B>([&](int c) {
                 if (!kLowerHalf || c <= r) {
                     sum_[r][c] = madd(left, right[c], sum_[r][c]);
@@ -80,7 +80,7 @@ public:
 
     void add(const Block<Single, 3>& a, int k, Line right) {
         using namespace Eigen::internal;
-        each<3>([&](int r) { sum_[r] = pmadd(pset1<Line>(a[r][k].raw), right, sum_[r]); });
+        each<3>([&](int r) { sum_[r] = pmadd(pset1<Line>(a[k][r].raw), right, sum_[r]); });
     }
 
     void write(Block<Single, 3>& to) const {

@@ -1,266 +1,170 @@
-// Block sparse Cholesky in its root-free form K = L D L', a few rows at a time, so that rows are
-// assembled, eliminated and substituted while they are in cache. T holds one design in each lane.
+// Block sparse Cholesky, K = L L', a few rows at a time, so that rows are assembled, eliminated and
+// substituted while they are in cache. T holds one design in each lane.
 #pragma once
 
-#include "sparse/block.hpp"
-#include "sparse/pattern.hpp"
-#include "support/buffer.hpp"
+#include "sparse/factor.hpp"
 
-#include <algorithm>
 #include <cstddef>
+#include <type_traits>
+#include <utility>
+#include <vector>
 
 namespace apices {
 
 // One row of the stiffness matrix, for an element routine to fill. It arrives zeroed.
 template <class T, int B> struct Row {
-    Block<T, B>* left;    // by Pattern::slot
-    Block<T, B> diagonal; // only its lower half is read
-    Piece<T, B> free;     // 1 for a freedom that moves, 0 for one that is held
-    T least_pivot;        // beyond what round-off allows
+    Block<T, B>* minus_left; // by Pattern::slot, with their signs reversed
+    Block<T, B> diagonal;    // only its lower half is read
+    Piece<T, B> free;        // 1 for a freedom that moves, 0 for one that is held
+    T least_pivot;           // beyond what round-off allows
 };
 
-// The factor stores the blocks of -L transposed, and -1/D. Every update is then a multiply-add.
 template <class T, int B> class Cholesky {
 public:
     explicit Cholesky(const Pattern& pattern)
-        : pattern_(pattern), below_(pattern.blocks() + 1), diagonal_(pattern.rows()),
-          stride_(pattern.widest_panel + 1), panel_(kPanelRows * stride_) {}
+        : pattern_(pattern), blocks_(pattern.blocks() + 2), factor_(pattern, blocks_.data() + 1),
+          entries_(pattern.most_entries + 2), rows_(pattern.most_rows) {}
 
     // Calls assemble(index, Row&) before a row is eliminated, and done(index) after. Returns a
     // positive number in the lanes where a free pivot vanished; that freedom is then held, so the
     // lane stays finite.
-    template <class Assemble, class Done> T factor(const Assemble& assemble, const Done& done) {
+    //
+    // A wide factor outgrows the cache, so that a backward pass alone waits for memory. That of the
+    // last factor may be left to `retire(factor, row)`. The new factor then grows from the other
+    // end, into the memory that this pass has just fetched.
+    template <class Assemble, class Done, class Retire = std::nullptr_t>
+    T decompose(const Assemble& assemble, const Done& done, const Retire& retire = nullptr) {
+        const Factor<T, B> last = std::exchange(factor_, factor_.mirrored());
+        int last_rows = pattern_.rows();
         T lost{};
-        std::array<Row<T, B>, kPanelRows> rows;
-        for (int panel = 0, first = 0; first < pattern_.rows(); ++panel, first += kPanelRows) {
-            const int count = std::min(kPanelRows, pattern_.rows() - first);
-            for (int row = 0; row < count; ++row) {
-                clear(rows[row], row, panel);
-                assemble(first + row, rows[row]);
+        for (std::size_t panel = 0; panel + 1 < pattern_.panel_start.size(); ++panel) {
+            const int first = pattern_.panel_start[panel];
+            const int end = pattern_.panel_start[panel + 1];
+            if constexpr (!std::is_null_pointer_v<Retire>) {
+                while (pattern_.row_start[last_rows] + pattern_.row_start[end] >
+                       pattern_.blocks()) {
+                    retire(last, --last_rows);
+                }
             }
-            int next = pattern_.panel_start[panel];
-            for (int row = 0; row < count; ++row) {
-                next = eliminate_columns(panel, next, first + row);
-                lost = lost + finish(first + row, rows[row]);
-                done(first + row);
+            for (int row = first; row < end; ++row) {
+                assemble(row, cleared(row, first));
+            }
+            for (int row = first; row < end; ++row) {
+                eliminate(row);
+                lost = lost + finish(row, rows_[row - first]);
+                done(row);
             }
         }
         return lost;
     }
 
-    // One row of L y = f. `x` holds `count` right-hand sides for each row, next to each other.
-    template <class X>
-    APICES_HOT void forward_row(int row, Piece<X, B>* x, std::ptrdiff_t count) const {
-        const Block<T, B>& own = diagonal_.data()[row];
-        const int end = pattern_.row_start[row + 1];
-        for (std::ptrdiff_t side = 0; side < count; ++side) {
-            Block<X, B> sums; // B * B chains hide the latency of a multiply-add
-            each_entry<B>([&](int r, int c) { sums[r][c] = X::all(0); });
-            for (int at = pattern_.row_start[row]; at < end; ++at) {
-                const auto& known = x[(pattern_.column[at] * count) + side];
-                const auto& block = below_.data()[at];
-                each_entry<B>([&](int c, int r) {
-                    sums[r][c] = madd(widen<X>(block[c][r]), known[c], sums[r][c]);
-                });
-            }
-            auto& y = x[(row * count) + side];
-            each<B>([&](int r) {
-                X sum = y[r];
-                each<B>([&](int c) { sum = sum + sums[r][c]; });
-                each<B>([&](int c) { sum = c < r ? madd(widen<X>(own[r][c]), y[c], sum) : sum; });
-                y[r] = sum;
-            });
-        }
-    }
-
-    // All of D L' x = y.
-    template <class X> APICES_HOT void backward(Piece<X, B>* x, std::ptrdiff_t count) const {
-        for (int row = 0; row < pattern_.rows(); ++row) {
-            Piece<X, B> reciprocal;
-            each<B>([&](int r) { reciprocal[r] = widen<X>(T{} - diagonal_.data()[row][r][r]); });
-            for (auto* y = x + (row * count); y < x + ((row + 1) * count); ++y) {
-                each<B>([&](int r) { (*y)[r] = (*y)[r] * reciprocal[r]; });
-            }
-        }
-        for (int row = pattern_.rows() - 1; row >= 0; --row) {
-            std::ptrdiff_t side = 0;
-            for (; side + kSidesAtOnce <= count; side += kSidesAtOnce) {
-                backward_row<kSidesAtOnce>(row, x + side, count, side == 0);
-            }
-            for (; side < count; ++side) {
-                backward_row<1>(row, x + side, count, side == 0);
-            }
-        }
-    }
-
-    // K x = f for one right-hand side in each lane, all of them zero above `first_row`.
-    template <class X> void solve(Piece<X, B>* x, int first_row = 0) const {
-        for (int row = first_row; row < pattern_.rows(); ++row) {
-            forward_row(row, x, 1);
-        }
-        backward(x, 1);
-    }
+    [[nodiscard]] const Factor<T, B>& factor() const { return factor_; }
 
 private:
-    static constexpr double kLostPivot =
-        1e-14; // this far below its diagonal entry, it is round-off
-    static constexpr int kPrefetchBlocks = 12;
-    static constexpr int kSidesAtOnce = 3;
-    static constexpr int kPrefetchStores = 30;
+    static constexpr double kLostPivot = 1e-14; // as a share of its diagonal entry: round-off
+    static constexpr int kFetchedAhead = 96;    // blocks
     static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < kVectorRegisters;
 
-    APICES_HOT void clear(Row<T, B>& row, int index, int panel) {
-        row.left = panel_.data() + (index * stride_);
+    APICES_HOT Row<T, B>& cleared(int index, int first) {
+        const auto& start = pattern_.entry_start;
+        Row<T, B>& row = rows_[index - first];
+        row.minus_left = entries_.data() + 1 + (start[index] - start[first]);
         row.least_pivot = T{};
-        const int slots = pattern_.panel_start[panel + 1] - pattern_.panel_start[panel];
-        for (int slot = 0; slot < slots; ++slot) {
-            each_entry<B>([&](int r, int c) { row.left[slot][r][c] = pinned(T::all(0)); });
+        for (int slot = 0; slot < start[index + 1] - start[index]; ++slot) {
+            each_entry<B>([&](int r, int c) { row.minus_left[slot][r][c] = pinned(T::all(0)); });
         }
         each_entry<B>([&](int r, int c) { row.diagonal[r][c] = pinned(T::all(0)); });
+        return row;
     }
 
-    // A wide factor outgrows the core's own cache, and the hardware fetches it too late.
-    void prefetch([[maybe_unused]] int block) const {
-#ifdef __GNUC__
-        if (T::kWidth > 1 && block >= 0 && block < pattern_.blocks()) {
-            const auto* bytes = reinterpret_cast<const char*>(below_.data() + block);
-            each<(sizeof(Block<T, B>) + 63) / 64>(
-                [&](std::ptrdiff_t line) { __builtin_prefetch(bytes + (64 * line), 0, 2); });
-        }
-#endif
-    }
-
-    // Eliminates the panel's columns from `next` on that lie left of `diagonal`.
-    APICES_HOT int eliminate_columns(int panel, int next, int diagonal) {
-        const int start = pattern_.panel_start[panel];
-        const int end = pattern_.panel_start[panel + 1];
-        for (; next < end && pattern_.panel_columns[next].column < diagonal; ++next) {
-            const PanelColumn& column = pattern_.panel_columns[next];
-            if (kPairs && column.block[0] >= 0 && column.block[1] >= 0) {
-                eliminate_blocks<2>(column, next - start, 0);
-                continue;
-            }
-            for (int row = 0; row < kPanelRows; ++row) {
-                if (column.block[row] >= 0) {
-                    eliminate_blocks<1>(column, next - start, row);
+    APICES_HOT void eliminate(int row) {
+        const Factor<T, B> factor = factor_;
+        const int first = pattern_.task_start[row];
+        const Run* runs =
+            pattern_.runs.data() + (first > 0 ? pattern_.tasks[first - 1].end_run : 0);
+        const Task* const end = pattern_.tasks.data() + pattern_.task_start[row + 1];
+        for (const Task* task = pattern_.tasks.data() + first; task < end; ++task) {
+            if (kPairs && task->to_second > 0) {
+                compute<2>(factor, *task, runs, 0);
+            } else {
+                for (int half = 0; half < (task->to_second > 0 ? 2 : 1); ++half) {
+                    compute<1>(factor, *task, runs, half);
                 }
             }
+            runs = pattern_.runs.data() + task->end_run;
         }
-        return next;
     }
 
-    template <int kRows> void eliminate_blocks(const PanelColumn& column, int slot, int first) {
-        Block<T, B>* const rows = panel_.data() + (first * stride_);
-        const Block<T, B>* const below = below_.data();
-        const std::ptrdiff_t stride = stride_;
+    template <int kRows>
+    void compute(const Factor<T, B>& factor, const Task& task, const Run* run, int half) {
+        const std::ptrdiff_t stride = factor.stride();
+        const std::ptrdiff_t to_second = stride * task.to_second;
         std::array<ProductSum<T, B>, kRows> sums;
-        each<kRows>([&](int row) { sums[row].start(rows[(row * stride) + slot]); });
-        for (int at = column.first_run; at < column.end_run; ++at) {
-            const Run& run = pattern_.runs[at];
-            for (int step = 0; step < run.length; ++step) {
+        each<kRows>([&](int row) { sums[row].start(entries_[task.entry[half + row]]); });
+        for (const Run* const end = pattern_.runs.data() + task.end_run; run < end; ++run) {
+            const Block<T, B>* left = &factor[run->left] + (half * to_second);
+            const Block<T, B>* right = &factor[run->right];
+            for (int step = run->length; step > 0; --step, left += stride, right += stride) {
                 each<B>([&](int k) {
-                    const auto right = ProductSum<T, B>::load(below[run.block + step][k]);
-                    each<kRows>([&](int row) {
-                        sums[row].add(rows[(row * stride) + run.slot + step], k, right);
-                    });
+                    const auto line = ProductSum<T, B>::load((*right)[k]);
+                    each<kRows>([&](int row) { sums[row].add(left[row * to_second], k, line); });
                 });
             }
         }
+        const Block<T, B>& pivot = factor[task.pivot];
         each<kRows>([&](int row) {
-            store(sums[row], column.column, rows[(row * stride) + slot], column.block[first + row]);
-        });
-    }
-
-    // Turns a sum into its block of L D, and its block of the factor.
-    void store(const ProductSum<T, B>& sum, int column, Block<T, B>& unscaled, int block) {
-        Block<T, B>& scaled = below_.data()[block];
-        const Block<T, B>& pivot = diagonal_.data()[column];
-        prefetch(block + kPrefetchStores);
-        Block<T, B> w;
-        sum.write(w);
-        each_entry<B>([&](int c, int r) {
-            each<B>(
-                [&](int k) { w[r][c] = k < c ? madd(w[r][k], pivot[c][k], w[r][c]) : w[r][c]; });
-        });
-        each<B>([&](int c) {
-            const T scale = pivot[c][c];
+            const int block = task.block + ((half + row) * task.to_second);
+            factor.prefetch(block + kFetchedAhead);
+            Block<T, B> w;
+            sums[row].write(w);
             each<B>([&](int r) {
-                unscaled[r][c] = w[r][c];
-                scaled[c][r] = w[r][c] * scale;
+                divide(w[r], pivot);
+                each<B>([&](int c) { factor[block][c][r] = w[r][c]; });
             });
         });
     }
 
     APICES_HOT T finish(int index, const Row<T, B>& row) {
+        const Factor<T, B> factor = factor_;
+        const int diagonal = pattern_.diagonal(index);
+        factor.prefetch(diagonal + kFetchedAhead);
         ProductSum<T, B, true> sum;
-        sum.start(row.diagonal);
-        for (int at = pattern_.row_start[index]; at < pattern_.row_start[index + 1]; ++at) {
-            each<B>([&](int k) {
-                sum.add(row.left[pattern_.slot_of[at]], k, sum.load(below_.data()[at][k]));
-            });
+        sum.start(entries_[0]);
+        for (int at = pattern_.row_start[index]; at < diagonal; ++at) {
+            each<B>([&](int k) { sum.add(factor[at], k, sum.load(factor[at][k])); });
         }
-        Block<T, B> reduced;
-        sum.write(reduced);
-        return factor_diagonal(diagonal_.data()[index], reduced, row);
+        Block<T, B> used;
+        sum.write(used);
+
+        return factor_diagonal(factor[diagonal], used, row);
     }
 
-    static T factor_diagonal(Block<T, B>& own, Block<T, B>& reduced, const Row<T, B>& row) {
-        const Piece<T, B>& free = row.free;
+    // `used` is what the earlier columns take from the diagonal block. No square root waits for
+    // another.
+    static T factor_diagonal(Block<T, B>& own, Block<T, B>& used, const Row<T, B>& row) {
         T lost{};
         each<B>([&](int c) {
             const T floor = max(row.diagonal[c][c] * T::all(kLostPivot), row.least_pivot);
-            lost = lost + if_less(floor, reduced[c][c], T{}, free[c]);
-            own[c][c] = if_less(floor, reduced[c][c], (T{} - free[c]) / reduced[c][c], T{});
+            const T pivot = row.diagonal[c][c] - used[c][c];
+            lost = lost + if_less(floor, pivot, T{}, row.free[c]);
+            const T inverse = if_less(floor, pivot, row.free[c] / pivot, T{});
+            own[c][c] = T{} - sqrt(inverse);
             each_entry<B>([&](int r, int k) {
                 if (c < k && k <= r) {
-                    own[k][c] = reduced[k][c] * own[c][c];
-                    reduced[r][k] = madd(reduced[r][c], own[k][c], reduced[r][k]);
+                    const T left = used[r][c] - row.diagonal[r][c];
+                    own[r][c] = left * own[c][c];
+                    used[r][k] = madd(left * inverse, used[k][c] - row.diagonal[k][c], used[r][k]);
                 }
             });
         });
         return lost;
     }
 
-    template <int kSides, class X>
-    void backward_row(int row, Piece<X, B>* x, std::ptrdiff_t count, bool fetch) const {
-        const Block<T, B>& own = diagonal_.data()[row];
-        std::array<Piece<X, B>, kSides> solved;
-        each<kSides>([&](int side) {
-            auto& entry = x[(row * count) + side];
-            each<B>([&](int up) {
-                const int c = B - 1 - up;
-                X sum = entry[c];
-                each<B>([&](int r) {
-                    sum = r > c ? madd(widen<X>(own[r][c]), solved[side][r], sum) : sum;
-                });
-                entry[c] = solved[side][c] = sum;
-            });
-        });
-        const Block<T, B>* const below = below_.data();
-        const int* const column = pattern_.column.data();
-        for (int at = pattern_.row_start[row + 1] - 1, first = pattern_.row_start[row]; at >= first;
-             --at) {
-            if (fetch) {
-                prefetch(at - kPrefetchBlocks);
-            }
-            Piece<X, B>* const target = x + (column[at] * count);
-            each<B>([&](int c) {
-                Piece<X, B> weights;
-                each<B>([&](int r) { weights[r] = widen<X>(below[at][c][r]); });
-                each<kSides>([&](int side) {
-                    X sum = target[side][c];
-                    each<B>([&](int r) { sum = madd(weights[r], solved[side][r], sum); });
-                    target[side][c] = sum;
-                });
-            });
-        }
-    }
-
     const Pattern& pattern_;
-    Buffer<Block<T, B>> below_;    // with a spare block for ProductSum, like each row of panel_
-    Buffer<Block<T, B>> diagonal_; // -L below its diagonal, -1/D on it
-    std::ptrdiff_t stride_;
-    Buffer<Block<T, B>> panel_; // row, slot
+    Buffer<Block<T, B>> blocks_; // with spare ones for ProductSum, like entries_
+    Factor<T, B> factor_;
+    std::vector<Block<T, B>> entries_; // a zero block, then the matrix's own in one panel
+    std::vector<Row<T, B>> rows_;
 };
 
 } // namespace apices

@@ -19,7 +19,10 @@ using Order = std::vector<int>;
 // Sloan's order (1986) sweeps a narrow front from one end to the other. It suits towers.
 Order frontal_order(const Graph& graph);
 
-// Approximate minimum degree. It suits wide structures and meshes.
+// Approximate minimum degree. It suits irregular structures.
 Order minimum_degree_order(const Graph& graph);
+
+// Nested dissection. It suits wide structures and fine meshes.
+Order dissection_order(const Graph& graph);
 
 } // namespace apices

@@ -8,6 +8,7 @@ namespace apices {
 namespace {
 
 constexpr double kMostWork = 1e9; // in block products: tens of seconds for each analysis
+constexpr double kRegular = 0.97; // a model's own numbering repeats itself, which runs faster
 
 std::vector<int> inverse(const Order& order) {
     std::vector<int> position(order.size());
@@ -57,12 +58,19 @@ Order cheapest_order(const Graph& graph) {
     std::iota(given.begin(), given.end(), 0);
     Order best;
     double least = kMostWork;
-    for (const auto& order : {minimum_degree_order(graph), frontal_order(graph), given}) {
-        const double work = predicted_work(graph, order, least);
-        if (work < least) {
-            least = work;
-            best = order;
+    const auto is_better = [&](Order order, double margin) {
+        const double work = predicted_work(graph, order, 2 * least) * margin;
+        if (work >= least) {
+            return false;
         }
+        least = work;
+        best = std::move(order);
+        return true;
+    };
+    is_better(frontal_order(graph), 1);
+    is_better(given, kRegular);
+    if (is_better(minimum_degree_order(graph), 1) || best.empty()) {
+        is_better(dissection_order(graph), 1);
     }
     if (best.size() != graph.size()) {
         throw std::length_error("the structure is too densely connected to be factored");
@@ -70,89 +78,192 @@ Order cheapest_order(const Graph& graph) {
     return best;
 }
 
-void find_blocks(const Graph& graph, const Order& order, Pattern& pattern) {
-    auto& start = pattern.row_start;
-    start.assign(order.size() + 1, 0);
+using Columns = std::vector<int>;
+
+// Left of the diagonal, by row.
+std::vector<Columns> find_columns(const Graph& graph, const Order& order) {
+    std::vector<Columns> columns(order.size());
     walk_factor(graph, order, [&](int row, int column) {
-        pattern.column.push_back(column);
-        ++start[row + 1];
+        columns[row].push_back(column);
         return true;
     });
-    std::partial_sum(start.begin(), start.end(), start.begin());
-    for (int row = 0; row < pattern.rows(); ++row) {
-        std::sort(pattern.column.begin() + start[row], pattern.column.begin() + start[row + 1]);
+    for (auto& own : columns) {
+        std::sort(own.begin(), own.end());
     }
+    return columns;
 }
 
-void append_runs(int earlier_row, const std::vector<int>& slot_of, Pattern& pattern) {
-    Run* last = nullptr;
-    const int end = pattern.row_start[earlier_row + 1];
-    for (int block = pattern.row_start[earlier_row]; block < end; ++block) {
-        const int slot = slot_of[pattern.column[block]];
-        if (slot < 0) {
-            last = nullptr;
-            continue;
-        }
-        if (last == nullptr || last->slot + last->length != slot) {
-            last = &pattern.runs.emplace_back(Run{slot, block, 0});
-        }
-        ++last->length;
-    }
-}
+// Lays out the blocks, and lists the tasks that compute them.
+class Planner {
+public:
+    Planner(Pattern& pattern, std::vector<Columns> columns)
+        : p_(pattern), columns_(std::move(columns)), is_pair_(columns_.size()),
+          block_in_(columns_.size(), -1) {}
 
-// `slot_by_column` is all -1, before and after.
-void append_panel(int first, std::vector<int>& slot_by_column, Pattern& pattern) {
-    const int end = std::min(first + kPanelRows, pattern.rows());
-    std::vector<int> columns(pattern.column.begin() + pattern.row_start[first],
-                             pattern.column.begin() + pattern.row_start[end]);
-    std::sort(columns.begin(), columns.end());
-    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-
-    const int start = pattern.panel_start.back();
-    int slots = 0;
-    for (const int column : columns) {
-        PanelColumn entry{column, static_cast<int>(pattern.runs.size()), 0, {}};
-        append_runs(column, slot_by_column, pattern);
-        entry.end_run = static_cast<int>(pattern.runs.size());
-        entry.block.fill(-1);
-        pattern.panel_columns.push_back(entry);
-        slot_by_column[column] = slots++;
-    }
-    for (int row = first; row < end; ++row) {
-        for (int block = pattern.row_start[row]; block < pattern.row_start[row + 1]; ++block) {
-            pattern.slot_of[block] = slot_by_column[pattern.column[block]];
-            pattern.panel_columns[start + pattern.slot_of[block]].block[row - first] = block;
+    void plan() {
+        for (int row = 0; row < p_.rows(); row += height(row)) {
+            lay_out(row);
+        }
+        for (int first = 0; first < p_.rows(); first = p_.panel_start.back()) {
+            add_panel(first, panel_end(first));
         }
     }
-    for (const int column : columns) {
-        slot_by_column[column] = -1;
+
+private:
+    static constexpr double kMostPadding = 0.15;
+    static constexpr int kCachedBlocks = 1200; // of the widest kind, in 700 kB
+    static constexpr int kColumnsAtOnce = 8;   // whose rows all of a panel reads, one after another
+
+    struct Planned {
+        int row;
+        int column;
+        Task task;
+        std::vector<Run> runs;
+    };
+
+    [[nodiscard]] int height(int row) const { return is_pair_[row] ? 2 : 1; }
+
+    void append_row(const Columns& columns) {
+        p_.column.insert(p_.column.end(), columns.begin(), columns.end());
+        p_.column.push_back(static_cast<int>(p_.row_start.size()) - 1);
+        p_.row_start.push_back(static_cast<int>(p_.column.size()));
     }
-    pattern.panel_start.push_back(start + slots);
-    pattern.widest_panel = std::max(pattern.widest_panel, slots);
-}
+
+    void lay_out(int row) {
+        const Columns& own = columns_[row];
+        if (row + 1 < p_.rows()) {
+            const Columns& next = columns_[row + 1];
+            Columns both;
+            std::set_union(own.begin(), own.end(), next.begin(), next.end(),
+                           std::back_inserter(both));
+            const bool joined = !next.empty() && next.back() == row;
+            const auto padded = static_cast<double>((2 * both.size()) - (joined ? 1 : 0));
+            is_pair_[row] =
+                padded <= (1 + kMostPadding) * static_cast<double>(own.size() + next.size());
+            if (is_pair_[row]) {
+                append_row({both.begin(), both.end() - (joined ? 1 : 0)});
+                append_row(both);
+                return;
+            }
+        }
+        append_row(own);
+    }
+
+    // A row that reads more of the factor than the cache holds shares that read with the next ones.
+    [[nodiscard]] int panel_end(int first) const {
+        const int reach = p_.row_start[first] - p_.row_start[p_.column[p_.row_start[first]]];
+        int end = first + height(first);
+        while (reach > kCachedBlocks && end < p_.rows() &&
+               p_.row_start[end] - p_.row_start[first] < kCachedBlocks) {
+            end += height(end);
+        }
+        return end;
+    }
+
+    void add_panel(int first, int end) {
+        std::vector<Planned> planned;
+        for (int row = first; row < end; row += height(row)) {
+            plan_rows(row, first, planned);
+        }
+        const auto due = [&](const Planned& one) { return one.column < first ? first : one.row; };
+        const auto key = [&](const Planned& one) {
+            return std::pair(due(one), one.column < first ? one.column / kColumnsAtOnce : 0);
+        };
+        std::stable_sort(planned.begin(), planned.end(),
+                         [&](const Planned& a, const Planned& b) { return key(a) < key(b); });
+        auto next = planned.begin();
+        for (int row = first; row < end; ++row) {
+            for (; next != planned.end() && due(*next) == row; ++next) {
+                p_.runs.insert(p_.runs.end(), next->runs.begin(), next->runs.end());
+                next->task.end_run = static_cast<int>(p_.runs.size());
+                p_.tasks.push_back(next->task);
+            }
+            p_.task_start.push_back(static_cast<int>(p_.tasks.size()));
+        }
+        p_.panel_start.push_back(end);
+        p_.most_rows = std::max(p_.most_rows, end - first);
+        p_.most_entries = std::max(p_.most_entries, p_.entry_start[end] - p_.entry_start[first]);
+    }
+
+    void plan_rows(int row, int panel, std::vector<Planned>& planned) {
+        const int start = p_.row_start[row];
+        const int to_second = is_pair_[row] ? p_.row_start[row + 1] - start : 0;
+        for (int block = start; block < p_.diagonal(row); ++block) {
+            const int column = p_.column[block];
+            const std::array entries{entry(row, column, panel),
+                                     is_pair_[row] ? entry(row + 1, column, panel) : 0};
+            planned.push_back({row,
+                               column,
+                               {block, to_second, entries, p_.diagonal(column), 0},
+                               runs_with(column)});
+            block_in_[column] = block;
+        }
+        if (is_pair_[row] && p_.diagonal(row + 1) > p_.diagonal(row) + to_second) {
+            const Task between{
+                p_.diagonal(row + 1) - 1, 0, {entry(row + 1, row, panel), 0}, p_.diagonal(row), 0};
+            planned.push_back({row + 1, row, between, {{start + to_second, start, to_second - 1}}});
+        }
+        for (int block = start; block < p_.diagonal(row); ++block) {
+            block_in_[p_.column[block]] = -1;
+        }
+    }
+
+    [[nodiscard]] int entry(int row, int column, int panel) const {
+        const int at = p_.entry_start[row] + p_.slot(row, column);
+        const bool exists = at < p_.entry_start[row + 1] && p_.entry_column[at] == column;
+        return exists ? 1 + at - p_.entry_start[panel] : 0;
+    }
+
+    [[nodiscard]] std::vector<Run> runs_with(int earlier) const {
+        std::vector<Run> runs;
+        for (int right = p_.row_start[earlier]; right < p_.diagonal(earlier); ++right) {
+            const int left = block_in_[p_.column[right]];
+            if (left < 0) {
+                continue;
+            }
+            if (runs.empty() || runs.back().left + runs.back().length != left ||
+                runs.back().right + runs.back().length != right) {
+                runs.push_back({left, right, 0});
+            }
+            ++runs.back().length;
+        }
+        return runs;
+    }
+
+    Pattern& p_;
+    std::vector<Columns> columns_;
+    std::vector<bool> is_pair_; // for the first of its rows
+    std::vector<int> block_in_; // by column, of the row that is being planned; else -1
+};
 
 } // namespace
 
-Pattern::Pattern(const Graph& graph) {
+Pattern::Pattern(const Graph& graph) : row_start{0}, entry_start{0}, panel_start{0}, task_start{0} {
     const Order order = cheapest_order(graph);
     row_of = inverse(order);
-    find_blocks(graph, order, *this);
-    panel_start = {0};
-    slot_of.resize(column.size());
-    std::vector<int> slot_by_column(rows(), -1);
-    for (int first = 0; first < rows(); first += kPanelRows) {
-        append_panel(first, slot_by_column, *this);
+    for (int row = 0; row < rows(); ++row) {
+        for (const int neighbour : graph[order[row]]) {
+            if (row_of[neighbour] < row) {
+                entry_column.push_back(row_of[neighbour]);
+            }
+        }
+        std::sort(entry_column.begin() + entry_start.back(), entry_column.end());
+        entry_start.push_back(static_cast<int>(entry_column.size()));
     }
+    auto columns = find_columns(graph, order);
     std::vector<int> below(rows());
-    for (const int each : column) {
-        products += ++below[each];
+    for (const auto& own : columns) {
+        for (const int each : own) {
+            products += ++below[each];
+        }
     }
+    Planner(*this, std::move(columns)).plan();
 }
 
 int Pattern::slot(int row, int column_wanted) const {
-    const auto first = column.begin() + row_start[row];
-    const auto end = column.begin() + row_start[row + 1];
-    return slot_of[std::lower_bound(first, end, column_wanted) - column.begin()];
+    const auto first = entry_column.begin() + entry_start[row];
+    const auto end = entry_column.begin() + entry_start[row + 1];
+    return static_cast<int>(std::lower_bound(first, end, column_wanted) - first);
 }
 
 } // namespace apices

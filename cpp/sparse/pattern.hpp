@@ -1,4 +1,4 @@
-// The symbolic factorization: which blocks of the factor exist, and which ones multiply.
+// The symbolic factorization: which blocks of the factor exist, and the order of their products.
 #pragma once
 
 #include "sparse/ordering.hpp"
@@ -8,41 +8,49 @@
 
 namespace apices {
 
-// Rows are eliminated in pairs, so that an earlier row is fetched once for both.
-constexpr int kPanelRows = 2;
-
-// Consecutive blocks that a panel and an earlier row have in the same columns.
+// Consecutive blocks that two rows have in the same columns.
 struct Run {
-    int slot;  // of the first one, among the panel's columns
-    int block; // its partner in the earlier row, counted through the whole factor
+    int left;  // the first one in the row that is being eliminated
+    int right; // its partner in the earlier row
     int length;
 };
 
-// A column in which some rows of a panel have a block.
-struct PanelColumn {
-    int column;
-    int first_run;
+// Computes one block of the factor, or those of a pair of rows, which share the earlier row's
+// loads.
+struct Task {
+    int block;
+    int to_second;            // from a block to the one below it; 0 for a row that stands alone
+    std::array<int, 2> entry; // the matrix's own blocks, among those of the panel; 0 for none
+    int pivot;                // the diagonal block of the column
     int end_run;
-    std::array<int, kPanelRows> block; // -1 for a row that has none
 };
 
-// The blocks below the diagonal, row by row, in the order that needs the least work.
+// The factor's blocks, row by row, in the order that needs the least work. Each row ends with its
+// diagonal block. A pair of rows is padded with zeros to the same columns. The rows of a panel are
+// assembled and eliminated together.
 struct Pattern {
     explicit Pattern(const Graph& graph);
 
     [[nodiscard]] int rows() const { return static_cast<int>(row_of.size()); }
     [[nodiscard]] int blocks() const { return row_start.back(); }
+    [[nodiscard]] int diagonal(int row) const { return row_start[row + 1] - 1; }
+
+    // The place of a column among those in which the matrix itself has a block, left of the
+    // diagonal.
     [[nodiscard]] int slot(int row, int column_wanted) const;
 
-    std::vector<int> row_of;      // by vertex
-    std::vector<int> row_start;   // first block of each row
-    std::vector<int> column;      // by block
-    std::vector<int> slot_of;     // by block: its place among its panel's columns
-    std::vector<int> panel_start; // first column of each panel
-    std::vector<PanelColumn> panel_columns;
+    std::vector<int> row_of;       // by vertex
+    std::vector<int> row_start;    // first block of each row
+    std::vector<int> column;       // by block
+    std::vector<int> entry_start;  // by row: the first of the matrix's own blocks
+    std::vector<int> entry_column; // by entry
+    std::vector<int> panel_start;  // first row of each panel
+    std::vector<int> task_start; // by row: its diagonal is due after the tasks up to the next row's
+    std::vector<Task> tasks;
     std::vector<Run> runs;
-    int widest_panel = 0;
-    double products = 0; // of two blocks, in one factorization, without those of zeros
+    int most_rows = 0;    // in a panel
+    int most_entries = 0; // likewise
+    double products = 0;  // of two blocks, in one factorization, without those of zeros
 };
 
 } // namespace apices

@@ -11,6 +11,18 @@
 
 namespace apices {
 
+constexpr std::size_t kCacheLine = 64;
+
+// Starts to bring an item into the second cache.
+template <class Item> void fetch_early([[maybe_unused]] const Item* item) {
+#ifdef __GNUC__
+    for (std::size_t byte = 0; byte < sizeof(Item); byte += kCacheLine) {
+        __builtin_prefetch(reinterpret_cast<const char*>(item) + byte, 0, 2);
+    }
+    asm volatile(""); // or GCC drops the call, as one without effect
+#endif
+}
+
 template <class Item> class Buffer {
 public:
     explicit Buffer(std::size_t count) : items_(allocate(count * sizeof(Item))) {}
@@ -19,7 +31,6 @@ public:
     [[nodiscard]] const Item* data() const { return items_.get(); }
 
 private:
-    static constexpr std::size_t kCacheLine = 64;
     static constexpr std::size_t kHugePage = std::size_t{1} << 21;
 
     struct Release {
