@@ -46,3 +46,20 @@ def test_limits_that_each_govern_a_variable_agree_with_the_twin(backend, seed):
     ours = kernels.simd(backend).solve_subproblem(*problem, 1e-10)
     theirs = kernels.simd("python").solve_subproblem(*problem, 1e-12)
     assert_allclose(np.concatenate(ours), np.concatenate(theirs), atol=1e-7)
+
+
+@pytest.mark.parametrize("backend", kernels.available()[:-1])
+def test_local_limits_that_nearly_repeat_agree_with_the_twin(backend):
+    """Rows fade with distance, come in near pairs, and act on variables that weigh very little."""
+    rng = np.random.default_rng(0)
+    gradient, ones = 10 ** rng.uniform(-6, -2, 200), np.ones(200)
+    apart = np.abs(np.subtract.outer(np.repeat(range(200), 2), range(200)))
+    jacobian = np.repeat(0.05 * rng.standard_normal((200, 200)), 2, axis=0) * 0.7**apart - (
+        apart == 0
+    )
+    jacobian *= 1 + 1e-4 * rng.standard_normal(jacobian.shape)
+    room = np.repeat(rng.normal(0.2, 0.2, 200), 2) + 1e-5 * rng.standard_normal(400)
+    problem = gradient, gradient, jacobian, room, -ones, ones, np.zeros(400)
+    ours = kernels.simd(backend).solve_subproblem(*problem, 1e-11)[0]
+    assert (jacobian @ ours - room).max() < 2e-8
+    assert_allclose(ours, kernels.simd("python").solve_subproblem(*problem, 1e-14)[0], atol=1e-5)

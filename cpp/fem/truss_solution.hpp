@@ -40,21 +40,24 @@ public:
                     all_index(chosen, items()),
                 "a response is out of range");
         Matrix result(chosen.size(), layout_->groups);
-        std::vector<Piece<Wide, D>> adjoint(layout_->rows() + 1);
-        std::vector<Wide> sums(layout_->groups);
+        std::vector<Piece<Wide, D>> room;
+        std::vector<Wide> sums;
         for (Index first = 0; first < chosen.size();) {
-            Index count = 1; // a pack shares its load case
-            while (count < Wide::kWidth && first + count < chosen.size() &&
+            Index count = 1; // those that are solved together share their load case
+            while (count < kAtOnce && first + count < chosen.size() &&
                    cases[first + count] == cases[first]) {
                 ++count;
             }
-            const int first_row = set_loads(chosen.segment(first, count), adjoint);
-            solver_.factor().solve(Sides<Wide, D>{adjoint.data(), 1}, first_row);
+            const Packs adjoint = solve(chosen.segment(first, count), room);
             contract(adjoint, cases[first], sums);
             for (Index group = 0; group < layout_->groups; ++group) {
-                std::array<double, Wide::kWidth> lanes{};
-                sums[group].store(lanes.data());
-                std::copy_n(lanes.begin(), count, result.col(group).begin() + first);
+                for (Index pack = 0; pack < adjoint.count; ++pack) {
+                    std::array<double, Wide::kWidth> lanes{};
+                    sums[(group * adjoint.count) + pack].store(lanes.data());
+                    const Index done = pack * Wide::kWidth;
+                    std::copy_n(lanes.begin(), std::min<Index>(Wide::kWidth, count - done),
+                                result.col(group).begin() + first + done);
+                }
             }
             first += count;
         }
@@ -65,32 +68,37 @@ public:
     [[nodiscard]] Matrix adjoints(const IntVector& chosen) const {
         require(all_index(chosen, items()), "a response is out of range");
         Matrix result(chosen.size(), layout_->freedoms());
-        std::vector<Piece<Wide, D>> adjoint(layout_->rows() + 1);
+        std::vector<Piece<Wide, D>> room;
         for (Index first = 0; first < chosen.size(); first += Wide::kWidth) {
             const Index count = std::min<Index>(Wide::kWidth, chosen.size() - first);
-            solver_.factor().solve(Sides<Wide, D>{adjoint.data(), 1},
-                                   set_loads(chosen.segment(first, count), adjoint));
+            const Packs adjoint = solve(chosen.segment(first, count), room);
             for (Index freedom = 0; freedom < result.cols(); ++freedom) {
-                scatter(adjoint[layout_->row_of[freedom / D]][freedom % D], result, first, freedom);
+                scatter(adjoint[layout_->row_of[freedom / D]][0][freedom % D], result, first,
+                        freedom);
             }
         }
         return result;
     }
 
 private:
+    using Packs = Sides<Wide, D>;
+    static constexpr Index kAtOnce = Index{Factor<Single, D>::kSidesAtOnce} * Wide::kWidth;
+
     [[nodiscard]] Index items() const { return layout_->members() + layout_->freedoms(); }
 
-    // Returns the first row that has a load.
-    int set_loads(const Eigen::Ref<const IntVector>& chosen,
-                  std::vector<Piece<Wide, D>>& adjoint) const {
-        std::fill(adjoint.begin(), adjoint.end(), Piece<Wide, D>{});
+    // The adjoints of the chosen responses, one in each lane. They live in `room`.
+    Packs solve(const Eigen::Ref<const IntVector>& chosen,
+                std::vector<Piece<Wide, D>>& room) const {
+        const Index packs = (chosen.size() + Wide::kWidth - 1) / Wide::kWidth;
+        room.assign((layout_->rows() + 1) * packs, Piece<Wide, D>{});
+        const Packs adjoint{room.data(), packs};
         int first_row = layout_->rows();
         for (Index lane = 0; lane < chosen.size(); ++lane) {
             std::array<double, Wide::kWidth> mask{};
-            mask[lane] = 1;
+            mask[lane % Wide::kWidth] = 1;
             const auto add = [&](int row, Index axis, double load) {
                 if (row < layout_->rows()) {
-                    auto& entry = adjoint[row][axis];
+                    auto& entry = adjoint[row][lane / Wide::kWidth][axis];
                     entry = madd(Wide::load(mask.data()), Wide::all(load), entry);
                     first_row = std::min(first_row, row);
                 }
@@ -107,22 +115,32 @@ private:
                 add(bar.row[1], axis, (now.stiffness * now.axis[axis]).raw);
             }
         }
-        return first_row;
+        solver_.factor().solve(adjoint, first_row);
+        return adjoint;
     }
 
-    void contract(const std::vector<Piece<Wide, D>>& adjoint, Index load_case,
-                  std::vector<Wide>& sums) const {
-        std::fill(sums.begin(), sums.end(), Wide{});
+    // Gives the sum of each group and pack.
+    void contract(Packs adjoint, Index load_case, std::vector<Wide>& sums) const {
+        sums.assign(layout_->groups * adjoint.count, Wide{});
         for (const auto& bar : layout_->bars) {
-            const Wide relief = Wide::all(-responses_(load_case, bar.member));
             const auto now = analysis_.shape(bar);
-            Wide& sum = sums[bar.group];
-            sum = madd(elongation<Wide>(bar.row, now, adjoint.data()), relief, sum);
-            for (int axis = 0; layout_->has_weight && axis < D; ++axis) {
-                const double load =
-                    bar.half_weight * now.length.raw * layout_->gravity(load_case, axis);
-                sum = madd(adjoint[bar.row[0]][axis] + adjoint[bar.row[1]][axis], Wide::all(load),
-                           sum);
+            Piece<Wide, D> pull;
+            each<D>([&](int axis) {
+                pull[axis] = Wide::all(-responses_(load_case, bar.member) * now.axis[axis].raw);
+            });
+            const Piece<Wide, D>* const from = adjoint[bar.row[0]];
+            const Piece<Wide, D>* const to = adjoint[bar.row[1]];
+            for (Index pack = 0; pack < adjoint.count; ++pack) {
+                Wide sum = sums[(bar.group * adjoint.count) + pack];
+                each<D>([&](int axis) {
+                    sum = madd(to[pack][axis] - from[pack][axis], pull[axis], sum);
+                });
+                for (int axis = 0; layout_->has_weight && axis < D; ++axis) {
+                    const double load =
+                        bar.half_weight * now.length.raw * layout_->gravity(load_case, axis);
+                    sum = madd(from[pack][axis] + to[pack][axis], Wide::all(load), sum);
+                }
+                sums[(bar.group * adjoint.count) + pack] = sum;
             }
         }
     }

@@ -1,43 +1,63 @@
 // Coordinate ascent on the subproblem's dual (Hildreth 1957). A sweep costs one pass over the
-// Jacobian, and the multipliers of the last step are a good start. It suits limits that each govern
-// a variable of their own, and crawls where two are nearly parallel.
+// stretches of the Jacobian that matter, and the multipliers of the last step are a good start. It
+// suits limits that each govern a variable of their own, and crawls where many share them.
 #pragma once
 
+#include "search/stretches.hpp"
 #include "search/subproblem.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
+#include <utility>
+#include <vector>
 
 namespace apices {
 
 class DualAscent {
 public:
     DualAscent(const Subproblem& problem, const VectorView& start)
-        : p_(problem), inverse_(problem.curvature.array().inverse()), dual_(start.cwiseMax(0)),
-          stiffness_(Vector::Zero(start.size())), unclipped_(problem.gradient.size()) {
-        refresh();
+        : p_(problem), stretches_(problem.jacobian), inverse_(problem.curvature.array().inverse()),
+          room_(problem.room), dual_(start.cwiseMax(0)), steepest_(start.size()) {
+        for (Index row = 0; row < dual_.size(); ++row) {
+            steepest_[row] = 1e-300 + stretches_.sum(row, [&](const auto& line, auto columns) {
+                return line.square() * inverse_(columns);
+            });
+        }
+        slopes_ = steepest_;
+        check();
     }
 
     std::optional<Step> solve(double tolerance, int most_sweeps) {
         Vector before = dual_;
         Eigen::ArrayXd unclipped_before = unclipped_;
+        double height = value();
+        double error = 0;
         int streak = 0;
         for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-            const Vector from = dual_;
-            if (sweep_rows() <= tolerance && error() <= tolerance) {
-                return Step{unclipped_.max(p_.lower.array()).min(p_.upper.array()), dual_};
+            if (sweep_rows() <= std::max(tolerance, error / 100)) {
+                unclipped_before -= unclipped_;
+                if (error = check(); error <= tolerance) {
+                    return Step{direction(), dual_};
+                }
+                unclipped_before += unclipped_;
             }
-            // Nesterov's momentum, dropped once it points downhill.
-            const Vector velocity = dual_ - before;
-            streak = (dual_ - from).cwiseProduct(stiffness_).dot(velocity) < 0 ? 0 : streak + 1;
-            const double momentum = streak / (streak + 3.0);
-            const Eigen::ArrayXd change = unclipped_ - unclipped_before;
-            before = dual_;
-            unclipped_before = unclipped_;
-            dual_ += momentum * velocity;
-            unclipped_ += momentum * change;
+            if (sweep % kSweepsToTrade == kSweepsToTrade - 1) {
+                before -= dual_;
+                unclipped_before -= unclipped_;
+                trade_among_siblings();
+                before += dual_;
+                unclipped_before += unclipped_;
+            }
+            // Nesterov's momentum, dropped once it leads downhill.
+            const double last = std::exchange(height, value());
+            streak = height < last ? -kRest : streak + 1;
+            const double momentum = std::max(streak, 0) / (std::max(streak, 0) + 3.0);
+            before.swap(dual_);
+            unclipped_before.swap(unclipped_);
+            dual_ = before + momentum * (before - dual_);
+            unclipped_ = unclipped_before + momentum * (unclipped_before - unclipped_);
             for (Index row = 0; row < dual_.size(); ++row) {
                 if (dual_[row] < 0) {
                     move(row, -dual_[row]);
@@ -48,57 +68,75 @@ public:
     }
 
 private:
+    static constexpr int kRest = 2; // sweeps without momentum, after it has failed
+    static constexpr int kSweepsToTrade = 20;
     static constexpr double kViolationWeight = 0.1;
+    static constexpr double kHarmless = 1e-8; // rows that repeat each other differ by as much
+    static constexpr double kRounding = 1e-13;
 
-    template <class Array> [[nodiscard]] auto clipped(const Array& d) const {
-        return d.max(p_.lower.array()).min(p_.upper.array());
+    template <class Array, class Columns>
+    [[nodiscard]] auto clipped(const Array& d, Columns columns) const {
+        return d.max(p_.lower(columns).array()).min(p_.upper(columns).array());
     }
-    [[nodiscard]] auto line(Index row) const { return p_.jacobian.row(row).transpose().array(); }
 
-    void refresh() {
-        unclipped_ = -(p_.gradient + p_.jacobian.transpose() * dual_).array() * inverse_;
+    [[nodiscard]] Vector direction() const {
+        return unclipped_.max(p_.lower.array()).min(p_.upper.array());
     }
 
     void move(Index row, double change) {
         dual_[row] += change;
-        unclipped_ -= change * line(row) * inverse_;
+        stretches_.each(row, [&](const auto& line, auto columns) {
+            unclipped_(columns) -= change * line * inverse_(columns);
+        });
     }
 
-    // How far the row exceeds its room, were its multiplier changed.
+    // How far the row exceeds its room.
+    [[nodiscard]] double excess(Index row) const {
+        return -room_[row] + stretches_.sum(row, [&](const auto& line, auto columns) {
+            return line * clipped(unclipped_(columns), columns);
+        });
+    }
+
+    // The same, were its multiplier changed.
     [[nodiscard]] double excess(Index row, double change) const {
-        return (line(row) * clipped(unclipped_ - change * line(row) * inverse_)).sum() -
-               p_.room[row];
+        return -room_[row] + stretches_.sum(row, [&](const auto& line, auto columns) {
+            return line * clipped(unclipped_(columns) - change * line * inverse_(columns), columns);
+        });
     }
 
-    // Returns an estimate of error().
+    // The dual function, which the ascent maximizes.
+    [[nodiscard]] double value() const {
+        const Eigen::ArrayXd d = direction();
+        return (p_.curvature.array() * d * (d / 2 - unclipped_)).sum() - dual_.dot(room_);
+    }
+
+    // Returns an estimate of the error.
     double sweep_rows() {
         double gap = 0;
         double violation = 0;
         for (Index row = 0; row < dual_.size(); ++row) {
-            const double over = (line(row) * clipped(unclipped_)).sum() - p_.room[row];
+            const double over = excess(row);
             gap += std::abs(over) * dual_[row];
             violation = std::max(violation, over);
-            if (over > 0 || (over < 0 && dual_[row] > 0)) {
+            if (over > kRounding || (over < -kRounding && dual_[row] > 0)) {
                 move(row, best_change(row, over));
             }
         }
-        return std::max(gap, kViolationWeight * violation);
+        return error_of(gap, violation);
     }
 
     // The excess falls piecewise linearly with the multiplier. Secants find a point near its zero.
     double best_change(Index row, double over) {
-        double& slope = stiffness_[row];
-        if (slope == 0) {
-            slope = std::max((line(row).square() * inverse_).sum(), 1e-300);
-        }
         double near = 0;
         double far = std::numeric_limits<double>::quiet_NaN();
-        double change = over / slope;
+        double change = over / slopes_[row];
         for (int attempt = 0; attempt < 60; ++attempt) {
             change = std::max(change, -dual_[row]);
             const double left = excess(row, change) / over;
-            if (std::abs(left) < 0.5 || (left > 0 && change == -dual_[row])) {
-                slope = left < 0.9 && std::abs(over) > 1e-13 ? over * (1 - left) / change : slope;
+            // It may lie flat beyond its zero, so an overshoot must cost less than the surest gain.
+            const bool gains = -left * change / over * steepest_[row] < 0.25;
+            if (gains && (left < 0.5 || change == -dual_[row])) {
+                slopes_[row] = left < 0.9 ? over * (1 - left) / change : slopes_[row];
                 return change;
             }
             (left > 0 ? near : far) = change;
@@ -107,17 +145,69 @@ private:
         return near;
     }
 
-    // The duality gap, or the worst violation.
-    [[nodiscard]] double error() {
-        refresh();
-        const Vector over = p_.jacobian * clipped(unclipped_).matrix() - p_.room;
-        return std::max(over.cwiseAbs().dot(dual_), kViolationWeight * over.maxCoeff());
+    // Rows that govern the same variable are nearly parallel, and sweeps would pass a multiplier
+    // from one to the other in tiny steps.
+    void trade_among_siblings() {
+        std::vector<Index> holder(inverse_.size(), -1);
+        for (Index row = 0; row < dual_.size(); ++row) {
+            if (dual_[row] > 0) {
+                Index& sibling = holder[leading_column(row)];
+                if (sibling >= 0) {
+                    trade(row, sibling);
+                }
+                sibling = dual_[row] > 0 ? row : sibling;
+            }
+        }
+    }
+
+    [[nodiscard]] Index leading_column(Index row) const {
+        std::pair<double, Index> leader;
+        stretches_.each(row, [&](const auto& line, auto columns) {
+            Index at = 0;
+            const double size = (line.square() * inverse_(columns)).maxCoeff(&at);
+            leader = std::max(leader, {size, columns.first() + at});
+        });
+        return leader.second;
+    }
+
+    // Shifts the multiplier to the row that exceeds its room more, until they are level.
+    void trade(Index a, Index b) {
+        const auto shift = [&](double amount) {
+            move(a, amount);
+            move(b, -amount);
+            return excess(a) - excess(b);
+        };
+        const double lead = excess(a) - excess(b);
+        const double all = lead > 0 ? dual_[b] : -dual_[a];
+        if (std::abs(lead) > kRounding) {
+            const double left = shift(all) / lead;
+            if (left < 0 && shift(all * left / (1 - left)) / lead < -0.1) {
+                shift(-all / (1 - left));
+            }
+        }
+    }
+
+    // The error, from whole rows. What the sweeps leave out goes into the step and the room.
+    double check() {
+        unclipped_ = -(p_.gradient + p_.jacobian.transpose() * dual_).array() * inverse_;
+        const Vector over = p_.jacobian * direction() - p_.room;
+        for (Index row = 0; row < over.size(); ++row) {
+            room_[row] += excess(row) - over[row];
+        }
+        return error_of(over.cwiseAbs().dot(dual_), over.maxCoeff());
+    }
+
+    static double error_of(double gap, double violation) {
+        return std::max(gap, kViolationWeight * (violation - kHarmless));
     }
 
     const Subproblem& p_;
+    Stretches stretches_;
     Eigen::ArrayXd inverse_;
+    Vector room_;
     Vector dual_;
-    Vector stiffness_;         // by row: the slope of its excess when last seen
+    Vector steepest_;          // by row: the slope of its excess where the box clips nothing
+    Vector slopes_;            // the same when last seen
     Eigen::ArrayXd unclipped_; // the step that is best for these multipliers, without its box
 };
 

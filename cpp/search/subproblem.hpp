@@ -21,7 +21,8 @@ struct Step {
     Vector multipliers;
 };
 
-// `guess` is of the multipliers. `tolerance` bounds the duality gap, and a tenth of any violation.
+// `guess` is of the multipliers. `tolerance` bounds the duality gap, and a tenth of any violation
+// beyond 1e-8.
 Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double tolerance);
 
 } // namespace apices

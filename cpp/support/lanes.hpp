@@ -19,11 +19,7 @@ namespace apices {
 // Every fused multiply-add is spelled out and the compiler adds none of its own, so a design gives
 // the same bits alone as in any lane of any batch.
 template <bool kVector> struct Lanes {
-#ifdef NARROW
-    using Raw = std::conditional_t<kVector, Eigen::internal::Packet4d, double>;
-#else
     using Raw = std::conditional_t<kVector, Eigen::internal::packet_traits<double>::type, double>;
-#endif
     static constexpr int kWidth = Eigen::internal::unpacket_traits<Raw>::size;
 
     Raw raw;

@@ -195,12 +195,13 @@ class Descent:
         middle, half = (high + low) / 2, (high - low) / 2
         utmost = np.einsum("rv,v->r", jacobian, middle) + np.einsum("rv,v->r", abs(jacobian), half)
         can_bind = excess + utmost > 0
+        jacobian = jacobian if can_bind.all() else jacobian[can_bind]
         penalty = self._penalties[0]
         tolerance = np.clip(1e-2 * self.gain, 1e-13 * penalty, 3e-4)  # rough while steps are long
         step, multipliers = kernels.simd().solve_subproblem(
             np.append(gradient[free], penalty),
             np.append(curvature[free], 1.0),
-            np.column_stack([jacobian[can_bind], np.full(can_bind.sum(), -1.0)]),
+            np.column_stack([jacobian, np.full(len(jacobian), -1.0)]),
             -excess[can_bind],
             np.append(low, 0.0),
             np.append(high, excess.max(initial=0) + 1e-3),
