@@ -70,21 +70,26 @@ double griewank(const VectorView& x) {
 
 // Each wave has three times the phase of the last, so cubing a unit complex number gives it.
 double weierstrass(const VectorView& x) {
-    double sum = 0;
-    for (const double each : x) {
-        double cosine = std::cos(2 * kPi * each);
-        double sine = std::sin(2 * kPi * each);
+    using Block = Eigen::Array4d; // each cubing waits for the last, so several go side by side
+    Block sum = Block::Zero();
+    for (Index first = 0; first < x.size(); first += Block::SizeAtCompileTime) {
+        Block cosine = Block::Ones();
+        Block sine = Block::Zero();
+        for (Index i = 0; i < std::min(cosine.size(), x.size() - first); ++i) {
+            cosine[i] = std::cos(2 * kPi * x[first + i]);
+            sine[i] = std::sin(2 * kPi * x[first + i]);
+        }
         double amplitude = 1;
         for (int wave = 0; wave <= 20; ++wave) {
             sum += amplitude * (1 - cosine);
             amplitude /= 2;
-            const double cc = square(cosine);
-            const double ss = square(sine);
+            const Block cc = cosine.square();
+            const Block ss = sine.square();
             cosine *= cc - (3 * ss);
             sine *= (3 * cc) - ss;
         }
     }
-    return sum;
+    return sum.sum();
 }
 
 double griewank_rosenbrock(const VectorView& x) {

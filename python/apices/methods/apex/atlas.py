@@ -21,6 +21,7 @@ class Peak:
     found: Population
     paused: Climb | None  # until it has converged
     failures: float = 0  # searches from here that found nothing better
+    hops: int = 0  # tries to improve it with its kin
 
 
 class Atlas:
@@ -40,6 +41,15 @@ class Atlas:
     def top_level(self) -> float:
         """The cost up to which a peak is as good as the best."""
         return self.least_cost + 100 * PRECISION * self.scale + 1e-13 * abs(self.least_cost)
+
+    @property
+    def tops(self) -> Floats:
+        return self.x[self.costs <= self.top_level]
+
+    def isolation(self, peak: Peak) -> float:
+        """The distance to the nearest better peak. There must be one."""
+        below = np.nextafter(peak.found.costs[0], -np.inf)
+        return float(self.nearest(peak.found.x[0], 1, below)[1][0])
 
     def solutions(self) -> list[Solution]:
         return [

@@ -20,13 +20,17 @@ HOPE = 5.0  # a climb is expected to gain at most this many times its recent spa
 State = Literal["moving", "hopeless", "converged"]
 
 
+def usual_population(dimensions: int, times: float = 1) -> int:
+    return round(times * (5 + 3 * np.log(dimensions)))
+
+
 class Climb:
     """CMA-ES from a centre. `size` multiplies its usual population."""
 
     def __init__(self, search: Search, centre: Floats, step: float, size: float = 1) -> None:
         self.search, self.variables = search, search.problem.variables
         n = len(centre)
-        self.shape = round(size * (5 + 3 * np.log(n))), n
+        self.shape = usual_population(n, size), n
         self.window = 4 + round(n / 2 / size**0.5)  # generations over which progress is judged
         self.origin, self.evaluations = centre, 0
         self.best: Population | None = None

@@ -1,0 +1,64 @@
+"""Two ways to reach optima that climbs from random points seldom find."""
+
+import numpy as np
+
+from apices import kernels
+from apices.kernels.interface import Bools, Floats
+from apices.methods.toolkit.climb import usual_population
+from apices.methods.toolkit.population import Population, Task
+
+PATIENCE = 30  # generations of hops without a gain
+APART = 1e-3  # the least distance between two that hop, as a share of the diagonal
+TINY = 1e-300
+
+
+def escape(rng: np.random.Generator, tops: Floats, least: float, power: float) -> Task[Floats]:
+    """A short CMA-ES on the tunnelling function (Levy and Montalvo 1985): the cost above the
+    `least`, over a power of the distance to the nearest top. Known valleys become hills."""
+    n = tops.shape[1]
+    size = usual_population(n)
+    strategy = kernels.common().Strategy(np.asarray(rng.random(n)), 0.1, size)
+    for _ in range(30 + 10 * n):
+        found = yield strategy.ask(rng.standard_normal((size, n)))
+        above = np.maximum(found.costs / 2 - least / 2, TINY)
+        apart = np.maximum(distances(found.x, tops).min(axis=1), TINY)
+        row, _, _, step = strategy.tell(np.log(above) - power * np.log(apart))
+        if step < 0.025:
+            break
+    return found.x[row]
+
+
+def hop(
+    rng: np.random.Generator, x: Floats, costs: Floats, rivals: Floats, size: int
+) -> Task[Population | None]:
+    """Where optima repeat, the gap between two leads from a third to a fourth. This is differential
+    evolution with whole differences, from optima that are sorted by cost. It stays nearer to the
+    first than to the `rivals`, and returns the point that beats it, if any."""
+    home, count = x[:1], 4 * x.shape[1]
+    best, idle = None, 0
+    while idle < PATIENCE:
+        idle += 1
+        base = (rng.random(count) ** 3 * len(x)).astype(int)
+        to, away = rng.integers(len(x), size=(2, count))
+        children = x[base] + x[to] - x[away]
+        inside = np.abs(children - 0.5).max(axis=1) <= 0.5
+        repeats = np.tril(distances(children, children) < APART, -1).any(axis=1)
+        known = distances(children, x).min(axis=1) < APART
+        children = children[inside & ~repeats & ~known & is_nearer(children, home, rivals)]
+        if not children.size:
+            continue
+        found = yield children
+        if found.costs.min() < costs[0]:
+            best, idle = found.best(), 0
+        x, costs = np.vstack([x, found.x]), np.append(costs, found.costs)
+        kept = costs.argsort(kind="stable")[:size]
+        x, costs = x[kept], costs[kept]
+    return best
+
+
+def is_nearer(x: Floats, home: Floats, rivals: Floats) -> Bools:
+    return distances(x, home)[:, 0] < distances(x, rivals).min(axis=1, initial=np.inf)
+
+
+def distances(a: Floats, b: Floats) -> Floats:
+    return kernels.common().distance_matrix(a, b, "diagonal")
