@@ -1,4 +1,4 @@
-"""Prints the tables of docs/speed.md. `--write` puts them there."""
+"""Prints the measured tables of the docs. `--write` puts them there."""
 
 import os
 import re
@@ -11,6 +11,8 @@ TOPICS = [
     "analysis",
     "twins",
     "optimization",
+    "scaling",
+    "start",
     "ranking",
     "quality",
     "population",

@@ -1,12 +1,14 @@
-"""Whole analyses, beside LAPACK's banded Cholesky."""
+"""Whole analyses, beside other solvers."""
 
 from functools import partial
+
+import numpy as np
 
 import apices
 from apices import kernels
 from apices.kernels.interface import UNMOVED
+from bench import peers
 from bench.measure import duration, fastest, ratio, table
-from bench.peers import banded_solver
 from bench.structures import double_layer_grid, shuffled, some_areas
 
 BATCH = 64
@@ -24,7 +26,18 @@ def _column(truss: apices.Truss) -> dict[str, str]:
     areas, arrays = some_areas(truss, BATCH), truss._model.kernel_arrays(truss._held)
     peer, two_threads = "`solveh_banded` alone", "batch, two threads (against one)"
     tasks = {
-        peer: banded_solver(truss, areas[0]),
+        peer: peers.banded_solver(truss, areas[0]),
+        "CHOLMOD alone": peers.cholmod(truss, areas[0]),
+        "Eigen's `SimplicialLDLT` alone": peers.eigen(truss, areas[0]),
+        "SciPy's `splu` alone": peers.superlu(truss, areas[0]),
+    }
+    expected = np.sort(tasks[peer](), axis=0)  # each has its own order
+    for task in tasks.values():
+        assert np.allclose(
+            np.sort(task(), axis=0), expected, rtol=0, atol=1e-6 * np.abs(expected).max()
+        )
+    tasks |= {
+        "OpenSeesPy": peers.opensees(truss, areas[0]),
         "single design": partial(truss.evaluate, areas[0], threads=1),
         "batch": partial(truss.evaluate, areas, threads=1),
         two_threads: partial(truss.evaluate, areas, threads=2),
@@ -32,12 +45,16 @@ def _column(truss: apices.Truss) -> dict[str, str]:
     for build in kernels.available()[1:-1]:
         kernel = kernels.simd(build).SpaceTruss(*arrays)
         tasks[f"batch, {build} build"] = partial(kernel.analyse, areas, UNMOVED, False, 1)
+    tasks["peak"] = peers.multiply_adds
     times = {
         name: seconds / (BATCH if name.startswith("batch") else 1)
         for name, seconds in fastest(tasks, seconds=8).items()
     }
+    peak = peers.multiply_adds() / times.pop("peak")
+    work = 27 * truss._kernel.products + 18 * truss._kernel.blocks * len(truss.cases)
+    share = f"{work / times['batch'] / peak:.0%} of {2 * peak / 1e9:.0f} GFLOPS"
     return {
         name: duration(seconds)
         + f" ({ratio(times['batch' if name == two_threads else peer] / seconds)})" * (name != peer)
         for name, seconds in times.items()
-    }
+    } | {"batch, share of the peak FMA rate": share}

@@ -5,7 +5,7 @@ import tempfile
 import apices
 from apices.benchmarks.trusses import TRUSSES
 from bench.measure import duration, fastest, in_new_process, ratio, table
-from bench.peers import slsqp
+from bench.slsqp import slsqp
 
 
 def measure() -> str:

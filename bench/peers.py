@@ -1,17 +1,23 @@
 """Other people's solvers, each set up to do its best."""
 
-import time
+import ctypes
+import subprocess
+import sysconfig
+import tempfile
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import solveh_banded
-from scipy.optimize import minimize
 from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
 
 import apices
 from apices.kernels import twins
-from apices.structures.sizing import SizingProblem
+
+SYMMETRIC = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
 
 
 def assembled(truss: apices.Truss, areas: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
@@ -43,55 +49,106 @@ def _bandwidth(matrix: sparse.csr_array) -> int:
     return int(np.abs(entries.row - entries.col).max())
 
 
-def slsqp(truss: apices.Truss, reached: Callable[[float, float], bool]) -> tuple[float, int]:
-    """Seconds and analyses until SciPy's SLSQP meets `reached(weight, utilization)`. It works in
-    log(area), on apices's own analyses and exact gradients, with the worst limit of each group in
-    each case and the worst displacements of each case."""
-    problem = SizingProblem(truss)
-    low, high = np.log(problem.variables.lower), np.log(problem.variables.upper)
-    start, lines = (low + high) / 2, {}
-    first = problem.linearize(np.exp(start))
-    kinds = _kinds_of_limit(first.families, first.ratios, len(truss.cases))
-
-    def line(x: np.ndarray) -> tuple:
-        if x.tobytes() not in lines:
-            found = problem.linearize(np.exp(x))
-            if reached(found.evaluation.values[0], found.ratios.max()):
-                raise StopIteration
-            order = np.argsort(-found.ratios, kind="stable")
-            worst = order[np.unique(kinds[order], return_index=True)[1]]
-            lines[x.tobytes()] = found, worst
-        return lines[x.tobytes()]
-
-    def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
-        """Scaled so that the Hessian is near the identity, which SLSQP starts from."""
-        return len(x) * np.log(line(x)[0].evaluation.values[0]), len(x) * line(x)[0].gradient
-
-    began = time.perf_counter()
-    try:
-        ending = minimize(
-            objective,
-            np.clip(start + np.log(first.ratios.max()), low, high),
-            jac=True,
-            method="SLSQP",
-            bounds=list(zip(low, high, strict=True)),
-            constraints={
-                "type": "ineq",
-                "fun": lambda x: -np.log(line(x)[0].ratios[line(x)[1]]),
-                "jac": lambda x: -line(x)[0].jacobian(line(x)[1]),
-            },
-            options={"maxiter": 500, "ftol": 1e-12},
-        )
-    except StopIteration:
-        return time.perf_counter() - began, len(lines) + 1
-    raise RuntimeError(f"SLSQP ended short of the target: {ending.message}")
+def with_least_fill(truss: apices.Truss, areas: np.ndarray) -> tuple[sparse.csc_array, np.ndarray]:
+    """The same, in the best of SuperLU's orders."""
+    matrix, loads = assembled(truss, areas)
+    factors = (
+        splu(sparse.csc_array(matrix), name, **SYMMETRIC)
+        for name in ("NATURAL", "COLAMD", "MMD_AT_PLUS_A")
+    )
+    order = min(factors, key=lambda factor: factor.L.nnz).perm_c.argsort()
+    return sparse.csc_array(matrix[order][:, order]).sorted_indices(), loads[order]
 
 
-def _kinds_of_limit(families: np.ndarray, ratios: np.ndarray, cases: int) -> np.ndarray:
-    """Limits of one kind share a constraint. The most used displacements have one each."""
-    kinds = (families + 1) * cases + np.repeat(range(cases), len(ratios) // cases)
-    for case in range(cases):
-        own = np.flatnonzero(kinds == case)
-        most_used = own[np.argsort(-ratios[own])[:8]]
-        kinds[most_used] = -1 - most_used
-    return kinds
+def superlu(truss: apices.Truss, areas: np.ndarray) -> Callable[[], np.ndarray]:
+    matrix, loads = with_least_fill(truss, areas)
+    return lambda: splu(matrix, "NATURAL", **SYMMETRIC).solve(loads)
+
+
+def cholmod(truss: apices.Truss, areas: np.ndarray) -> Callable[[], np.ndarray]:
+    """Through CVXOPT, with the symbolic factorization made once."""
+    import cvxopt.cholmod
+
+    matrix, loads = with_least_fill(truss, areas)
+    lower = sparse.coo_array(sparse.tril(matrix))
+    own = cvxopt.spmatrix(lower.data, lower.row.tolist(), lower.col.tolist())
+    factor = cvxopt.cholmod.symbolic(own, p=cvxopt.matrix(range(len(loads))))
+
+    def solve() -> np.ndarray:
+        cvxopt.cholmod.numeric(own, factor)
+        cvxopt.cholmod.solve(factor, result := cvxopt.matrix(loads))
+        return np.asarray(result)
+
+    return solve
+
+
+def eigen(truss: apices.Truss, areas: np.ndarray) -> Callable[[], np.ndarray]:
+    """SimplicialLDLT, with the symbolic factorization made once."""
+    matrix, loads = with_least_fill(truss, areas)
+    parts = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    solver = ctypes.c_void_p(_native().eigen_order(len(loads), *(part.ctypes for part in parts)))
+    loads = np.asfortranarray(loads)
+
+    def solve() -> np.ndarray:
+        result = np.empty_like(loads)
+        _native().eigen_solve(solver, loads.shape[1], loads.ctypes, result.ctypes)
+        return result
+
+    return solve
+
+
+def opensees(truss: apices.Truss, areas: np.ndarray) -> Callable[[], object]:
+    """Assembly, one factorization and all load cases, of a model that is built once."""
+    import openseespy.opensees as ops
+
+    arrays = truss._model.kernel_arrays(truss._held)
+    cases = arrays.loads.reshape(len(arrays.loads), -1, 3)
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 3)
+    for node, (place, held) in enumerate(zip(arrays.coordinates, arrays.held, strict=True)):
+        ops.node(node, *place.tolist())
+        ops.fix(node, *map(int, held))
+    for bar, (ends, group) in enumerate(zip(arrays.ends.tolist(), arrays.group, strict=True)):
+        ops.uniaxialMaterial("Elastic", bar, float(arrays.modulus[bar]))
+        ops.element("Truss", bar, *ends, float(areas[group]), bar)
+    for case, loads in enumerate(cases):
+        ops.timeSeries("Rectangular", case, case + 0.5, case + 1.5)
+        ops.pattern("Plain", case, case)
+        for node in np.flatnonzero(loads.any(axis=1)).tolist():
+            ops.load(node, *loads[node].tolist())
+    ops.constraints("Plain")
+    ops.numberer("RCM")
+    ops.system("BandSPD")
+    ops.integrator("LoadControl", 1.0)
+    ops.algorithm("Linear", "-factorOnce")
+    ops.analysis("Static")
+
+    def solve() -> None:
+        ops.setTime(0.0)
+        ops.algorithm("Linear", "-factorOnce")
+        ops.analyze(len(cases))
+
+    solve()
+    moved, expected = (
+        [ops.nodeDisp(node) for node in range(len(cases[0]))],
+        truss.analyze(areas).displacements[-1],
+    )
+    assert np.allclose(moved, expected, rtol=0, atol=1e-6 * np.abs(expected).max())
+    return solve
+
+
+def multiply_adds() -> int:
+    """Keeps the core's FMA units full for a moment, and returns how many operations that took."""
+    return _native().multiply_adds(ctypes.c_long(10**6), np.zeros(1).ctypes)
+
+
+@cache
+def _native() -> ctypes.CDLL:
+    headers = Path(sysconfig.get_path("purelib"), "cmeel.prefix/include/eigen3")
+    with tempfile.TemporaryDirectory() as folder:
+        flags = ["-O3", "-march=native", "-DNDEBUG", "-w", "-shared", "-fPIC", f"-I{headers}"]
+        source, target = Path(__file__).with_name("native.cpp"), f"{folder}/native.so"
+        subprocess.run(["c++", *flags, source, "-o", target], check=True)
+        library = ctypes.CDLL(target)
+    library.eigen_order.restype, library.multiply_adds.restype = ctypes.c_void_p, ctypes.c_long
+    return library

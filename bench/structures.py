@@ -1,11 +1,13 @@
 """The structures that are timed."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 import apices
+from apices.benchmarks.towers import SEGMENTS, wind
 
 
 def double_layer_grid(bays: int = 20) -> apices.Truss:
@@ -48,3 +50,23 @@ def shuffled(truss: apices.Truss) -> apices.Truss:
 
 def some_areas(truss: apices.Truss, designs: int) -> np.ndarray:
     return np.random.default_rng(0).uniform(1e-3, 1e-2, (designs, len(truss.groups)))
+
+
+def taller_tower(times: int) -> apices.Truss:
+    """tower-3586 with `times` as many storeys. Its loads are scaled to give the legs the same
+    forces, and its limit on sway to allow the same strains."""
+    given = apices.load("tower-3586").to_dict()
+    given["limits"]["displacement"] *= times**2
+    segments = [replace(segment, storeys=segment.storeys * times) for segment, _ in SEGMENTS]
+    tops = np.cumsum([s.storeys * s.storey_height for s in segments[::-1]])[::-1]
+
+    def weight(floor: np.ndarray) -> list[float]:
+        return [0, 0, -SEGMENTS[np.count_nonzero(tops[1:] > floor[0, 2])][1] / times]
+
+    loads = {
+        "1": weight,
+        "2": lambda floor: wind(floor, 0, 6672) / times**2,
+        "3": lambda floor: wind(floor, 1, 4448) / times**2,
+    }
+    kept = {key: given[key] for key in ("units", "material", "limits", "sizing")}
+    return apices.lattice_tower(segments, loads, **kept)

@@ -2,8 +2,6 @@
 
 import time
 
-from distributed import Client
-
 import apices
 from bench.measure import duration, ratio, table
 
@@ -35,8 +33,10 @@ def per_batch(workers: object) -> float:
 
 
 def measure() -> str:
+    from distributed import Client  # here, since each worker imports this file
+
     one, two = (
-        apices.minimize(slow, BOUNDS, method="de", budget=500, rng=0, workers=n).seconds
+        apices.minimize(slow, BOUNDS, method="de", budget=1000, rng=0, workers=n).seconds
         for n in (1, 2)
     )
     alone = per_batch(None)
@@ -48,7 +48,7 @@ def measure() -> str:
         ["Two workers", "time", "gain"],
         [
             [
-                "`de` on a function of 50 ms, 500 evaluations, with their start",
+                "`de` on a function of 50 ms, 1,000 evaluations, with their start",
                 duration(two),
                 ratio(one / two),
             ],

@@ -28,7 +28,7 @@ def thesis_tower(bars: int, printed: bool) -> Truss:
 
     tower = lattice_tower(
         [segment for segment, _ in parts],
-        {"1": weight, "2": lambda f: _wind(f, 0, 6672), "3": lambda f: _wind(f, 1, 4448)},
+        {"1": weight, "2": lambda f: wind(f, 0, 6672), "3": lambda f: wind(f, 1, 4448)},
         name=f"tower-{bars}",
         units={"length": "m", "force": "N", "mass": "kg"},
         material={"E": 6.8971e10, "density": 2767.991},
@@ -43,7 +43,7 @@ def thesis_tower(bars: int, printed: bool) -> Truss:
     return _as_printed(tower) if printed else tower
 
 
-def _wind(floor: Floats, axis: int, windward: float) -> Floats:
+def wind(floor: Floats, axis: int, windward: float) -> Floats:
     """Pushes on the two outermost nodes, or faces, of a floor."""
     forces, along = np.zeros_like(floor), floor[:, axis]
     if len(floor) > 1:
