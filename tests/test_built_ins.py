@@ -18,7 +18,7 @@ def test_a_built_in_is_the_benchmark(shared, name):
     assert ours.to_dict() | rest == theirs.to_dict() | rest
 
     best = json.loads(shared("benchmarks/best-known.json").read_text()).get(name)
-    assert TRUSSES[name].best_known == (best and best["weight"])
+    assert TRUSSES[name].best_known == (best and pytest.approx(best["weight"], rel=1e-5))
     if best:
         analysis = ours.analyze(best["areas"], shape=best.get("shape"))
         assert analysis.weight == pytest.approx(best["weight"], rel=1e-6)

@@ -121,3 +121,26 @@ def test_an_unknown_backend_is_named():
     done = python("-m", "apices", "analyze", "bar-10", APICES_BACKEND="gpu")
     assert done.returncode == 2
     assert "APICES_BACKEND is 'gpu'" in done.stderr
+
+
+def test_convert_checks_that_a_result_suits_the_model(bracket, model_file, capsys):
+    bracket["sizing"] = {"bounds": [1e-7, 1e-6]}
+    assert main(["optimize", model_file(bracket), "--out", "run"]) == 1
+
+    def convert(model, *more):
+        status = main(["convert", model_file(model), "sized.json", "--result", "run", *more])
+        return status, capsys.readouterr().err
+
+    assert convert(bracket)[1].endswith("is INFEASIBLE.\n")
+    assert "a result for 'bracket', not for 'other'" in convert(bracket | {"name": "other"})[1]
+    assert "no design 0" in convert(bracket, "--design", "0")[1]
+    status, message = convert(bracket | {"units": {"length": "mm"}})
+    assert (status, "unit of length is m, but the model's is mm" in message) == (2, True)
+
+
+def test_a_closed_pipe_is_not_success():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([sys.executable, "-u", "-m", "apices", "list"], stdout=writer)
+    os.close(writer)
+    assert done.returncode

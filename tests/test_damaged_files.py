@@ -74,7 +74,7 @@ def test_damage_gives_a_result_or_an_input_error(tmp_path, name):
         if name == "surface":
             return apices.SegmentedKriging.load(path).predict(x)
         return (
-            truss.with_design(read_design(path, 1)[0])
+            truss.with_design(read_design(path, 1, truss)[0])
             if name == "result"
             else apices.load(path).analyze()
         )

@@ -19,8 +19,12 @@ TESTED_ELSEWHERE = ("pip ", "apices optimize tower-3586")
 @pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 def test_a_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     text = page.read_text("utf-8")
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / target).exists()
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        assert (target := page.parent / name if name else page).exists()
+        heading = rf"^#+ {anchor.replace('-', '[- ]')}$"
+        assert not anchor or re.search(
+            heading, target.read_text("utf-8").replace("'", ""), re.I | re.M
+        )
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for language, block in re.findall(r"```(python|sh)\n(.*?)```", text, re.DOTALL):

@@ -166,3 +166,17 @@ def test_screening_saves_evaluations(name, method):
         for screen in (False, True)
     )
     assert screened < plain
+
+
+def test_a_failed_partial_fit_changes_nothing():
+    class Picky(LinearRegression):
+        def fit(self, X, y):
+            if y.max() > 100:
+                raise ValueError("too large")
+            return super().fit(X, y)
+
+    x = np.random.default_rng(0).random((200, 2))
+    surface = SegmentedKriging(regressor=Picky()).fit(x, x.sum(axis=1))
+    with pytest.raises(ValueError, match="too large"):
+        surface.partial_fit([[0.5, 0.5]], [1e3])
+    assert surface.partial_fit([[0.4, 0.5]], [0.9]).predict([[0.5, 0.5]]) == pytest.approx(1)

@@ -192,6 +192,7 @@ def test_a_signal_inside_a_long_batch_saves_the_best_and_says_how_to_resume(tmp_
         stderr=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),  # a shell's & ignores it
     ) as child:
         wait_for((tmp_path / "checkpoint").exists)
         child.send_signal(how)
@@ -360,3 +361,23 @@ def test_a_time_limit_counts_what_workers_have_begun():
             time_limit=0.1,
         )
     assert result.nfev == len(calls) < 100
+
+
+def bowl_at(centre):
+    calls = 0
+
+    def bowl(x):
+        nonlocal calls
+        calls += 1
+        return np.sum((x - centre) ** 2)
+
+    return bowl
+
+
+@pytest.mark.parametrize("make", [bowl_at, lambda at: lambda x, at=at: np.sum((x - at) ** 2)])
+def test_a_function_with_other_parameters_is_another_problem(tmp_path, make):
+    settings = {"budget": 300, "rng": 0, "checkpoint": tmp_path / "run", "resume": True}
+    first = apices.minimize(own := make(0.1), SQUARE, **settings)
+    assert_same(apices.minimize(own, SQUARE, **settings), first)
+    with pytest.raises(InputError, match="problem"):
+        apices.minimize(make(0.2), SQUARE, **settings)

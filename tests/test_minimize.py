@@ -247,3 +247,25 @@ def test_a_result_is_the_callers_to_change():
     optimizer.tell(bowl(optimizer.ask()))
     optimizer.result().x[:] = 99
     assert optimizer.result().x.max() <= 2
+
+
+def test_a_lone_nan_fails_a_constraint_with_vector_bounds():
+    from scipy.optimize import NonlinearConstraint
+
+    limit = NonlinearConstraint(lambda x: x if x[0] > 0 else np.nan, [0.2, 0.3], [1, 1])
+    result = apices.minimize(sum, [(-1, 1)] * 2, constraints=limit, budget=2000, rng=0)
+    assert result.fun == pytest.approx(0.5, abs=1e-5)
+    with pytest.raises(apices.InputError, match="gives 3 values"):
+        apices.minimize(sum, [(0.1, 1)] * 3, constraints=limit)
+
+
+def test_hops_follow_a_turned_lattice_of_pits_to_the_deepest():
+    turn = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
+    centre = np.array([0.31, -0.22, 0.13])
+
+    def pits(x):
+        z = (x - centre) @ turn
+        return np.sqrt(np.abs(np.sin(60 * z))).sum(axis=1) + 0.01 * (z**2).sum(axis=1)
+
+    result = apices.minimize(pits, [(-1, 1)] * 3, vectorized=True, budget=60_000, rng=0)
+    assert result.x == pytest.approx(centre, abs=1e-4)

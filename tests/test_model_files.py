@@ -126,3 +126,24 @@ def test_names_that_look_alike_are_one_or_get_a_note(bracket):
     bracket["loads"].append(["Live", "C", 0, -1])
     with pytest.warns(apices.ModelWarning, match="'live' and 'Live' look alike"):
         apices.Truss(bracket)
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        ({"limits": {"displacement": 0.01, "displacement_at": []}}, "applies to no node"),
+        ({"limits": {"tension": 1e8, "slenderness": 50}}, "no effect: slenderness"),
+        ({"groups": {"struts": {"K": 2}}}, "no effect: K"),
+    ],
+)
+def test_a_limit_that_acts_nowhere_gets_a_note(bracket, change, note):
+    with pytest.warns(apices.ModelWarning, match=note):
+        Truss(bracket | change)
+
+
+def test_a_built_in_name_says_that_it_hides_a_folder(bracket, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    apices.save(Truss(bracket), "bar-10")
+    with pytest.warns(apices.ModelWarning, match="write ./bar-10"):
+        assert len(apices.load("bar-10").members) == 10
+    assert len(apices.load("./bar-10").members) == 2

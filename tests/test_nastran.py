@@ -126,3 +126,12 @@ def test_from_a_deck_to_an_optimized_deck(tmp_path, monkeypatch):
     analysis = apices.load("new.bdf").analyze()
     assert analysis.utilization == pytest.approx(1, abs=1e-6)
     assert analysis.weight == pytest.approx(7850 * 5 * np.float64(2500) / 3e6, rel=1e-6)
+
+
+def test_gravity_out_of_a_marked_plane_is_refused(bracket, tmp_path):
+    apices.save(apices.Truss(bracket | {"gravity": {"live": [0, -1]}}), path := tmp_path / "a.bdf")
+    cards = path.read_text()
+    number = re.search(r"^GRAV\W+(\d+)", cards, re.MULTILINE)[1]
+    path.write_text(cards.replace("ENDDATA", f"GRAV,{number},,9.81,0.,0.,1.\nENDDATA"))
+    with pytest.raises(InputError, match="leaves its plane"):
+        apices.load(path)

@@ -35,7 +35,7 @@ def test_the_default_reaches_the_best_known_weight(name):
 def test_the_main_job():
     result = apices.optimize(apices.load("tower-3586"), designs=4, rng=1)
     assert [design.kind for design in result.designs] == ["optimum"] + ["alternative"] * 3
-    assert result.fun == pytest.approx(328_511.77, rel=1e-4)
+    assert result.fun == pytest.approx(328_510.46, rel=1e-4)
     assert result.funl[-1] <= 1.012 * result.fun
     assert_sound(result)
 

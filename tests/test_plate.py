@@ -130,3 +130,17 @@ def test_a_fault_is_named(extra, change, message):
             [*triangles, *extra],
             **STEEL | {"supports": CLAMPED} | change,
         )
+
+
+def test_an_inverted_design_has_no_volume():
+    nodes, triangles = rectangle(2, 2)
+    plate = Plate(
+        nodes,
+        triangles,
+        E=1,
+        nu=0.3,
+        thickness=1,
+        supports=[([0, 3], "xy")],
+        loads=[(8, (1, 0))],
+    )
+    assert_allclose(plate.solve([nodes, nodes * [-1, 1]]).volume, [2, np.nan])

@@ -168,3 +168,19 @@ def test_coordinates_beside_loads_are_no_loads_and_a_section_column_assigns(tmp_
         [["1", "Ç", 0, -1]],
         {"struts": {"section": "struts"}},
     )
+
+
+@pytest.mark.parametrize(("word", "removable"), [("F", False), ("T", True)])
+def test_f_is_false_in_a_flag_and_fixed_in_a_support(tmp_path, word, removable):
+    groups, supports = f"group;removable\nstruts;{word}", "node;x;y\nA;F;F\nB;F;F\nÇ;R;R"
+    model = apices.load(folder(tmp_path, groups=groups, supports=supports)).to_dict()
+    assert model["groups"]["struts"]["removable"] is removable
+    assert model["supports"] == [["A", "xy"], ["B", "xy"]]
+
+
+def test_a_millinewton_is_not_taken_for_a_meganewton(bracket, tmp_path):
+    with pytest.raises(InputError, match="'mN' is not a known unit"):
+        apices.load(folder(tmp_path, loads="node;Fy (mN)\nÇ;-1"))
+    apices.save(Truss(bracket | {"units": {"force": "MN"}}), path := tmp_path / "model.json")
+    with pytest.raises(InputError, match="unit of force is mN, but the model's is MN"):
+        apices.load(path, {"units": {"force": "mN"}})

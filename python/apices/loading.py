@@ -2,17 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from apices import formats
 from apices.benchmarks.trusses import TRUSSES
-from apices.errors import InputError, quoted, suggestion
+from apices.errors import InputError, ModelWarning, quoted, suggestion
 from apices.structures import fields
 from apices.structures.keys import CHOICES, KEYS, MATERIAL, MEMBER_LIMITS, SIZING, UNITS
 from apices.structures.truss import Truss
+from apices.structures.units import are_same
 
 Source = str | os.PathLike[str]
 Overlay = Source | Mapping[str, Any] | None
@@ -26,8 +27,8 @@ def load(model: Source, overlay: Overlay = None) -> Truss:
     """
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a path or a built-in name, not {quoted(model)}.")
-    if isinstance(model, str) and model.lower() in TRUSSES:
-        truss = TRUSSES[model.lower()].build()
+    if is_built_in(model, TRUSSES):
+        truss = TRUSSES[str(model).lower()].build()
         return truss if overlay is None else Truss(_overlaid(truss.to_dict(), overlay))
     path = Path(model)
     if not path.suffix and not os.path.exists(path):  # noqa: PTH110 (it never raises)
@@ -43,6 +44,15 @@ def load(model: Source, overlay: Overlay = None) -> Truss:
     )
     document = document if overlay is None else _overlaid(document, overlay)
     return formats.located(path, lambda: Truss(document))
+
+
+def is_built_in(model: object, names: Container[str]) -> bool:
+    if not isinstance(model, str) or model.lower() not in names:
+        return False
+    if any(Path(model).glob("*[Nn][Oo][Dd][Ee]*")):
+        message = f"{model} is the built-in one. For the folder of that name, write ./{model}."
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    return True
 
 
 def _overlay(overlay: Overlay, units: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,7 +74,7 @@ def _units(document: Mapping[str, Any]) -> dict[str, Any]:
 def _overlaid(document: Mapping[str, Any], overlay: Overlay) -> dict[str, Any]:
     extra = _overlay(overlay, own := _units(document))
     for kind, unit in _units(extra).items():
-        if kind != "gravity" and str(own.get(kind, unit)).lower() != str(unit).lower():
+        if kind != "gravity" and not are_same(str(own.get(kind, unit)), str(unit)):
             raise InputError(
                 f"the overlay's unit of {kind} is {unit}, but the model's is {own[kind]}."
             )

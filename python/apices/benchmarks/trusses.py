@@ -37,8 +37,8 @@ TRUSSES = {
     **_file("bar-72", "four-storey space truss, 16 groups", 379.615, "lb"),
     **_file("bar-200", "plane truss with many optima, 200 groups", 12_501.994, "kg"),
     **_file("tower-942", "26-storey tower, 59 groups", 137_293.398, "lb"),
-    **_tower(1938, False, "285 m tower, 204 groups", 101_314.855),
-    **_tower(3586, False, "415 m tower, 280 groups", 328_511.77),
+    **_tower(1938, False, "285 m tower, 204 groups", 101_314.53),
+    **_tower(3586, False, "415 m tower, 280 groups", 328_510.46),
     **_tower(1938, True, "with the thesis's loads and limit as printed", 841_315.389),
     **_tower(3586, True, "the same; no feasible design is known", None),
 }

@@ -12,6 +12,7 @@ from apices.errors import InputError, ModelWarning, Terminated
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+CUT_OFF = 141
 TERMINATED = 143
 
 
@@ -20,6 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    status = CUT_OFF
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ModelWarning)
@@ -36,7 +38,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return TERMINATED if isinstance(interruption, Terminated) else INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     return status
 
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from apices.cli.reproduce import open_lab
+from apices.cli.lab import open_lab
 from apices.studies.comparison import contest, publish
 
 

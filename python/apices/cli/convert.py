@@ -13,7 +13,8 @@ from apices.loading import load
 def run(options: Namespace) -> int:
     truss = load(options.model, options.overlay)
     if options.result:
-        areas, shape = read_design(Path(options.result), options.design or 1)
+        number = 1 if options.design is None else options.design
+        areas, shape = read_design(Path(options.result), number, truss)
         truss = truss.with_design(areas, shape=shape)
     elif options.design is not None:
         raise InputError("--design needs --result.")

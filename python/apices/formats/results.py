@@ -2,18 +2,20 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from apices.core.files import read_text, write_bytes
-from apices.errors import InputError, quoted
+from apices.errors import InputError, ModelWarning, quoted
 from apices.formats.documents import parse_json
 from apices.formats.sheets import csv_bytes
 from apices.kernels.interface import Floats
 from apices.structures.optimization import TrussResult
 from apices.structures.truss import Analysis, Truss
+from apices.structures.units import are_same
 from apices.structures.views import schedule
 
 FORMAT = 1
@@ -47,8 +49,8 @@ def write_report(truss: Truss, points: Floats, html: str, folder: Path) -> None:
     write_bytes(folder / "report.html", html.encode())
 
 
-def read_design(path: Path, number: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The areas or sections, and the shape, of a stored design. They count from 1."""
+def read_design(path: Path, number: int, truss: Truss) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The areas or sections, and the shape, of a stored design, for `truss`. They count from 1."""
     path = path / "result.json" if path.is_dir() else path
     try:
         document: Any = parse_json(read_text(path))
@@ -57,10 +59,18 @@ def read_design(path: Path, number: int) -> tuple[dict[str, Any], dict[str, Any]
         if not 1 <= number <= len(document["designs"]):
             raise InputError(f"it has {len(document['designs'])} designs, and no design {number}.")
         design = document["designs"][number - 1]
+        stored, own = (units.get("length", "") for units in (document["units"], truss.units))
+        if stored and own and not are_same(stored, own):
+            raise InputError(f"its unit of length is {stored}, but the model's is {own}.")
+        if document["model"] != truss.name:
+            message = f"{path} is a result for {document['model']!r}, not for {truss.name!r}."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        if design["kind"] == "infeasible":
+            warnings.warn(f"Design {number} of {path} is INFEASIBLE.", ModelWarning, stacklevel=2)
         return {**design["areas"], **design.get("sections", {})}, dict(design["shape"])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (LookupError, TypeError, ValueError, RecursionError):
+    except (LookupError, AttributeError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path} is not a result of `apices optimize`.") from None
 
 

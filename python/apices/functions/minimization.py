@@ -17,7 +17,7 @@ from apices.functions.bounds import start_from, variables_from
 from apices.functions.problem import Function, FunctionProblem
 from apices.functions.screen import SurfaceScreen
 from apices.kernels.interface import Floats
-from apices.methods import method_named
+from apices.methods import FOR_FUNCTIONS, method_named
 
 BUDGET_PER_VARIABLE = 10_000
 SAME_OPTIMUM = 1e-3
@@ -138,4 +138,4 @@ def _run(
         start=start_from(x0, variables),
         screen=SurfaceScreen(variables) if screen else None,
     )
-    return Run(*method_named(method, options, default="apex"), search, seed)
+    return Run(*method_named(method, options, FOR_FUNCTIONS), search, seed)

@@ -13,6 +13,7 @@ from apices.core.journal import digest
 from apices.core.problem import Evaluation, Problem
 from apices.core.variables import Variables
 from apices.errors import InputError, quoted
+from apices.functions.identity import name_of
 from apices.kernels.interface import Floats
 
 LONGEST_SLICE = 1.0  # seconds, after which the rest of a batch is left for the next call
@@ -106,29 +107,6 @@ class FunctionProblem(Problem):
         self._width = width
 
 
-def name_of(fun: Any) -> object:
-    """By its name, so that a function may be mended before a run resumes. A lambda has none."""
-    if isinstance(fun, partial):
-        return list(map(name_of, (fun.func, *fun.args, *fun.keywords.values())))
-    if hasattr(fun, "lb"):
-        return [name_of(getattr(fun, part, None)) for part in ("fun", "A", "lb", "ub")]
-    if isinstance(fun, np.ndarray | list | tuple | float | int | str):
-        return np.array2string(
-            np.asarray(fun, dtype=object),
-            threshold=10**6,
-            formatter={"all": lambda own: str(own if np.isscalar(own) else name_of(own))},
-        )
-    name = getattr(fun, "__qualname__", None) or getattr(fun, "name", type(fun).__qualname__)
-    if not str(name).endswith("<lambda>"):
-        return name
-    code = fun.__code__
-    return [
-        code.co_code.hex(),
-        code.co_names,
-        [c for c in code.co_consts if isinstance(c, int | float)],
-    ]
-
-
 def _numbers(result: object, name: str) -> Floats:
     if result is None:
         raise InputError(f"{name} is None, but must be a number. Is a `return` missing?")
@@ -182,6 +160,13 @@ def _excess(limit: Any, x: Floats) -> Floats:
         limit.fun(x) if hasattr(limit, "fun") else (limit.A @ x.T).T, "a constraint's result"
     )
     found = _columns(found, len(x)) if x.ndim == 2 else found.reshape(1, -1)
+    if found.shape[1] == 1 and np.isnan(found).all():
+        found = np.full((len(found), np.broadcast(limit.lb, limit.ub).size), np.nan)
+    if {np.size(limit.lb), np.size(limit.ub)} - {1, found.shape[1]}:
+        raise InputError(
+            f"a constraint gives {found.shape[1]} values, but its lb and ub have "
+            f"{np.size(limit.lb)} and {np.size(limit.ub)}."
+        )
     low, high = (np.broadcast_to(side, found.shape[1]) for side in (limit.lb, limit.ub))
     below, above = np.isfinite(low), np.isfinite(high)
     return np.hstack([low[below] - found[:, below], found[:, above] - high[above]])

@@ -43,6 +43,7 @@ METHODS: dict[str, type[Method]] = {
     "sa": baselines.Annealing,
     "aco": baselines.AntColony,
 }
+FOR_STRUCTURES, FOR_FUNCTIONS = "lor2-gradient", "apex"  # what "auto" stands for
 
 
 def method_named(

@@ -57,7 +57,7 @@ class LinkedOpt(Method):
         if self.local == "cma-es":
             _cma()  # so that a missing package is reported before the search
         middle = np.full((1, search.problem.variables.dimensions), 0.5)
-        network = Network(self, search, (yield from first_population(search, middle)))
+        network = Weaver(self, search, (yield from first_population(search, middle)))
         search.solutions, search.network = network.solutions, network.graph
         for iteration in range(1, self.iterations + 1):
             yield from network.expand()
@@ -70,7 +70,7 @@ class LinkedOpt(Method):
                 return
 
 
-class Network:
+class Weaver:
     def __init__(self, method: LinkedOpt, search: Search, first: Population) -> None:
         self.method, self.search, variables = method, search, search.problem.variables
         self.widths = (variables.upper - variables.lower)[variables.free]

@@ -31,7 +31,7 @@ class Lor2Gradient(Method):
     converges = needs_derivatives = True
 
     def steps(self, search: Search) -> Steps[None]:
-        niches = Niches(search)
+        niches = Survey(search)
         search.solutions = niches.designs
         if not search.problem.variables.continuous:
             yield from begin(search)
@@ -42,7 +42,7 @@ class Lor2Gradient(Method):
                 break
 
 
-class Niches:
+class Survey:
     def __init__(self, search: Search) -> None:
         assert isinstance(search.problem, Differentiable)
         self.search, self.problem, self.rng = search, search.problem, search.rng

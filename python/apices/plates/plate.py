@@ -52,7 +52,9 @@ class PlateResult:
 
     @cached_property
     def volume(self) -> Floats:
-        return (mesh.signed_areas(self.nodes, self.triangles) * self.thickness).sum(axis=-1)
+        """NaN, like the other fields, where a design could not be solved."""
+        volume = (mesh.signed_areas(self.nodes, self.triangles) * self.thickness).sum(axis=-1)
+        return np.where(np.isnan(self.stresses[..., 0, 0]), np.nan, volume)[()]
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes one design in the format of the suffix, such as .vtu or .vtk, through meshio."""

@@ -77,6 +77,9 @@ LIMITS: Readers = MEMBER_LIMITS | {
     **dict.fromkeys(["displacement", "gamma_m0", "gamma_m1"], positive_number),
     "code": _one_of(*CODES),
 }
+FOR_CODES = [
+    key for key in LIMITS if key not in ("tension", "compression", "euler", "displacement", "code")
+]
 SIZING: Readers = {
     "bounds": _bounds,
     "catalogue": _catalogue,

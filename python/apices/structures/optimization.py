@@ -13,7 +13,7 @@ from apices.core.result import Result
 from apices.core.run import Callback, Run
 from apices.core.search import Kind, Search, Solution
 from apices.errors import InputError, quoted
-from apices.methods import method_named
+from apices.methods import FOR_STRUCTURES, method_named
 from apices.plots.trusses import draw_truss
 from apices.report import framed, page
 from apices.structures.sizing import SizingProblem
@@ -117,7 +117,7 @@ def optimize(
     if not 0 < real_number(separation, "separation") < 1:
         raise InputError(f"separation must lie between 0 and 1, not {separation}.")
     designs = whole_number(designs, "designs")
-    name, optimizer = method_named(method, options, default="lor2-gradient")
+    name, optimizer = method_named(method, options, FOR_STRUCTURES)
     if budget is None:
         budget = NO_BUDGET if optimizer.converges else USUAL_BUDGET
     budget = whole_number(budget, "budget", least=2 * designs)

@@ -11,6 +11,7 @@ from apices.structures import fields
 from apices.structures.fields import AXES, Labels, stored
 from apices.structures.keys import (
     CHOICES,
+    FOR_CODES,
     KEYS,
     LIMITS,
     MATERIAL,
@@ -68,8 +69,7 @@ def checked(document: object) -> Document:
     clean["combinations"] = _combinations(given.get("combinations", {}), cases)
     if len({*cases, *clean["combinations"]}) > MOST_CASES:
         raise InputError(f"the model has more load cases than the limit of {MOST_CASES:,}.")
-    if "displacement_at" in clean["limits"] and "displacement" not in clean["limits"]:
-        raise InputError("limits: displacement_at needs a displacement limit.")
+    _check_limits(clean["limits"], clean["groups"].values())
     _warn_of_lookalikes("Groups", (row[3] for row in clean["members"]))
     _warn_of_lookalikes("Load cases", cases)
     combined = {case for factors in clean["combinations"].values() for case in factors}
@@ -79,6 +79,20 @@ def checked(document: object) -> Document:
         )
         warnings.warn(message, ModelWarning, stacklevel=2)
     return {key: value for key, value in clean.items() if value}
+
+
+def _check_limits(limits: Document, groups: Iterable[Document]) -> None:
+    """A limit that is given but acts nowhere would let a weak design pass."""
+    if "displacement_at" in limits:
+        if "displacement" not in limits:
+            raise InputError("limits: displacement_at needs a displacement limit.")
+        if not limits["displacement_at"]:
+            message = "displacement_at is empty, so the displacement limit applies to no node."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+    idle = [key for key in FOR_CODES if any(key in own for own in (limits, *groups))]
+    if idle and "code" not in limits:
+        message = f"limits: no code is named, so these have no effect: {some(idle)}."
+        warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 def _warn_of_lookalikes(kind: str, names: Iterable[str]) -> None:

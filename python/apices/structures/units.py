@@ -42,6 +42,9 @@ STRESSES = {
     "ksi": 1e3 * LBF / INCH**2,
 }
 
+# Letter case is forgiven, except where it spells another unit: a millinewton is no meganewton.
+LOOKALIKES = {"mN", "mPa", "Mm"}
+
 # Each quantity as powers of the base ones.
 QUANTITIES = {
     "length": {"length": 1},
@@ -54,7 +57,11 @@ QUANTITIES = {
 
 def base_size(kind: str, name: str) -> float | None:
     sizes = {unit.lower(): size for unit, size in BASE[kind].items()}
-    return sizes.get(name.strip().lower())
+    return None if name.strip() in LOOKALIKES else sizes.get(name.strip().lower())
+
+
+def are_same(a: str, b: str) -> bool:
+    return a == b or (a.lower() == b.lower() and not {a, b} & LOOKALIKES)
 
 
 def model_size(units: Mapping[str, object], kind: str, purpose: str) -> float:
@@ -87,7 +94,7 @@ def parts_of(unit: str, quantity: str) -> dict[str, str] | None:
 def factor(unit: str, quantity: str, units: Mapping[str, object], place: str) -> float:
     """Turns a number in `unit` into one in the model's units."""
     powers, parts = QUANTITIES[quantity], parts_of(unit, quantity)
-    if quantity == "stress" and unit.strip().lower() in STRESSES:
+    if quantity == "stress" and unit.strip().lower() in STRESSES and unit.strip() not in LOOKALIKES:
         size, parts = STRESSES[unit.strip().lower()], {"force": "N", "length": "m"}
     elif parts:
         size = 1.0

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from apices.benchmarks.benchmark import ACCURACIES
 from apices.benchmarks.cec2013 import cec2013
 from apices.plots.landscapes import draw_bars
 from apices.studies.lab import Lab, Record, Table
@@ -53,10 +52,9 @@ def score(number: int, seed: int, settings: Record, share: float) -> Record:
     """One run with that share of the official budget."""
     problem = cec2013(number)
     result = problem.solve(rng=seed, budget=round(share * problem.budget), **settings)
-    found = np.array([problem.optima_found(result.xl, accuracy) for accuracy in ACCURACIES])
     return {
-        "ratio": found.mean() / problem.optima,
-        "success": (found == problem.optima).mean(),
+        "ratio": problem.peak_ratio([result]),
+        "success": problem.success_rate([result]),
         "nfev": result.nfev,
     }
 

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from apices.benchmarks.functions import benchmark
+from apices.benchmarks.trusses import TRUSSES
 from apices.methods.search_group import SearchGroup
 from apices.studies.lab import Lab, Record, Table
 from apices.studies.runs import run_once, sample_points, shown, statistics
 
-OPTIMA = {"foxholes": 0.998004, "shekel": -10.4029, "bar-11-topology": 4962.097}
+OPTIMA = {name: benchmark(name).best for name in ("foxholes", "shekel")}
+OPTIMA["bar-11-topology"] = TRUSSES["bar-11-topology"].best_known or np.nan
 SETS: dict[str, list[Record]] = {
     "sga": [{"schedule": name} for name in ("standard", "exponential", "linear", "cubic")],
     "firefly": [

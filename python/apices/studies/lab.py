@@ -14,7 +14,7 @@ from apices.core.files import write_bytes
 from apices.core.journal import Journal, digest
 from apices.core.workers import farm_for
 from apices.formats.sheets import csv_bytes
-from apices.functions.problem import name_of
+from apices.functions.identity import name_of
 from apices.plots.figures import new_figure, png
 from apices.structures.truss import Truss
 
@@ -46,6 +46,11 @@ class Lab:
     def seeds(self, usual: int, quick: int = 1) -> range:
         count = self.runs or (quick if self.quick else usual)
         return range(self.first_seed, self.first_seed + count)
+
+    def lone_seed(self) -> int:
+        if (self.runs or 1) > 1:
+            self.show("This study makes one run, so --runs has no effect.")
+        return self.first_seed
 
     def map(self, job: Callable[..., Record], arguments: Iterable[Sequence[Any]]) -> list[Record]:
         """The record of each run, in order. Runs that the journal holds are not repeated."""

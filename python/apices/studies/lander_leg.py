@@ -22,7 +22,7 @@ PAPER = [48.92, 51.05, 51.66, 52.76]
 
 
 def run(lab: Lab) -> None:
-    (found,) = lab.map(search_leg, [(lab.first_seed, 6 if lab.quick else GENERATIONS)])
+    (found,) = lab.map(search_leg, [(lab.lone_seed(), 6 if lab.quick else GENERATIONS)])
     x, leg = np.array(found["designs"]), usual_leg()
     coarse, fine = leg.peaks(x) * [1e3, 1e-6, 1e-6], Leg(fineness=2).peaks(x) * [1e3, 1e-6, 1e-6]
     apart = np.linalg.norm(x[:, None] - x, axis=2) / np.sqrt(x.shape[1]) + np.diag(

@@ -51,7 +51,8 @@ MEASURES = ["rmse", "mean error", "1 - R²", "RAAE", "RMAE"]
 def run(lab: Lab) -> None:
     side = 15 if lab.quick else 71
     cases = list(product(FUNCTIONS, ["grid", "scattered"], MODELS))
-    records = lab.map(trial, [(*case, side, lab.first_seed) for case in cases])
+    seed = lab.lone_seed()
+    records = lab.map(trial, [(*case, side, seed) for case in cases])
     rows: list[Sequence[str]] = []
     for (name, layout, model), found in zip(cases, records, strict=True):
         paper = (
@@ -81,9 +82,7 @@ def run(lab: Lab) -> None:
             "error over the function's deviation.",
         ),
     )
-    lab.figure(
-        "mesh", lambda panels: _draw_meshes(panels, side, lab.first_seed), grid=(1, 2), size=(5, 5)
-    )
+    lab.figure("mesh", lambda panels: _draw_meshes(panels, side, seed), grid=(1, 2), size=(5, 5))
 
 
 def sample(layout: str, side: int, half: float, rng: np.random.Generator) -> Floats:

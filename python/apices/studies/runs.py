@@ -17,8 +17,8 @@ from apices.functions.bounds import variables_from
 from apices.functions.minimization import minimize
 from apices.functions.problem import FunctionProblem
 from apices.functions.screen import SurfaceScreen
-from apices.loading import load
-from apices.methods import method_named
+from apices.loading import is_built_in, load
+from apices.methods import FOR_FUNCTIONS, FOR_STRUCTURES, method_named
 from apices.structures.optimization import optimize
 from apices.structures.sizing import SizingProblem
 from apices.structures.truss import Truss
@@ -28,7 +28,7 @@ SAMPLES = 100  # of a run's history, at even shares of its budget
 
 
 def opened(problem: Any) -> Any:
-    if isinstance(problem, str) and problem.lower() in FUNCTIONS:
+    if is_built_in(problem, FUNCTIONS):
         return benchmark(problem)
     return load(problem) if isinstance(problem, str | os.PathLike) else problem
 
@@ -54,7 +54,8 @@ def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
     else:
         given = vars(problem) if isinstance(problem, Benchmark) else settings
         posed = FunctionProblem(None, variables_from(given.get("bounds")), given.get("constraints"))
-    name, method = method_named(settings["method"], settings.get("options"), default="apex")
+    default = FOR_STRUCTURES if isinstance(problem, Truss) else FOR_FUNCTIONS
+    name, method = method_named(settings["method"], settings.get("options"), default)
     screen = SurfaceScreen(posed.variables) if settings.get("screen") else None
     Run(name, method, Search(posed, np.random.default_rng(0), budget=1, screen=screen), seed=0)
 

@@ -3,6 +3,7 @@
 Departures: by default the radius follows the density of the points, and elements overlap and blend.
 """
 
+import copy
 import hashlib
 import os
 from collections.abc import Callable
@@ -81,13 +82,14 @@ class SegmentedKriging(Regressor):
             or (np.abs(np.log2(np.where(spans, spans / self._span, 1))) > 1).any()
         ):
             return self.fit(points, values)
-        self._X, self._y = points, values
-        x, values = self._distinct()
+        grown = copy.copy(self)  # so that a failure loses nothing
+        grown._X, grown._y = points, values
+        x, values = grown._distinct()
         parts = zip(
             self._vertices, members(owners(self._vertices, x), len(self._vertices)), strict=True
         )
         crowded = self._neighbours if self.radius is None else np.inf
-        self._train(
+        grown._train(
             np.vstack(
                 [
                     self._segment(x[own], values[own]) if len(own) > crowded else vertex
@@ -95,6 +97,7 @@ class SegmentedKriging(Regressor):
                 ]
             )
         )
+        vars(self).update(vars(grown))
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:

@@ -44,7 +44,8 @@ def _restored(cards: Document, notes: dict[str, Any]) -> Document:
 
     model = {key: notes[key] for key in KEPT if key in notes}
     combined, axes = model.get("combinations", {}), 2 if notes.get("plane") else 3
-    if axes == 2 and any(row[-1] for row in (*cards["nodes"], *cards["loads"])):
+    vectors = (*cards["nodes"], *cards["loads"], *cards.get("gravity", {}).values())
+    if axes == 2 and any(row[-1] for row in vectors):
         raise InputError('it is marked as plane, but leaves its plane. Delete the comment "plane".')
     held = (
         [name("node", node), letters.replace("z", "z" * (axes - 2))]

@@ -1,7 +1,7 @@
 """Finds a table's header, and reads its cells as numbers in the model's units."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from apices.errors import InputError, quoted
@@ -12,10 +12,9 @@ from apices.structures import units
 HEADER_WITHIN = 50  # rows
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands?
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-YES, NO = (
-    {"1", "true", "yes", "y", "x", "fixed", "f"},
-    {"", "0", "false", "no", "n", "free", "r", "-"},
-)
+YES, NO = {"1", "true", "yes", "y", "x"}, {"", "0", "false", "no", "n", "-"}
+TRUTHS = {"t": True, "f": False}
+RESTRAINTS = {"fixed": True, "f": True, "free": False, "r": False}
 
 
 class Table:
@@ -94,11 +93,12 @@ class Record:
             )
         return self[key]
 
-    def flag(self, key: str) -> bool:
+    def flag(self, key: str, more: Mapping[str, bool]) -> bool:
+        """`more` are the column's own words: F is false in one, and fixed in another."""
         word = str(self[key]).lower().removesuffix(".0")
-        if word not in YES | NO:
+        if word not in {*YES, *NO, *more}:
             raise InputError(f"{self.cell(key)}: {key} must be yes or no, not {quoted(self[key])}.")
-        return word in YES
+        return more.get(word, word in YES)
 
 
 class Numbers:

@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from apices.errors import InputError, ModelWarning, quoted, some, suggestion
-from apices.formats.tables.cells import Located, LocatedEntries, Numbers, Record, Table
+from apices.formats.tables.cells import (
+    RESTRAINTS,
+    TRUTHS,
+    Located,
+    LocatedEntries,
+    Numbers,
+    Record,
+    Table,
+)
 from apices.formats.tables.layout import LISTS, QUANTITY, TABLES, WORDS, split_unit, table_named
 from apices.formats.tables.sources import sources
 from apices.structures.fields import AXES, label, squeezed
@@ -168,7 +176,7 @@ class _Reader:
     def _value(self, record: Record, column: str, key: str, unit: str) -> Any:
         cell, place = record[column], record.cell(column)
         if key == "removable":
-            return record.flag(column)
+            return record.flag(column, TRUTHS)
         if key in WORDS or key == "sections":
             return _entries(cell) if key in LISTS else cell
         numbers = [
@@ -228,7 +236,7 @@ class _Reader:
             code = "".join(
                 axis for axis, letter in zip(self.axes, code, strict=False) if letter == "f"
             )
-        code += "".join(axis for axis in self.axes if record.flag(axis))
+        code += "".join(axis for axis in self.axes if record.flag(axis, RESTRAINTS))
         return Located(record.place, [record.name("node"), code])
 
     def _member(self, record: Record) -> Located:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from apices.core.problem import Differentiable, Evaluation, Linearization
-from apices.core.search import Kind, Linearize, Search, Solution, Steps
+from apices.core.search import Linearize, Search, Solution, Steps
 from apices.kernels.interface import Bools, Floats
 from apices.methods.toolkit.descent import Descent, descend, first_start
 from apices.methods.toolkit.neighbours import promising_neighbours, stepped_values, watched_limits
@@ -76,7 +76,7 @@ class _Builder:
             self._round_up(np.where(self.problem.sizes, point * f, point)) for f in INFLATIONS
         ]
         distinct = np.unique(trials, axis=0)
-        best = yield from self._best(distinct[self._apart(distinct)], "best-found")
+        best = yield from self._best(distinct[self._apart(distinct)])
         picked = yield from self._pick_adequate(point)
         return min(filter(None, (best, picked)), key=lambda found: found.merit, default=None)
 
@@ -113,7 +113,7 @@ class _Builder:
             better = None
             for _ in range(PATIENCE):
                 trials = promising_neighbours(self.problem, line, self.rng, self._apart)
-                better = yield from self._best(trials, "best-found")
+                better = yield from self._best(trials)
                 if better and better.merit < found.merit:
                     break
             else:
@@ -147,11 +147,11 @@ class _Builder:
         nearest = self.box.snap(point)
         return np.where(nearest < point * (1 - 1e-6), self.box.shifted(nearest, 1), nearest)
 
-    def _best(self, trials: Floats, kind: Kind) -> Steps[Solution | None]:
+    def _best(self, trials: Floats) -> Steps[Solution | None]:
         if not trials.size:
             return None
         tried: Evaluation = yield trials
-        return Solution(tried[tried.best_first()[:1]], kind)
+        return Solution(tried[tried.best_first()[:1]], "best-found")
 
     def _apart(self, points: Floats) -> Bools:
         if self.avoid is None or not points.size:

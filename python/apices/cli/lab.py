@@ -1,0 +1,36 @@
+"""The terminal's side of a study, for `compare` and `reproduce`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from apices.cli.long_runs import CHECKPOINT, long_run
+from apices.cli.terminal import progress_bar, say, show_table
+from apices.core.arguments import whole_number
+from apices.core.journal import Journal
+from apices.studies.lab import Lab, Table
+
+
+@contextmanager
+def open_lab(options: Namespace, stem: str) -> Iterator[Lab]:
+    with long_run(options, stem) as (folder, workers), progress_bar() as show:
+        lab = Lab(
+            folder,
+            runs=None if options.runs is None else whole_number(options.runs, "--runs"),
+            first_seed=whole_number(options.seed, "--seed", least=0),
+            workers=workers,
+            journal=Journal(folder / CHECKPOINT, options.resume),
+            show=_show,
+            progress=lambda done, total: show(done / total, f"{done} of {total} runs"),
+        )
+        yield lab
+        (folder / CHECKPOINT).unlink(missing_ok=True)
+    say(f"Wrote {', '.join(lab.written)} in {folder}.")
+
+
+def _show(what: Table | str) -> None:
+    if isinstance(what, Table):
+        say(what.title)
+        show_table(what.columns, what.rows, align="l" + "r" * (len(what.columns) - 1))
+    say(what.note if isinstance(what, Table) else what)
+    say()
