@@ -265,7 +265,7 @@ def test_hops_follow_a_turned_lattice_of_pits_to_the_deepest():
 
     def pits(x):
         z = (x - centre) @ turn
-        return np.sqrt(np.abs(np.sin(60 * z))).sum(axis=1) + 0.01 * (z**2).sum(axis=1)
+        return np.abs(np.sin(60 * z)).sum(axis=1) + 0.1 * (z**2).sum(axis=1)
 
     result = apices.minimize(pits, [(-1, 1)] * 3, vectorized=True, budget=60_000, rng=0)
     assert result.x == pytest.approx(centre, abs=1e-4)

@@ -47,9 +47,10 @@ class Atlas:
         return self.x[self.costs <= self.top_level]
 
     def isolation(self, peak: Peak) -> float:
-        """The distance to the nearest better peak. There must be one."""
+        """The distance to the nearest better peak; for the best, half of the diagonal."""
         below = np.nextafter(peak.found.costs[0], -np.inf)
-        return float(self.nearest(peak.found.x[0], 1, below)[1][0])
+        x = peak.found.x[0]
+        return float(self.nearest(x, 1, below)[1].min(initial=len(x) ** 0.5 / 2))
 
     def solutions(self) -> list[Solution]:
         return [

@@ -92,9 +92,13 @@ class Explorer:
         return self._is_prize(found)
 
     def from_kin(self) -> Task[bool]:
-        """Finds one more optimum beside a lesser apex, then hops with those that surround it."""
+        """Finds one more optimum beside an apex, then hops with those that surround it."""
         atlas = self.atlas
-        if not (lesser := [a for a in atlas.apices() if a.found.costs[0] > atlas.top_level]):
+        rivals = atlas.tops if len(atlas.tops) > 1 else atlas.x[:0]  # a lone best may be beaten
+        lesser = [
+            a for a in atlas.apices() if a.found.costs[0] > atlas.top_level or not rivals.size
+        ]
+        if not lesser or len(atlas.peaks) < 2:
             return False
         promise = np.array([atlas.isolation(apex) / (1 + apex.hops) for apex in lesser]) ** 2
         apex = self._draw(lesser, promise / np.arange(1, len(lesser) + 1))
@@ -104,16 +108,18 @@ class Explorer:
         climb = Climb(
             self.search, start.clip(0, 1), self._between(0.003, 0.03), self._between(1, 4)
         )
-        prize = self._is_prize((yield from self._follow(climb, until=SHARP)))
+        if (new := (yield from self._follow(climb, until=SHARP))) is None:
+            return False
+        prize = self._is_prize(new)
 
         sharp = [not peak.paused or peak.paused.step < SHARP for peak in atlas.peaks]
-        kin = np.flatnonzero(is_nearer(atlas.x, home, atlas.tops) & sharp)
+        kin = np.flatnonzero(is_nearer(atlas.x, home, rivals) & sharp)
         kin = np.sort(
             kin[distances(atlas.x[kin], home)[:, 0].argsort(kind="stable")[: KIN * self.n]]
         )
         if len(kin) < 3:
             return prize
-        best = yield from hop(self.rng, atlas.x[kin], atlas.costs[kin], atlas.tops, KIN * self.n)
+        best = yield from hop(self.rng, atlas.x[kin], atlas.costs[kin], rivals, KIN * self.n)
         if best is None:
             return prize
         climb = Climb(self.search, best.x[0], self._between(1e-4, 6e-3), self._between(1, 4))

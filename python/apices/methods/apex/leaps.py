@@ -7,7 +7,7 @@ from apices.kernels.interface import Bools, Floats
 from apices.methods.toolkit.climb import usual_population
 from apices.methods.toolkit.population import Population, Task
 
-PATIENCE = 30  # generations of hops without a gain
+PATIENCE = 6  # generations of hops without a gain
 APART = 1e-3  # the least distance between two that hop, as a share of the diagonal
 TINY = 1e-300
 
@@ -34,7 +34,7 @@ def hop(
     """Where optima repeat, the gap between two leads from a third to a fourth. This is differential
     evolution with whole differences, from optima that are sorted by cost. It stays nearer to the
     first than to the `rivals`, and returns the point that beats it, if any."""
-    home, count = x[:1], 4 * x.shape[1]
+    home, count = x[:1], 16 * x.shape[1]
     best, idle = None, 0
     while idle < PATIENCE:
         idle += 1
@@ -46,7 +46,7 @@ def hop(
         known = distances(children, x).min(axis=1) < APART
         children = children[inside & ~repeats & ~known & is_nearer(children, home, rivals)]
         if not children.size:
-            continue
+            break
         found = yield children
         if found.costs.min() < costs[0]:
             best, idle = found.best(), 0
