@@ -15,6 +15,7 @@ TOPICS = [
     "start",
     "ranking",
     "quality",
+    "record",
     "population",
     "overhead",
     "copies",
@@ -34,7 +35,8 @@ def main() -> None:
     options = parser.parse_args()
     for unknown in set(options.topics) - set(TOPICS):
         parser.error(f"unknown topic {unknown!r}")
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy loads
+    for library in ("OPENBLAS", "OMP", "RAYON"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"  # before any of them loads
     for topic in options.topics or TOPICS:
         text = import_module(f"bench.{topic}").measure()
         print(f"{text}\n", flush=True)

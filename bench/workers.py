@@ -36,8 +36,7 @@ def measure() -> str:
     from distributed import Client  # here, since each worker imports this file
 
     one, two = (
-        apices.minimize(slow, BOUNDS, method="de", budget=1000, rng=0, workers=n).seconds
-        for n in (1, 2)
+        apices.minimize(slow, BOUNDS, method="de", budget=1000, rng=0, workers=n) for n in (1, 2)
     )
     alone = per_batch(None)
     with Client(
@@ -48,9 +47,9 @@ def measure() -> str:
         ["Two workers", "time", "gain"],
         [
             [
-                "`de` on a function of 50 ms, 1,000 evaluations, with their start",
-                duration(two),
-                ratio(one / two),
+                f"`de` on a function of 50 ms, {two.nfev:,} evaluations, with their start",
+                duration(two.seconds),
+                ratio(one.seconds / two.seconds),
             ],
             ["the cost of one batch of 48, on local processes", duration(per_batch(2) - alone), ""],
             ["the same on a local Dask cluster", duration(by_dask - alone), ""],
