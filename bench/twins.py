@@ -114,7 +114,7 @@ def _surfaces(backend: str) -> Tasks:
             frame.LOADS.reshape(1, -1),
             1,
         ),
-        "kriging, fit to 90 points": partial(
-            build.fit_krigings, [(points, np.sin(3 * points).sum(axis=1))], 1
+        "kriging, 8 fits to 90 points": partial(
+            build.fit_krigings, [(points, np.sin(3 * points).sum(axis=1))] * 8, 1
         ),
     }

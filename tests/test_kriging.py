@@ -28,24 +28,24 @@ def test_an_element_agrees_with_scikit_learn(backend):
     """Ordinary kriging is a Gaussian process with a vague prior on its mean."""
     x, y, parameters = X[:40], waves(X[:40]), np.log([0.3, 0.5, 1e-3])
     build = kernels.simd(backend)
-    mean, variance = (model := build.Kriging(x, y, parameters)).predict(NEW, True)
+    mean, variance = build.Kriging(x, y, parameters).predict(NEW, True)
     peer = GaussianProcessRegressor(
         Matern([0.3, 0.5], nu=2.5) + ConstantKernel(1e6), alpha=1e-3, optimizer=None
     )
     expected, deviation = peer.fit(x, y).predict(NEW, return_std=True)
     assert_allclose(mean, expected, atol=1e-5)
     assert_allclose(variance / deviation**2, (y - y.mean()) @ peer.alpha_ / 40, rtol=1e-3)
+    twin = kernels.simd("python")
     differences = [
-        (
-            build.Kriging(x, y, parameters + h).misfit()
-            - build.Kriging(x, y, parameters - h).misfit()
-        )
+        (twin.Kriging(x, y, parameters + h).misfit() - twin.Kriging(x, y, parameters - h).misfit())
         / 2e-5
         for h in 1e-5 * np.eye(3)
     ]
-    assert_allclose(model.misfit_gradient(), differences, rtol=1e-5)
-    noisy = [(x, y + NOISE[:40])]
-    assert_allclose(build.fit_krigings(noisy, 2), kernels.simd("python").fit_krigings(noisy, 1))
+    assert_allclose(twin.Kriging(x, y, parameters).misfit_gradient(), differences, rtol=1e-5)
+    noisy = [(x[:count], (y + NOISE[:40])[:count]) for count in (40, 29, 33, 38, 31)]
+    fitted = build.fit_krigings(noisy, 2)
+    assert_allclose(fitted, twin.fit_krigings(noisy, 1))
+    assert_array_equal(fitted, [build.fit_krigings([own], 1)[0] for own in noisy])
 
 
 @pytest.mark.parametrize(("layout", "limit"), [("grid", 0.006), ("scattered", 0.02)])

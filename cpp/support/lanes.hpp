@@ -34,6 +34,8 @@ template <bool kVector> struct Lanes {
     friend Lanes operator/(Lanes a, Lanes b) { return {Eigen::internal::pdiv(a.raw, b.raw)}; }
     friend Lanes max(Lanes a, Lanes b) { return {Eigen::internal::pmax(a.raw, b.raw)}; }
     friend Lanes sqrt(Lanes a) { return {Eigen::internal::psqrt(a.raw)}; }
+    friend Lanes exp(Lanes a) { return {Eigen::internal::pexp(a.raw)}; }
+    friend Lanes log(Lanes a) { return {Eigen::internal::plog(a.raw)}; }
     friend Lanes abs(Lanes a) { return {Eigen::internal::pabs(a.raw)}; }
 
     // a * b + c

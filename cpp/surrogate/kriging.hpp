@@ -5,6 +5,7 @@
 
 #include <Eigen/Cholesky>
 #include <utility>
+#include <vector>
 
 namespace apices {
 
@@ -18,16 +19,11 @@ public:
     [[nodiscard]] std::pair<Vector, Vector> predict(const MatrixView& points,
                                                     bool with_variance) const;
 
-    // Twice the negative log-likelihood, but for a constant, and its gradient.
-    [[nodiscard]] double misfit() const;
-    [[nodiscard]] Vector misfit_gradient() const;
-
 private:
     [[nodiscard]] Eigen::ArrayXd distances(const Eigen::RowVectorXd& scaled, Index first) const;
 
     Eigen::RowVectorXd per_length_;
     Eigen::MatrixXd points_; // in units of the lengths
-    double noise_;
     Eigen::LLT<Eigen::MatrixXd> factor_;
     Vector of_ones_; // the inverse times a vector of ones
     Vector weights_;
@@ -35,7 +31,9 @@ private:
     double variance_ = 0;
 };
 
-// The parameters of largest likelihood.
-Vector fit_kriging(const MatrixView& points, const VectorView& values);
+using Samples = std::pair<Matrix, Vector>; // points, and their values
+
+// The parameters of largest likelihood for each set.
+std::vector<Vector> fit_krigings(const std::vector<Samples>& sets, int threads);
 
 } // namespace apices

@@ -65,7 +65,8 @@ class SegmentedKriging(Regressor):
         fresh = type(self)(**self.get_params(deep=False))  # so that a failure loses nothing
         points, values = samples(X, y)
         fresh._adopt(points.copy(), values.copy(), points.min(axis=0), np.ptp(points, axis=0))
-        fresh._train(fresh._segment(*fresh._distinct()))
+        x, values = fresh._distinct()
+        fresh._train(x, values, fresh._segment(x, values))
         vars(self).update(vars(fresh))
         return self
 
@@ -90,12 +91,14 @@ class SegmentedKriging(Regressor):
         )
         crowded = self._neighbours if self.radius is None else np.inf
         grown._train(
+            x,
+            values,
             np.vstack(
                 [
                     self._segment(x[own], values[own]) if len(own) > crowded else vertex
                     for vertex, own in parts
                 ]
-            )
+            ),
         )
         vars(self).update(vars(grown))
         return self
@@ -156,7 +159,7 @@ class SegmentedKriging(Regressor):
         try:
             surface = cls(**settings)
             surface._adopt(*samples(stored["X"], stored["y"]), stored["origin"], stored["span"])
-            surface._train(stored["vertices"], list(stored["parameters"]))
+            surface._train(*surface._distinct(), stored["vertices"], list(stored["parameters"]))
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is not a whole surface: {error}") from error
         return surface
@@ -194,8 +197,9 @@ class SegmentedKriging(Regressor):
 
         return polarization_vertices(x, niches(x, y, reach), max(self._least, 1))
 
-    def _train(self, vertices: Floats, parameters: list[Floats] | None = None) -> None:
-        x, y = self._distinct()
+    def _train(
+        self, x: Floats, y: Floats, vertices: Floats, parameters: list[Floats] | None = None
+    ) -> None:
         if not all((np.abs(own) < FARTHEST).all() for own in (x, vertices)):
             raise InputError("a point lies too far outside the range of the first fit.")
         sets = members(owners(vertices, x), len(vertices))
