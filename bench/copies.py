@@ -9,7 +9,7 @@ import numpy as np
 import apices
 from bench.measure import table
 
-SEEDS = range(200, 202)
+SEEDS = range(200, 210)
 GROUPS = {
     "1 to 10": slice(10),
     "11 to 15": slice(10, 15),

@@ -143,4 +143,4 @@ def test_a_closed_pipe_is_not_success():
     os.close(reader)
     done = subprocess.run([sys.executable, "-u", "-m", "apices", "list"], stdout=writer)
     os.close(writer)
-    assert done.returncode
+    assert done.returncode == 141

@@ -75,7 +75,7 @@ def test_a_run_that_is_stopped_and_resumed_twice_equals_an_unbroken_one(method, 
         with pytest.raises(KeyboardInterrupt):
             search(rng=seed, **settings)
     assert_same(search(**settings), unbroken)
-    assert len(calls) <= total + 2
+    assert len(calls) <= total + 4  # each resumption repeats the lost call, and tries one point
 
 
 KILLED = """
@@ -231,7 +231,8 @@ def test_a_comparison_resumes_at_its_first_unfinished_run(tmp_path):
     }
     with pytest.raises(ZeroDivisionError):
         apices.compare(fails_once, "auto,sga", **settings)
-    found = apices.compare(fails_once, "auto,sga", **settings)
+    with pytest.warns(UserWarning, match="reads other data"):
+        found = apices.compare(fails_once, "auto,sga", **settings)
     assert len(calls) == 700 + sum(run["nfev"] for run in found.runs["sga"])
     with pytest.raises(InputError, match="another budget"):
         apices.compare(fails_once, "auto,sga", **settings | {"budget": 300})
@@ -364,20 +365,55 @@ def test_a_time_limit_counts_what_workers_have_begun():
 
 
 def bowl_at(centre):
-    calls = 0
-
-    def bowl(x):
-        nonlocal calls
-        calls += 1
-        return np.sum((x - centre) ** 2)
-
-    return bowl
+    return lambda x: sum((v - centre) ** 2 for v in x)
 
 
-@pytest.mark.parametrize("make", [bowl_at, lambda at: lambda x, at=at: np.sum((x - at) ** 2)])
+class Bowl:
+    def __init__(self, centre):
+        self.centre = [np.ones((2, 2)), np.full(2, centre)]
+
+    def __call__(self, x):
+        return np.sum((x - self.centre[1]) ** 2)
+
+
+def in_a_large_array(centre):
+    data = np.zeros(2_000_000)
+    data[1_000_000] = centre
+    return lambda x: np.sum((x - data[1_000_000]) ** 2)
+
+
+def wrapped(centre):
+    inner = bowl_at(centre)
+    return lambda x: inner(x)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        bowl_at,
+        Bowl,
+        wrapped,
+        in_a_large_array,
+        lambda at: lambda x, at=at: np.sum((x - at) ** 2),
+        lambda at: eval("lambda x: sum((v - at) ** 2 for v in x)", {"at": at}),
+        lambda at: eval(f"lambda x: ((x - ({at}, 0)) ** 2).sum()"),
+    ],
+)
 def test_a_function_with_other_parameters_is_another_problem(tmp_path, make):
     settings = {"budget": 300, "rng": 0, "checkpoint": tmp_path / "run", "resume": True}
-    first = apices.minimize(own := make(0.1), SQUARE, **settings)
-    assert_same(apices.minimize(own, SQUARE, **settings), first)
-    with pytest.raises(InputError, match="problem"):
+    first = apices.minimize(make(0.1), SQUARE, **settings)
+    assert_same(apices.minimize(make(0.1), SQUARE, **settings), first)
+    with pytest.raises(InputError, match="another problem"):
         apices.minimize(make(0.2), SQUARE, **settings)
+
+
+def test_a_function_that_reads_a_clock_is_the_same_problem(tmp_path):
+    def timed(began, noise):
+        return lambda x: x @ x + 0 * began + noise * rng.random()
+
+    rng, settings = np.random.default_rng(0), {"budget": 300, "rng": 0, "resume": True}
+    first = apices.minimize(timed(1, 0), SQUARE, checkpoint=tmp_path / "a", **settings)
+    assert_same(apices.minimize(timed(2, 0), SQUARE, checkpoint=tmp_path / "a", **settings), first)
+    apices.minimize(timed(1, 1), SQUARE, checkpoint=tmp_path / "b", **settings)
+    with pytest.warns(UserWarning, match="reads other data"):
+        apices.minimize(timed(2, 1), SQUARE, checkpoint=tmp_path / "b", **settings)

@@ -173,8 +173,9 @@ private:
     void sort_bars() {
         const auto earlier = [](const Bar& bar) { return std::min(bar.row[0], bar.row[1]); };
         const auto later = [](const Bar& bar) { return std::max(bar.row[0], bar.row[1]); };
-        std::stable_sort(bars.begin(), bars.end(),
-                         [&](const Bar& a, const Bar& b) { return earlier(a) < earlier(b); });
+        std::sort(bars.begin(), bars.end(), [&](const Bar& a, const Bar& b) {
+            return std::pair(earlier(a), a.member) < std::pair(earlier(b), b.member);
+        });
         bar_of.resize(bars.size());
         bar_start.resize(rows() + 2);
         std::vector<std::vector<Link>> by_row(rows());

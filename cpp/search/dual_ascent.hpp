@@ -107,7 +107,7 @@ private:
     // The dual function, which the ascent maximizes.
     [[nodiscard]] double value() const {
         const Eigen::ArrayXd d = direction();
-        return (p_.curvature.array() * d * (d / 2 - unclipped_)).sum() - dual_.dot(room_);
+        return (p_.curvature.array() * d * ((d / 2) - unclipped_)).sum() - dual_.dot(room_);
     }
 
     // Returns an estimate of the error.

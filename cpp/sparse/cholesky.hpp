@@ -35,7 +35,7 @@ public:
     template <class Assemble, class Done, class Retire = std::nullptr_t>
     T decompose(const Assemble& assemble, const Done& done, const Retire& retire = nullptr) {
         const Factor<T, B> last = std::exchange(factor_, factor_.mirrored());
-        int last_rows = pattern_.rows();
+        int last_rows = pattern_.rows(); // NOLINT(misc-const-correctness): `retire` changes it
         T lost{};
         for (std::size_t panel = 0; panel + 1 < pattern_.panel_start.size(); ++panel) {
             const int first = pattern_.panel_start[panel];

@@ -167,10 +167,11 @@ private:
         }
         const auto due = [&](const Planned& one) { return one.column < first ? first : one.row; };
         const auto key = [&](const Planned& one) {
-            return std::pair(due(one), one.column < first ? one.column / kColumnsAtOnce : 0);
+            return std::array{due(one), one.column < first ? one.column / kColumnsAtOnce : 0,
+                              one.row, one.column};
         };
-        std::stable_sort(planned.begin(), planned.end(),
-                         [&](const Planned& a, const Planned& b) { return key(a) < key(b); });
+        std::sort(planned.begin(), planned.end(),
+                  [&](const Planned& a, const Planned& b) { return key(a) < key(b); });
         auto next = planned.begin();
         for (int row = first; row < end; ++row) {
             for (; next != planned.end() && due(*next) == row; ++next) {

@@ -24,7 +24,10 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str
         table.add_column(Text(printable(heading)), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    with console.capture() as drawn:  # on a closed pipe, Rich itself would exit with status 1
+        console.print(table)
+    print(drawn.get(), end="")
 
 
 @contextmanager

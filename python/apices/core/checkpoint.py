@@ -9,13 +9,14 @@ import struct
 import time
 import warnings
 import zlib
+from collections import deque
 from pathlib import Path
 
 import numpy as np
 
 from apices.core.arguments import real_number
-from apices.core.journal import Journal
-from apices.core.problem import Evaluation
+from apices.core.journal import OTHER_DATA, Journal
+from apices.core.problem import Evaluation, Problem
 from apices.errors import InputError
 from apices.kernels.interface import Floats
 
@@ -49,6 +50,19 @@ class Checkpoint:
             return None
         self._next = next(self._records, None)
         return Evaluation(own, found.values, found.constraints)
+
+    def verify(self, problem: Problem) -> None:
+        """Refuses a problem that gives the best stored point another outcome."""
+        decoded = (self._decode(own, len(problem.variables)) for own in self.journal.records())
+        for stored in deque((found[[best]] for found, _, best in decoded if best >= 0), maxlen=1):
+            if _agree(stored, now := problem.evaluate(stored.points, 1)):
+                return
+            if _agree(now, problem.evaluate(stored.points, 1)):
+                raise InputError(
+                    f"{self.journal.path} belongs to a run with another problem: the function or "
+                    "a constraint now gives its best point another value."
+                )
+            warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
 
     def note(self, part: Evaluation, is_candidate: bool = True) -> None:
         """A point is stored only where it is the best so far."""
@@ -92,3 +106,8 @@ class Checkpoint:
             f"{message} It goes on with the best point of {self.journal.start_anew()}.",
             stacklevel=2,
         )
+
+
+def _agree(a: Evaluation, b: Evaluation) -> bool:
+    one, other = (np.append(own.values, own.constraints) for own in (a, b))
+    return one.shape == other.shape and np.allclose(one, other, 1e-9, 0, equal_nan=True)

@@ -58,7 +58,9 @@ class Execution:
     def carry_out(self, run: Run, conclude: Callable[[], T]) -> T:
         """Runs to the end. An exception leaves with what was found, in its attribute `result`."""
         if self._log:
-            self._log.journal.claim(_identity(run))
+            problem = run.search.problem
+            if not self._log.journal.claim(_identity(run), problem.bindings()):
+                self._log.verify(problem)
             require_writable(self._log.journal.path.parent)
         try:
             with ExitStack() as stack:

@@ -18,6 +18,9 @@ from apices.errors import InputError, quoted
 
 FORMAT = 1
 MARK = b"apices checkpoint, format "
+OTHER_DATA = (
+    "The function reads other data than it did for {}, whose results are kept all the same."
+)
 FRAME = struct.Struct("<QII")
 
 
@@ -39,13 +42,16 @@ class Journal:
         for _ in self._scan():  # so that damage is found before any work
             pass
 
-    def claim(self, owner: Mapping[str, Any]) -> None:
+    def claim(self, owner: Mapping[str, Any], bindings: str) -> bool:
+        """Refuses another owner. Returns whether the `bindings` are the stored ones too."""
+        stored = self.owner.get("bindings", bindings)
         own = json.loads(json.dumps(owner))
         for key in (key for key in own if self.end and self.owner.get(key) != own[key]):
             theirs = self.owner.get(key)
             values = f": {quoted(theirs)}, not {quoted(own[key])}" * (key != "problem")
             raise InputError(f"{self.path} belongs to a run with another {key}{values}.")
-        self.owner = own
+        self.owner = own | {"bindings": bindings}
+        return stored == bindings
 
     def records(self) -> Iterator[bytes]:
         if self.end:

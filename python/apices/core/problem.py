@@ -90,6 +90,10 @@ class Problem(ABC):
     def fingerprint(self) -> str:
         """Tells a checkpoint of this problem from that of another."""
 
+    def bindings(self) -> str:
+        """Of what may differ in the same problem too. A checkpoint is then tried on one point."""
+        return ""
+
     def objective(self, points: Floats) -> Floats | None:
         """The values, where they are known without an evaluation."""
         return None

@@ -1,52 +1,70 @@
 """Describes a user's function, so that one problem's checkpoint is not taken for another's."""
 
-import dis
+import hashlib
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from types import FunctionType
+from types import CodeType, FunctionType, MethodType
 from typing import Any
 
 import numpy as np
+
+PLAIN = np.number | float | int | complex | str
+DEEPEST = 8
 
 
 def name_of(fun: Any) -> object:
     """By its name, so that a function may be mended before a run resumes. A lambda has none."""
     if isinstance(fun, partial):
-        return list(map(name_of, (fun.func, *fun.args, *fun.keywords.values())))
+        keywords = {key: name_of(fun.keywords[key]) for key in sorted(fun.keywords)}
+        return [name_of(fun.func), name_of(fun.args), keywords]
     if hasattr(fun, "lb"):
         return [name_of(getattr(fun, part, None)) for part in ("fun", "A", "lb", "ub")]
-    if isinstance(fun, np.ndarray | np.number | list | tuple | float | int | str):
-        return np.array2string(
-            np.asarray(fun, dtype=object),
-            threshold=10**6,
-            formatter={"all": lambda own: str(own if np.isscalar(own) else name_of(own))},
-        )
+    if isinstance(fun, np.ndarray) and not fun.dtype.hasobject:
+        return [fun.shape, fun.dtype.str, hashlib.sha256(fun.tobytes()).hexdigest()]
+    if isinstance(fun, list | tuple):
+        return list(map(name_of, fun))
+    if isinstance(fun, PLAIN):
+        return str(fun)
+    if isinstance(fun, CodeType):
+        return [fun.co_code.hex(), fun.co_names, name_of(fun.co_consts)]
     name = getattr(fun, "__qualname__", None) or getattr(fun, "name", type(fun).__qualname__)
-    if not isinstance(fun, FunctionType):
-        return name
-    code, is_lambda = fun.__code__, str(name).endswith("<lambda>")
-    if is_lambda:
-        numbers = [c for c in code.co_consts if isinstance(c, int | float)]
-        name = [code.co_code.hex(), code.co_names, numbers]
-    parameters = _parameters(fun, with_globals=is_lambda)
-    return [name, *map(name_of, parameters)] if parameters else name
+    return name_of(fun.__code__) if str(name).endswith("<lambda>") else name
 
 
-def _parameters(fun: FunctionType, with_globals: bool) -> list[object]:
-    """The numbers that it is bound to. What it assigns, such as a count of calls, is left out."""
-    code = fun.__code__
-    bound = {name: fun.__globals__.get(name) for name in code.co_names if with_globals}
-    for name, cell in zip(code.co_freevars, fun.__closure__ or (), strict=True):
-        with suppress(ValueError):  # not yet assigned
-            bound[name] = cell.cell_contents
-    for step in dis.get_instructions(code):
-        if step.opname == "STORE_DEREF":
-            bound.pop(step.argval, None)
-    values = [*bound.values(), *(fun.__defaults__ or ()), *(fun.__kwdefaults__ or {}).values()]
-    return list(filter(_is_numeric, values))
+def bindings_of(*functions: object) -> list[object]:
+    """The plain data that they can reach. It may hold a clock or a count of calls, so a change in
+    it is only a reason for doubt."""
+    found: list[object] = []
+    seen: dict[int, object] = {}  # holds on to them, so that no id is used again
+    level = [*functions, *(getattr(own, "__dict__", None) for own in functions)]
+    for _ in range(DEEPEST):
+        found += [name_of(own) for own in level if isinstance(own, PLAIN | np.ndarray)]
+        fresh = {id(own): own for own in level if id(own) not in seen}
+        seen |= fresh
+        level = [part for own in fresh.values() for part in _parts(own)]
+    return found
 
 
-def _is_numeric(value: object) -> bool:
-    if isinstance(value, tuple):
-        return all(map(_is_numeric, value))
-    return isinstance(value, np.ndarray | np.number | float | int) and not isinstance(value, bool)
+def _parts(value: Any) -> Iterator[object]:
+    if isinstance(value, list | tuple | dict):
+        yield from value.values() if isinstance(value, dict) else value
+    elif isinstance(value, partial):
+        yield from (value.func, value.args, dict(sorted(value.keywords.items())))
+    elif isinstance(value, MethodType):
+        yield from (value.__func__, getattr(value.__self__, "__dict__", None))
+    elif isinstance(value, FunctionType):
+        yield from (value.__defaults__, value.__kwdefaults__)
+        for cell in value.__closure__ or ():
+            with suppress(ValueError):  # not yet assigned
+                yield cell.cell_contents
+        yield from map(value.__globals__.get, _names(value.__code__))
+    elif type(value).__name__ == "NonlinearConstraint":
+        yield value.fun
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)

@@ -13,7 +13,7 @@ from apices.core.journal import digest
 from apices.core.problem import Evaluation, Problem
 from apices.core.variables import Variables
 from apices.errors import InputError, quoted
-from apices.functions.identity import name_of
+from apices.functions.identity import bindings_of, name_of
 from apices.kernels.interface import Floats
 
 LONGEST_SLICE = 1.0  # seconds, after which the rest of a batch is left for the next call
@@ -48,6 +48,9 @@ class FunctionProblem(Problem):
                 list(map(name_of, self.limits)),
             ]
         )
+
+    def bindings(self) -> str:
+        return digest(bindings_of(self.fun, *self.limits))
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         assert self.fun is not None

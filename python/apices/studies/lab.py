@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,10 +12,10 @@ from typing import Any, TypeVar
 
 from apices.core.execution import hearing_sigterm
 from apices.core.files import write_bytes
-from apices.core.journal import Journal, digest
+from apices.core.journal import OTHER_DATA, Journal, digest
 from apices.core.workers import farm_for
 from apices.formats.sheets import csv_bytes
-from apices.functions.identity import name_of
+from apices.functions.identity import bindings_of, name_of
 from apices.plots.figures import new_figure, png
 from apices.structures.truss import Truss
 
@@ -78,7 +79,10 @@ class Lab:
                 "seed": self.first_seed,
                 "size": self.quick,
             }
-            self.journal.claim(own | {key: _described(value) for key, value in settings.items()})
+            own |= {key: _described(value) for key, value in settings.items()}
+            bound = bindings_of(problem if callable(problem) else None, settings)
+            if not self.journal.claim(own, digest(bound)):
+                warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
             self._finished = dict(map(json.loads, self.journal.records()))
 
     def repeat(
