@@ -100,7 +100,8 @@ private:
     // The same, were its multiplier changed.
     [[nodiscard]] double excess(Index row, double change) const {
         return -room_[row] + stretches_.sum(row, [&](const auto& line, auto columns) {
-            return line * clipped(unclipped_(columns) - change * line * inverse_(columns), columns);
+            return line *
+                   clipped(unclipped_(columns) - (change * line * inverse_(columns)), columns);
         });
     }
 
