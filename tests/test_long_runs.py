@@ -75,7 +75,8 @@ def test_a_run_that_is_stopped_and_resumed_twice_equals_an_unbroken_one(method, 
         with pytest.raises(KeyboardInterrupt):
             search(rng=seed, **settings)
     assert_same(search(**settings), unbroken)
-    assert len(calls) <= total + 4  # each resumption repeats the lost call, and tries one point
+    tried = 0 if METHODS[method].needs_derivatives else 2  # since `calls` has changed
+    assert len(calls) <= total + 2 + tried
 
 
 KILLED = """

@@ -30,6 +30,7 @@ public:
     }
 
     std::optional<Step> solve(double tolerance, int most_sweeps) {
+        // These move along with each jump of a check or a trade, which must add no momentum.
         Vector before = dual_;
         Eigen::ArrayXd unclipped_before = unclipped_;
         double height = value();

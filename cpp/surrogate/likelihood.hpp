@@ -46,8 +46,10 @@ public:
             }
         }
         noise_ = exp(gather<Wide>(parameters, 0, axes_));
-        for (int attempt = 0; attempt < kMostAttempts && !factor();) {
-            ++attempt;
+        for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
+            if (factor()) {
+                break;
+            }
         }
         const Wide* const ones = solved_[0];
         Wide* const centred = solved_[1];

@@ -9,7 +9,8 @@ import struct
 import time
 import warnings
 import zlib
-from collections import deque
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -53,16 +54,15 @@ class Checkpoint:
 
     def verify(self, problem: Problem) -> None:
         """Refuses a problem that gives the best stored point another outcome."""
-        decoded = (self._decode(own, len(problem.variables)) for own in self.journal.records())
-        for stored in deque((found[[best]] for found, _, best in decoded if best >= 0), maxlen=1):
-            if _agree(stored, now := problem.evaluate(stored.points, 1)):
-                return
-            if _agree(now, problem.evaluate(stored.points, 1)):
-                raise InputError(
-                    f"{self.journal.path} belongs to a run with another problem: the function or "
-                    "a constraint now gives its best point another value."
-                )
-            warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
+        stored = self._best_of(self.journal.records(), len(problem.variables))
+        if stored is None or _agree(stored, now := problem.evaluate(stored.points, 1)):
+            return
+        if _agree(now, problem.evaluate(stored.points, 1)):
+            raise InputError(
+                f"{self.journal.path} belongs to a run with another problem: the function or "
+                "a constraint now gives its best point another value."
+            )
+        warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
 
     def note(self, part: Evaluation, is_candidate: bool = True) -> None:
         """A point is stored only where it is the best so far."""
@@ -93,12 +93,19 @@ class Checkpoint:
         except (struct.error, ValueError) as error:
             raise InputError(f"{self.journal.path} is damaged: {error}") from error
 
+    def _best_of(self, records: Iterable[bytes], size: int) -> Evaluation | None:
+        """The last point that they store."""
+        last = None
+        for record in records:
+            found, _, best = self._decode(record, size)
+            last = found[[best]] if best >= 0 else last
+        return last
+
     def _rescue(self, size: int) -> None:
         """Another version or processor takes another path. The best stored point still counts."""
-        while self._next is not None:
-            found, _, best = self._decode(self._next, size)
-            self.rescued = [found[[best]]] if best >= 0 else self.rescued
-            self._next = next(self._records, None)
+        assert self._next is not None
+        best, self._next = self._best_of(chain([self._next], self._records), size), None
+        self.rescued = [] if best is None else [best]
         message = (
             "The run no longer follows its checkpoint, which another version or processor made."
         )

@@ -31,13 +31,13 @@ class Lor2Gradient(Method):
     converges = needs_derivatives = True
 
     def steps(self, search: Search) -> Steps[None]:
-        niches = Survey(search)
-        search.solutions = niches.designs
+        survey = Survey(search)
+        search.solutions = survey.designs
         if not search.problem.variables.continuous:
             yield from begin(search)
-        yield from niches.explore()
-        while 0 < len(niches.chosen) < search.designs:
-            found = yield from niches.choose_next()
+        yield from survey.explore()
+        while 0 < len(survey.chosen) < search.designs:
+            found = yield from survey.choose_next()
             if not found:
                 break
 

@@ -4,17 +4,13 @@ import numpy as np
 
 from apices.core.problem import WORST_FEASIBLE
 from apices.core.search import Search
-from apices.kernels.interface import Floats
+from apices.kernels.interface import Floats, Ints
 from apices.methods.apex.atlas import Atlas, Peak
 from apices.methods.apex.leaps import distances, escape, hop, is_nearer
 from apices.methods.apex.seeds import Seed, cluster_tops, spread_points
 from apices.methods.apex.shares import Source
 from apices.methods.toolkit.climb import Climb
-from apices.methods.toolkit.population import (
-    Population,
-    Task,
-    squared_distances,
-)
+from apices.methods.toolkit.population import Population, Task, squared_distances
 from apices.methods.toolkit.valleys import MERGING, share_valley
 
 SHARP = 1e-6  # the step at which a climb has placed its optimum well enough for hops
@@ -94,7 +90,8 @@ class Explorer:
     def from_kin(self) -> Task[bool]:
         """Finds one more optimum beside an apex, then hops with those that surround it."""
         atlas = self.atlas
-        rivals = atlas.tops if len(atlas.tops) > 1 else atlas.x[:0]  # a lone best may be beaten
+        tops = atlas.tops
+        rivals = tops if len(tops) > 1 else tops[:0]  # a lone best may be beaten
         lesser = [
             a for a in atlas.apices() if a.found.costs[0] > atlas.top_level or not rivals.size
         ]
@@ -112,11 +109,7 @@ class Explorer:
             return False
         prize = self._is_prize(new)
 
-        sharp = [not peak.paused or peak.paused.step < SHARP for peak in atlas.peaks]
-        kin = np.flatnonzero(is_nearer(atlas.x, home, rivals) & sharp)
-        kin = np.sort(
-            kin[distances(atlas.x[kin], home)[:, 0].argsort(kind="stable")[: KIN * self.n]]
-        )
+        kin = self._kin_of(home, rivals)
         if len(kin) < 3:
             return prize
         best = yield from hop(self.rng, atlas.x[kin], atlas.costs[kin], rivals, KIN * self.n)
@@ -185,14 +178,12 @@ class Explorer:
     def _is_merging(self, climb: Climb) -> Task[bool]:
         """Whether it closes in on a better peak, with no ridge in between."""
         assert climb.best is not None
-        rows, distances = self.atlas.nearest(climb.best.x[0], 1, below=climb.cost)
+        rows, apart = self.atlas.nearest(climb.best.x[0], 1, below=climb.cost)
         if not rows.size:
             return False
         peak = self.atlas.x[rows]
-        has_come = distances[0] ** 2 < 0.3 * squared_distances(peak, climb.origin)[0]
-        surrounds = (
-            climb.step < climb.first_step / 2 and distances[0] < 3 * climb.step * self.n**0.5
-        )
+        has_come = apart[0] ** 2 < 0.3 * squared_distances(peak, climb.origin)[0]
+        surrounds = climb.step < climb.first_step / 2 and apart[0] < 3 * climb.step * self.n**0.5
         if not (has_come or surrounds):
             return False
         return bool((yield from share_valley(climb.best.x, climb.best.costs, peak, MERGING))[0])
@@ -209,6 +200,13 @@ class Explorer:
             gaps = np.sort(values / 2 - values.min() / 2)
             third = gaps[gaps > 0][:3].max(initial=0)
             self.atlas.scale = 2 * min(float(np.median(gaps)), 100 * float(third))
+
+    def _kin_of(self, home: Floats, rivals: Floats) -> Ints:
+        """The sharp peaks that are nearest to it and no nearer to a rival, best first."""
+        x = self.atlas.x
+        sharp = [not peak.paused or peak.paused.step < SHARP for peak in self.atlas.peaks]
+        rows = np.flatnonzero(is_nearer(x, home, rivals) & sharp)
+        return np.sort(rows[distances(x[rows], home)[:, 0].argsort(kind="stable")[: KIN * self.n]])
 
     def _gaps(self, x: Floats) -> Floats:
         """The distance from each point to the nearest peak, as a share of the diagonal."""
