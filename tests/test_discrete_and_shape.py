@@ -198,6 +198,13 @@ def test_wide_bounds_on_the_shape_do_not_stop_the_descent():
     assert result.model().analyze().feasible
 
 
+def test_a_change_of_shape_makes_room_for_a_lighter_section():
+    """The exchange of sections, which trusts a linearization, stops at 1,173.8 kg here."""
+    free, _ = random_frame(1015)
+    result = apices.optimize(free, rng=0, budget=1200)
+    assert result.success and result.fun < 1150
+
+
 def test_an_optimum_of_size_and_shape_is_one_for_slsqp_too():
     problem = SizingProblem(apices.load("bar-18-shape"))
     result = apices.optimize(problem.truss, method="gradient")

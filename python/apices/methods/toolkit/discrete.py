@@ -8,7 +8,12 @@ from apices.core.problem import Differentiable, Evaluation, Linearization
 from apices.core.search import Linearize, Search, Solution, Steps
 from apices.kernels.interface import Bools, Floats
 from apices.methods.toolkit.descent import Descent, descend, first_start
-from apices.methods.toolkit.neighbours import promising_neighbours, stepped_values, watched_limits
+from apices.methods.toolkit.neighbours import (
+    promising_neighbours,
+    stepped_values,
+    strongest_lighter_neighbours,
+    watched_limits,
+)
 from apices.methods.toolkit.selection import Selection, is_coupled, select
 
 ROUGH_GAIN = 1e-5  # at which a relaxed descent is near enough to its end to be rounded
@@ -108,6 +113,8 @@ class Builder:
         checked = yield from self._search_neighbours(settled)
         if checked.value < settled.value:
             return (yield from self.refine(checked))
+        if lighter := (yield from self._step_down_and_settle(settled)):
+            return (yield from self.refine(lighter))
         return settled if checked.kind == "optimum" else replace(settled, kind=checked.kind)
 
     def _prune(self, found: Solution) -> Steps[Solution]:
@@ -240,6 +247,26 @@ class Builder:
             return found
         settled = yield from self._descend_real(found.point, SETTLING_STEPS)
         return settled if settled is not None and settled.merit < found.merit else found
+
+    def _step_down_and_settle(self, found: Solution) -> Steps[Solution | None]:
+        """Makes each size in turn lighter, and lets the real variables make up for it.
+
+        A small change of shape can take much of the force off a member, more than any
+        linearization dares to predict.
+        """
+        if not is_coupled(self.problem):
+            return None
+        linearization = yield from self._linearize(found.point)
+        descents = [
+            Descent(self.problem, start, self.avoid, self.search.separation, self.variables.stepped)
+            for start in strongest_lighter_neighbours(self.problem, linearization)
+        ]
+        for descent in descents:
+            descent.max_steps = SETTLING_STEPS
+        yield from descend(self.search, descents, lambda own: own.steps > SETTLING_STEPS + 3)
+        outcomes = [own.outcome for own in descents if own.outcome is not None]
+        best = min(outcomes, key=lambda own: own.merit, default=found)
+        return replace(best, kind="best-found") if best.beats(found, GAIN) else None
 
     def _descend_real(self, point: Floats, max_steps: int = FINAL_STEPS) -> Steps[Solution | None]:
         fixed = self.variables.stepped

@@ -118,5 +118,23 @@ def stepped_values(
     return values
 
 
+def strongest_lighter_neighbours(
+    problem: Differentiable, linearization: Linearization
+) -> list[Floats]:
+    """Returns a point for each size, with that size at the strongest of its lighter values."""
+    point = linearization.evaluation.points[0]
+    own_ratios = linearization.own_ratios() if linearization.own_ratios else None
+    neighbours = []
+    for column, catalogue in problem.variables.catalogues.items():
+        lighter = np.flatnonzero(catalogue < point[column])[::-1]
+        if not lighter.size:
+            continue
+        place = lighter[own_ratios[column][lighter].argmin()] if own_ratios else lighter[0]
+        neighbour = point.copy()
+        neighbour[column] = catalogue[place]
+        neighbours.append(neighbour)
+    return neighbours
+
+
 def watched_limits(linearization: Linearization) -> Ints:
     return linearization.worst_limits(WATCHED, MAX_SHARED_LIMITS)
