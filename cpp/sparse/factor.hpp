@@ -72,11 +72,15 @@ public:
         each_row_upwards([&](int row) { backward_row(row, x); });
     }
 
-    // K x = f, where f is zero above `first_row`.
-    template <class X> void solve(Sides<X, B> x, int first_row = 0) const {
+    template <class X> void forward(Sides<X, B> x, int first_row = 0) const {
         for (int row = first_row; row < pattern_->rows(); ++row) {
             forward_row(row, x);
         }
+    }
+
+    // K x = f, where f is zero above `first_row`.
+    template <class X> void solve(Sides<X, B> x, int first_row = 0) const {
+        forward(x, first_row);
         backward(x);
     }
 

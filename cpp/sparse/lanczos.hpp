@@ -1,0 +1,41 @@
+// The largest eigenvalues of a symmetric matrix, by block Lanczos with a vector in each lane.
+#pragma once
+
+#include "support/lanes.hpp"
+
+#include <functional>
+#include <vector>
+
+namespace apices {
+
+using Pack = std::vector<Wide>; // as many vectors as there are lanes
+
+// Replaces the vectors by their products with the matrix.
+using Multiply = std::function<void(Pack&)>;
+
+struct EigenRequest {
+    Index count;
+    // The share of its distance from the largest eigenvalue by which another one may be wrong. At
+    // 0, all of them are exact.
+    double slack;
+};
+
+struct Eigenpairs {
+    std::vector<double> values; // the largest first
+    std::vector<Vector> vectors;
+};
+
+// Returns the largest positive eigenvalues, each as often as it is repeated. There are fewer than
+// requested if the matrix has no more.
+Eigenpairs largest_eigenpairs(Index size, const Multiply& multiply, const EigenRequest& request);
+
+// One of the vectors of a pack.
+inline auto lane_of(Pack& pack, Index lane) {
+    using Lane = Eigen::Map<Vector, 0, Eigen::InnerStride<Wide::kWidth>>;
+    return Lane(reinterpret_cast<double*>(pack.data()) + lane, static_cast<Index>(pack.size()));
+}
+
+// Puts the vectors side by side. Lanes past the last one hold zeros.
+std::vector<Pack> packed(const std::vector<Vector>& vectors);
+
+} // namespace apices
