@@ -3,8 +3,17 @@
 #include "fem/mesh.hpp"
 #include "fem/truss.hpp"
 
+#include <tuple>
+
 namespace apices {
 namespace {
+
+using PencilFields =
+    std::tuple<MatrixView, MatrixView, MatrixView, MatrixView, MatrixView, MatrixView, MatrixView>;
+
+Pencils pencils_of(const PencilFields& fields) {
+    return std::apply([](const auto&... field) { return Pencils{field...}; }, fields);
+}
 
 // The types are local to the module, so that all builds can be loaded side by side.
 template <int D> void bind_truss(py::module_& module, const char* truss, const char* solution) {
@@ -12,7 +21,8 @@ template <int D> void bind_truss(py::module_& module, const char* truss, const c
         .def_property_readonly("responses", &TrussSolution<D>::responses)
         .def_property_readonly("utilization", &TrussSolution<D>::utilization)
         .def("adjoints", &TrussSolution<D>::adjoints, WithoutGil())
-        .def("gradients", &TrussSolution<D>::gradients, WithoutGil());
+        .def("gradients", &TrussSolution<D>::gradients, WithoutGil())
+        .def("sum_gradients", &TrussSolution<D>::sum_gradients, WithoutGil());
 
     py::class_<Truss<D>>(module, truss, py::module_local())
         .def(py::init([](const Matrix& coordinates, const IntMatrix& ends, const IntVector& group,
@@ -38,6 +48,19 @@ template <int D> void bind_truss(py::module_& module, const char* truss, const c
             [](const Truss<D>& t, const MatrixView& areas, const MatrixView& coordinates,
                const MatrixView& weight_factors) {
                 return t.solve({areas, coordinates, weight_factors});
+            },
+            WithoutGil())
+        .def(
+            "are_definite",
+            [](Truss<D>& t, const PencilFields& fields, int threads) {
+                return t.modes().are_definite(pencils_of(fields), threads);
+            },
+            WithoutGil())
+        .def(
+            "lowest_modes",
+            [](Truss<D>& t, const PencilFields& fields, Index count, double slack, bool shapes,
+               int threads) {
+                return t.modes().lowest(pencils_of(fields), {count, slack}, shapes, threads);
             },
             WithoutGil())
         .def("softest_motion", &Truss<D>::softest_motion, WithoutGil());

@@ -5,8 +5,7 @@
 #pragma once
 
 #include "fem/truss_arrays.hpp"
-#include "sparse/pattern.hpp"
-#include "support/lanes.hpp"
+#include "sparse/cholesky.hpp"
 
 #include <array>
 #include <vector>
@@ -76,13 +75,36 @@ inline std::vector<std::vector<HingeLink>> link_hinges(const std::vector<Hinge>&
     return links;
 }
 
+// The weight of each node's displacement in the joint's offset from the chord.
+template <class T> std::array<T, kHingeNodes> offset_weights(const std::array<T, 2>& length) {
+    const T whole = length[0] + length[1];
+    return {T{} - (length[1] / whole), T::all(1), T{} - (length[0] / whole)};
+}
+
+// Adds a hinge's spring to the row of one of its nodes. `axis` is that of its first bar.
+template <class T, int D>
+void add_hinge(const HingeLink& link, T stiffness, const std::array<T, kHingeNodes>& weight,
+               const std::array<T, D>& axis, Row<T, D>& row) {
+    const T own = stiffness * weight[link.corner];
+    each_entry<D>([&](int r, int c) {
+        const T across = own * (T::all(r == c ? 1 : 0) - (axis[r] * axis[c]));
+        row.diagonal[r][c] = madd(across, weight[link.corner], row.diagonal[r][c]);
+        for (int other = 0; other < kHingeNodes; ++other) {
+            if (link.slot[other] != HingeLink::kNoSlot) {
+                T& entry = row.minus_left[link.slot[other]][r][c];
+                entry = entry - (across * weight[other]);
+            }
+        }
+    });
+}
+
 // The spring of a hinge in the designs in the lanes of T.
 template <class T> struct HingeSpring {
     // `axial` is E A / L of each bar. It may be 0, for a bar that is removed.
-    HingeSpring(const Hinge& hinge, const std::array<T, 2>& length, const std::array<T, 2>& axial) {
-        const T before = length[0] / (length[0] + length[1]);
-        const T after = length[1] / (length[0] + length[1]);
-        weight = {T{} - after, T::all(1), T{} - before};
+    HingeSpring(const Hinge& hinge, const std::array<T, 2>& length, const std::array<T, 2>& axial)
+        : weight(offset_weights(length)) {
+        const T before = T{} - weight[2];
+        const T after = T{} - weight[0];
         const T factor = T::all(hinge.stiffness) / (before * after * before * after);
         const T sum = axial[0] + axial[1];
         for (int bar = 0; bar < 2; ++bar) {
@@ -92,8 +114,8 @@ template <class T> struct HingeSpring {
         stiffness = madd(by_axial[0], axial[0], by_axial[1] * axial[1]);
     }
 
-    std::array<T, kHingeNodes> weight{}; // of each node's displacement, in the joint's offset
-    std::array<T, 2> by_axial{};         // the derivatives of the stiffness
+    std::array<T, kHingeNodes> weight;
+    std::array<T, 2> by_axial{}; // the derivatives of the stiffness
     T stiffness{};
 };
 

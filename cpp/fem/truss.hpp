@@ -1,6 +1,7 @@
 // The truss kernel in D dimensions. Its methods may be called from several threads at once.
 #pragma once
 
+#include "fem/truss_modes.hpp"
 #include "fem/truss_solution.hpp"
 #include "support/parallel.hpp"
 
@@ -13,13 +14,10 @@ namespace apices {
 
 template <int D> class Truss {
 public:
-    explicit Truss(const TrussArrays& arrays) {
-        require(arrays.coordinates.cols() == D, "nodes have the wrong number of coordinates");
-        arrays.check();
-        layout_ = std::make_shared<const TrussLayout<D>>(arrays);
-    }
+    explicit Truss(const TrussArrays& arrays) : layout_(layout_of(arrays)), modes_(*layout_) {}
 
     [[nodiscard]] const Pattern& pattern() const { return layout_->pattern; }
+    TrussModes<D>& modes() { return modes_; }
 
     // A row for each design: its utilization and, with `envelopes`, the largest tensile stress of
     // each member and then the largest compressive one.
@@ -75,6 +73,12 @@ public:
     }
 
 private:
+    static std::shared_ptr<const TrussLayout<D>> layout_of(const TrussArrays& arrays) {
+        require(arrays.coordinates.cols() == D, "nodes have the wrong number of coordinates");
+        arrays.check();
+        return std::make_shared<const TrussLayout<D>>(arrays);
+    }
+
     void check(const TrussDesigns& designs) const {
         const auto& [areas, coordinates, weight_factors] = designs;
         require(areas.cols() == layout_->groups, "a design needs one area for each group");
@@ -128,6 +132,7 @@ private:
     }
 
     std::shared_ptr<const TrussLayout<D>> layout_;
+    TrussModes<D> modes_;
     Pool<Workspace<Single>> single_;
     Pool<Workspace<Wide>> wide_;
 };

@@ -205,17 +205,7 @@ private:
         const Hinge& hinge = layout_.hinges[link.hinge];
         const HingeSpring<T> spring = hinge_spring(hinge, axial);
         const auto axis = shape(layout_.bars[hinge.bar[0]]).axis;
-        const T own = spring.stiffness * spring.weight[link.corner];
-        each_entry<D>([&](int r, int c) {
-            const T across = own * (T::all(r == c ? 1 : 0) - (axis[r] * axis[c]));
-            row.diagonal[r][c] = madd(across, spring.weight[link.corner], row.diagonal[r][c]);
-            for (int other = 0; other < kHingeNodes; ++other) {
-                if (link.slot[other] != HingeLink::kNoSlot) {
-                    T& entry = row.minus_left[link.slot[other]][r][c];
-                    entry = entry - (across * spring.weight[other]);
-                }
-            }
-        });
+        add_hinge<T, D>(link, spring.stiffness, spring.weight, axis, row);
     }
 
     void load(int row) {

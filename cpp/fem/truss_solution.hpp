@@ -4,6 +4,7 @@
 #include "fem/truss_analysis.hpp"
 
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace apices {
@@ -41,7 +42,6 @@ public:
                 "a response is out of range");
         Matrix result(chosen.size(), layout_->groups);
         std::vector<Piece<Wide, D>> room;
-        std::vector<Wide> sums;
         for (Index first = 0; first < chosen.size();) {
             Index count = 1; // those that are solved together share their load case
             while (count < kAtOnce && first + count < chosen.size() &&
@@ -49,16 +49,7 @@ public:
                 ++count;
             }
             const Packs adjoint = solve(chosen.segment(first, count), room);
-            contract(adjoint, cases[first], sums);
-            for (Index group = 0; group < layout_->groups; ++group) {
-                for (Index pack = 0; pack < adjoint.count; ++pack) {
-                    std::array<double, Wide::kWidth> lanes{};
-                    sums[(group * adjoint.count) + pack].store(lanes.data());
-                    const Index done = pack * Wide::kWidth;
-                    std::copy_n(lanes.begin(), std::min<Index>(Wide::kWidth, count - done),
-                                result.col(group).begin() + first + done);
-                }
-            }
+            write_gradients(adjoint, cases[first], result.middleRows(first, count));
             first += count;
         }
         return result;
@@ -71,13 +62,30 @@ public:
         std::vector<Piece<Wide, D>> room;
         for (Index first = 0; first < chosen.size(); first += Wide::kWidth) {
             const Index count = std::min<Index>(Wide::kWidth, chosen.size() - first);
-            const Packs adjoint = solve(chosen.segment(first, count), room);
-            for (Index freedom = 0; freedom < result.cols(); ++freedom) {
-                scatter(adjoint[layout_->row_of[freedom / D]][0][freedom % D], result, first,
-                        freedom);
-            }
+            write_adjoints(solve(chosen.segment(first, count), room), result, first);
         }
         return result;
+    }
+
+    // Each row of `weights` stands for a weighted sum of the stresses in one case. Returns the
+    // derivatives of the sums by each group's area and, if they are wanted, their adjoints.
+    [[nodiscard]] std::pair<Matrix, Matrix>
+    sum_gradients(Index load_case, const MatrixView& weights, bool with_adjoints) const {
+        require(0 <= load_case && load_case < layout_->cases &&
+                    weights.cols() == layout_->members(),
+                "a sum of stresses needs a case, and a weight for each member");
+        Matrix gradients(weights.rows(), layout_->groups);
+        Matrix adjoints(with_adjoints ? weights.rows() : 0, layout_->freedoms());
+        std::vector<Piece<Wide, D>> room;
+        for (Index first = 0; first < weights.rows(); first += kAtOnce) {
+            const Index count = std::min(kAtOnce, weights.rows() - first);
+            const Packs adjoint = solve_sums(weights.middleRows(first, count), room);
+            write_gradients(adjoint, load_case, gradients.middleRows(first, count));
+            if (with_adjoints) {
+                write_adjoints(adjoint, adjoints, first);
+            }
+        }
+        return {std::move(gradients), std::move(adjoints)};
     }
 
 private:
@@ -87,12 +95,17 @@ private:
 
     [[nodiscard]] Index items() const { return layout_->members() + layout_->freedoms(); }
 
+    // Room for this many right-hand sides, with a last row for the nodes that are held.
+    Packs zeros(Index count, std::vector<Piece<Wide, D>>& room) const {
+        const Index packs = (count + Wide::kWidth - 1) / Wide::kWidth;
+        room.assign((layout_->rows() + 1) * packs, Piece<Wide, D>{});
+        return {room.data(), packs};
+    }
+
     // The adjoints of the chosen responses, one in each lane. They live in `room`.
     Packs solve(const Eigen::Ref<const IntVector>& chosen,
                 std::vector<Piece<Wide, D>>& room) const {
-        const Index packs = (chosen.size() + Wide::kWidth - 1) / Wide::kWidth;
-        room.assign((layout_->rows() + 1) * packs, Piece<Wide, D>{});
-        const Packs adjoint{room.data(), packs};
+        const Packs adjoint = zeros(chosen.size(), room);
         int first_row = layout_->rows();
         for (Index lane = 0; lane < chosen.size(); ++lane) {
             std::array<double, Wide::kWidth> mask{};
@@ -120,9 +133,52 @@ private:
         return adjoint;
     }
 
-    // Gives the sum of each group and pack.
-    void contract(Packs adjoint, Index load_case, std::vector<Wide>& sums) const {
-        sums.assign(layout_->groups * adjoint.count, Wide{});
+    // The same for weighted sums of the stresses.
+    Packs solve_sums(const MatrixView& weights, std::vector<Piece<Wide, D>>& room) const {
+        const Packs adjoint = zeros(weights.rows(), room);
+        for (const auto& bar : layout_->bars) {
+            const auto now = analysis_.shape(bar);
+            for (Index pack = 0; pack < adjoint.count; ++pack) {
+                const Wide weight = gather<Wide>(weights, pack * Wide::kWidth, bar.member);
+                Piece<Wide, D>& from = adjoint[bar.row[0]][pack];
+                Piece<Wide, D>& to = adjoint[bar.row[1]][pack];
+                each<D>([&](int axis) {
+                    const Wide pull = weight * widen<Wide>(now.stiffness * now.axis[axis]);
+                    from[axis] = from[axis] - pull;
+                    to[axis] = to[axis] + pull;
+                });
+            }
+        }
+        std::fill_n(adjoint[layout_->rows()], adjoint.count, Piece<Wide, D>{});
+        solver_.factor().solve(adjoint);
+        return adjoint;
+    }
+
+    void write_adjoints(Packs adjoint, Matrix& rows, Index first) const {
+        for (Index pack = 0; pack < adjoint.count; ++pack) {
+            for (Index freedom = 0; freedom < rows.cols(); ++freedom) {
+                const Wide value = adjoint[layout_->row_of[freedom / D]][pack][freedom % D];
+                scatter(value, rows, first + (pack * Wide::kWidth), freedom);
+            }
+        }
+    }
+
+    void write_gradients(Packs adjoint, Index load_case, Eigen::Ref<Matrix> rows) const {
+        const std::vector<Wide> sums = contract(adjoint, load_case);
+        for (Index group = 0; group < layout_->groups; ++group) {
+            for (Index pack = 0; pack < adjoint.count; ++pack) {
+                std::array<double, Wide::kWidth> lanes{};
+                sums[(group * adjoint.count) + pack].store(lanes.data());
+                const Index done = pack * Wide::kWidth;
+                std::copy_n(lanes.begin(), std::min<Index>(Wide::kWidth, rows.rows() - done),
+                            rows.col(group).begin() + done);
+            }
+        }
+    }
+
+    // Returns the sum of each group and pack.
+    [[nodiscard]] std::vector<Wide> contract(Packs adjoint, Index load_case) const {
+        std::vector<Wide> sums(layout_->groups * adjoint.count);
         for (const auto& bar : layout_->bars) {
             const auto now = analysis_.shape(bar);
             Piece<Wide, D> pull;
@@ -147,6 +203,7 @@ private:
         for (const Hinge& hinge : layout_->hinges) {
             contract_hinge(hinge, adjoint, load_case, sums);
         }
+        return sums;
     }
 
     // A hinge's stiffness grows with the areas of both its bars.

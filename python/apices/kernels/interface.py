@@ -35,6 +35,21 @@ class TrussArrays(NamedTuple):
     hinge_stiffness: Floats  # hinge: 3 (r / L)^2, where L is the length of both members
 
 
+class Pencils(NamedTuple):
+    """Eigenproblems K x = lambda B x, one in each row. An array with a single row serves them all.
+
+    For buckling, B is minus the geometric stiffness. For vibration, it is the mass.
+    """
+
+    spans: Floats  # member * axis
+    axial: Floats  # member: E A / L
+    hinges: Floats  # hinge: the stiffness of its spring
+    compression: Floats  # member: -N / L, which B has across the bar
+    bar_masses: Floats  # member: B has their consistent mass matrix
+    node_masses: Floats  # node
+    shifts: Floats  # one column, with a row for every problem
+
+
 UNMOVED: Floats = np.empty((0, 0))  # in place of the coordinates of each design
 BY_AREA: Floats = np.empty((0, 0))  # in place of the weight factors of each design
 
@@ -55,6 +70,11 @@ class TrussSolution(Protocol):
 
     def adjoints(self, items: Ints, /) -> Floats:
         """For each of these responses q'u, the v with K v = q."""
+
+    def sum_gradients(
+        self, case: int, weights: Floats, with_adjoints: bool, /
+    ) -> tuple[Floats, Floats]:
+        """The same two for weighted sums of the stresses in one case, one in each row."""
 
 
 class TrussKernel(Protocol):
@@ -78,6 +98,19 @@ class TrussKernel(Protocol):
     def solve(
         self, areas: Floats, coordinates: Floats, weight_factors: Floats, /
     ) -> TrussSolution: ...
+
+    def are_definite(self, pencils: Pencils, threads: int, /) -> Floats:
+        """1 for each problem that has no eigenvalue between 0 and its shift, and otherwise 0."""
+
+    def lowest_modes(
+        self, pencils: Pencils, count: int, slack: float, with_shapes: bool, threads: int, /
+    ) -> tuple[Floats, Floats]:
+        """The lowest positive eigenvalues by problem and mode, and a row for each one's shape.
+
+        Shapes have x'K x = 1. A mode that does not exist has an infinite eigenvalue, and a problem
+        that is not definite at its shift has NaN. The nearer the shift is to the lowest eigenvalue,
+        the sooner they are found. With some `slack`, only the modes near the lowest are exact.
+        """
 
     def softest_motion(
         self, present: Floats, motion: Floats, shift: float, iterations: int, /

@@ -34,7 +34,10 @@ class Hinges:
 
     def matrix(self, springs: Floats) -> Any:
         """Returns what the hinges add to the stiffness matrix."""
-        stiffness = (self._slopes(springs) * springs[self.bars]).sum(axis=1)
+        return self.matrix_of((self._slopes(springs) * springs[self.bars]).sum(axis=1))
+
+    def matrix_of(self, stiffness: Floats) -> Any:
+        """Returns the same, given the stiffness of each hinge."""
         return self.offsets.T @ self.offsets.multiply(stiffness.repeat(self.axes)[:, None])
 
     def work_slopes(self, springs: Floats, v: Floats, u: Floats) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from apices.kernels.interface import Floats, Ints, TrussArrays
+from apices.kernels.interface import Floats, Ints, Pencils, TrussArrays
+from apices.kernels.twins import modes
 from apices.kernels.twins.hinges import Hinges
 
 LOST_PIVOT = 1e-14  # a pivot this far below its diagonal entry is round-off
@@ -66,6 +67,15 @@ class Truss:
         scales[:, 2] *= (moved.length / self.length) ** 2
         moved.arrays = arrays._replace(stress_scale=scales)
         return Solution(moved, areas[0], factors, LINED_UP)
+
+    def are_definite(self, pencils: Pencils, threads: int) -> Floats:
+        return modes.are_definite(self.arrays, pencils)
+
+    def lowest_modes(
+        self, pencils: Pencils, count: int, slack: float, with_shapes: bool, threads: int
+    ) -> tuple[Floats, Floats]:
+        values, shapes = modes.lowest_modes(self.arrays, pencils, count)
+        return values, shapes if with_shapes else shapes[:0]
 
     def softest_motion(
         self, present: Floats, motion: Floats, shift: float, iterations: int
@@ -142,8 +152,18 @@ class Solution:
         return self.deflect(of_any[items].toarray())
 
     def gradients(self, cases: Ints, items: Ints) -> Floats:
+        return self._gradients(cases, self.adjoints(items))
+
+    def sum_gradients(
+        self, case: int, weights: Floats, with_adjoints: bool
+    ) -> tuple[Floats, Floats]:
+        adjoints = self.deflect((weights * self.truss.stiffness) @ self.truss.compatibility)
+        gradients = self._gradients(np.full(len(weights), case), adjoints)
+        return gradients, adjoints if with_adjoints else adjoints[:0]
+
+    def _gradients(self, cases: Ints, adjoints: Floats) -> Floats:
         """For a response q'u the derivatives are v'(df/dA - dK/dA u), with K v = q."""
-        truss, adjoints = self.truss, self.adjoints(items)
+        truss = self.truss
         by_member = -(truss.compatibility @ adjoints.T).T * self.stresses[cases]
         for case, weights in enumerate(truss.weights):
             by_member[cases == case] += (
