@@ -14,7 +14,7 @@ from apices.errors import InputError, ModelWarning, quoted, suggestion
 from apices.model import fields
 from apices.model.document import KEYS
 from apices.model.records import GROUP, RIVALS, UNITS
-from apices.model.units import are_same
+from apices.model.units import BASE, are_same
 
 Source = str | os.PathLike[str]
 Overlay = Source | Mapping[str, Any] | None
@@ -75,7 +75,7 @@ def _units(document: Mapping[str, Any]) -> dict[str, Any]:
 def _overlaid(document: Mapping[str, Any], overlay: Overlay) -> dict[str, Any]:
     extra = _overlay(overlay, own := _units(document))
     for kind, unit in _units(extra).items():
-        if kind != "gravity" and not are_same(str(own.get(kind, unit)), str(unit)):
+        if kind in BASE and not are_same(str(own.get(kind, unit)), str(unit)):
             raise InputError(
                 f"the overlay's unit of {kind} is {unit}, but the model's is {own[kind]}."
             )

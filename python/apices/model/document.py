@@ -7,7 +7,7 @@ from typing import Any
 
 from apices.core.arguments import real_number
 from apices.errors import InputError, ModelWarning, quoted, some
-from apices.model import fields
+from apices.model import fields, frequencies
 from apices.model.fields import AXES, Labels, stored
 from apices.model.keys import Key, Keys, keys_of
 from apices.model.records import (
@@ -26,8 +26,9 @@ FORMAT = 1
 MAX_MEMBERS = 1_000_000
 MAX_CASES = 1_000
 
+OF_STRENGTH = ["code", "buckling", *keys_of(StressLimits)]
 SHAPE_KEYS = ["name", "nodes", "axis", "moves", "bounds"]
-TABLES = ["nodes", "members", "supports", "loads"]
+TABLES = ["nodes", "members", "supports", "loads", "masses"]
 KEYS = [
     "format",
     "name",
@@ -54,10 +55,13 @@ def checked(document: object) -> Document:
             f"format is {quoted(version)}, but this version of apices reads format {FORMAT}."
         )
     given = fields.table(document, "the model", KEYS)
-    _require_structure_and_loads(given)
+    _require_structure(given)
 
     tables = _Tables(given["nodes"], given["members"])
-    limits = LIMITS | {"displacement_at": Key(tables.node_axes)}
+    limits = LIMITS | {
+        "displacement_at": Key(tables.node_axes),
+        "frequencies": Key(frequencies.read_limits),
+    }
     clean: Document = {
         "format": FORMAT,
         "name": fields.label(given.get("name") or "truss", "name"),
@@ -74,8 +78,11 @@ def checked(document: object) -> Document:
         "members": tables.members,
         "supports": tables.node_axes(given.get("supports", []), "supports"),
         "loads": tables.loads(given.get("loads", [])),
+        "masses": tables.masses(given.get("masses", [])),
     }
     cases = [*(row[0] for row in clean["loads"]), *clean["gravity"]]
+    if not cases:
+        _check_unloaded(clean)
     clean["combinations"] = _combinations(given.get("combinations", {}), cases)
     if len({*cases, *clean["combinations"]}) > MAX_CASES:
         raise InputError(f"the model has more load cases than the limit of {MAX_CASES:,}.")
@@ -93,15 +100,27 @@ def moves_of(variable: Document) -> list[list[Any]]:
     return [[node, variable["axis"], 1.0] for node in variable["nodes"]]
 
 
-def _require_structure_and_loads(given: Document) -> None:
+def _require_structure(given: Document) -> None:
     for key in ("nodes", "members"):
         rows = fields.sequence(given.get(key, []), key)
         if not rows:
             raise InputError(f"the model has no {key}.")
         if len(rows) > MAX_MEMBERS:
             raise InputError(f"the model has more {key} than the limit of {MAX_MEMBERS:,}.")
-    if not fields.sequence(given.get("loads", []), "loads") and not given.get("gravity"):
+
+
+def _check_unloaded(clean: Document) -> None:
+    """A model without loads can only vibrate."""
+    limits = clean["limits"]
+    if not (clean["masses"] or limits.get("frequencies") or "inertia" in clean["units"]):
         raise InputError("the model has no loads.")
+    on_loads = ["displacement", *OF_STRENGTH]
+    idle = [
+        key for key in on_loads if any(key in own for own in (limits, *clean["groups"].values()))
+    ]
+    if idle:
+        message = f"limits: the model has no loads, so these check nothing: {some(idle)}."
+        warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 def _check_limits(limits: Document, groups: Iterable[Document]) -> None:
@@ -129,9 +148,8 @@ def _check_cases(clean: Document, cases: list[str]) -> None:
     if service and "displacement" not in limits:
         message = f"limits: no displacement is limited, so nothing is checked in {some(service)}."
         warnings.warn(message, ModelWarning, stacklevel=2)
-    of_strength = {"code", *keys_of(StressLimits)}
-    limits_strength = any(of_strength & own.keys() for own in (limits, *clean["groups"].values()))
-    if limits_strength and set(combinations or cases) <= set(service):
+    limits_strength = any(own.keys() & OF_STRENGTH for own in (limits, *clean["groups"].values()))
+    if limits_strength and cases and set(combinations or cases) <= set(service):
         kind = "combination" if combinations else "load case"
         raise InputError(
             f"limits: service names every {kind}, which leaves none to check the members' "
@@ -243,6 +261,12 @@ class _Tables:
         return [
             [fields.label(case, place), self._node(node, place), *self._vector(force, place)]
             for place, (case, node, *force) in fields.rows(value, "loads", columns)
+        ]
+
+    def masses(self, value: object) -> list[list[Any]]:
+        return [
+            [self._node(node, place), real_number(mass, f"{place}: the mass", 0, 1e100)]
+            for place, (node, mass) in fields.rows(value, "masses", ["node", "mass"])
         ]
 
     def gravity(self, value: object) -> Document:

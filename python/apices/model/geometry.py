@@ -25,7 +25,7 @@ def held_freedoms(model: Model) -> Bools:
     used = np.isin(np.arange(len(model.nodes)), model.ends)
     held = model.supported | ~used[:, None]
     _check_unused_nodes(model, used)
-    pulls = np.abs(model.gravity).max(axis=0)
+    pulls = np.abs(model.gravity).max(axis=0, initial=0)
     for axis in _flat_axes(model):
         if not held[:, axis].all():
             _refuse_loads_along(model, axis, held)

@@ -11,13 +11,13 @@ import numpy as np
 from apices.core.arguments import require_memory
 from apices.errors import InputError, ModelWarning
 from apices.kernels.interface import Bools, Floats, Ints
-from apices.model import geometry, units
+from apices.model import frequencies, geometry, units
 from apices.model.document import Document, checked, moves_of
 from apices.model.fields import AXES
 from apices.model.followers import Followers
 from apices.model.groups import read_groups, record
 from apices.model.joints import Joints
-from apices.model.records import Limits, Move, PartialFactors, ShapeVariable
+from apices.model.records import FrequencyLimit, Limits, Move, PartialFactors, ShapeVariable
 
 BYTES_PER_FREEDOM_AND_CASE = 200  # of the arrays that one analysis makes
 GRAVITY_TOLERANCE = 0.01  # between a given weight of a unit of mass and the usual one
@@ -43,10 +43,29 @@ class Model:
         if self.followers.nodes.size:
             self._straighten()
         self._read_materials()
+        if self.frequency_limits:
+            frequencies.require_modes(self, self.limited_modes, "limits: frequencies")
 
     @property
     def dimensions(self) -> int:
         return int(self.coordinates.shape[1])
+
+    @property
+    def limited_modes(self) -> int:
+        """The highest mode whose frequency is limited, or 0."""
+        return max((limit.mode for limit in self.frequency_limits), default=0)
+
+    @cached_property
+    def inertia_of_unit_mass(self) -> float:
+        inertia = units.inertia_of_unit_mass(self.units)
+        given = self.units.get("inertia", inertia)
+        if abs(inertia / given - 1) > GRAVITY_TOLERANCE:
+            message = (
+                f"A unit of mass has an inertia of {given:g}, but of {inertia:g} by the units, "
+                "from which the frequencies follow."
+            )
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return inertia
 
     @cached_property
     def moving_members(self) -> Ints:
@@ -109,6 +128,9 @@ class Model:
         self.group: Ints = np.array([group_index[row[3]] for row in members], dtype=np.int32)
         self._set_coordinates(np.array([row[1:] for row in nodes]))
         self.supported = self._freedoms(self.document.get("supports", []))
+        self.masses: Floats = np.zeros(len(nodes))
+        for node, mass in self.document.get("masses", []):
+            self.masses[self.node_index[node]] += mass
 
     def _set_coordinates(self, coordinates: Floats) -> None:
         self.coordinates = coordinates
@@ -154,6 +176,9 @@ class Model:
     def _read_limits(self) -> None:
         limits = self.document.get("limits", {})
         self.limits = record(Limits, limits)
+        if self.limits.code and self.limits.buckling is None:
+            self.limits = replace(self.limits, buckling=1.0)
+        self.frequency_limits = [FrequencyLimit(*row) for row in limits.get("frequencies", [])]
         self.partial_factors = record(PartialFactors, limits)
         self.watched: Bools = np.ones_like(self.supported)  # by the limit on displacement
         if "displacement_at" in limits:

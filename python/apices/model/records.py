@@ -1,5 +1,6 @@
 """The typed records of a model. Each field is a key of the model file, and None if not given."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -37,6 +38,7 @@ class Units:
     force: str | None = key(TEXT)
     mass: str | None = key(TEXT)
     gravity: float | None = key(positive())  # the weight of a unit of mass
+    inertia: float | None = key(positive())  # the force that accelerates it by 1 length / s^2
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ class Limits:
     displacement: float | None = key(positive("length"))
     service: Sequence[str] | None = key(NAMES)  # the cases in which movement is limited
     code: str | None = key(one_of(*CODES))
+    buckling: float | None = key(not_negative())  # the least factor of the whole structure
     max_sections: int | None = key(Key(whole_number))  # that differ from each other
 
 
@@ -128,6 +131,14 @@ class SectionRow:
     flat_width: float | None = key(positive("length"))
     diameter: float | None = key(positive("length"))
     thickness: float | None = key(positive("length"))
+
+
+class FrequencyLimit(NamedTuple):
+    """The range of one natural frequency, in hertz. Modes count from 1."""
+
+    mode: int
+    least: float
+    most: float = math.inf
 
 
 class Move(NamedTuple):

@@ -23,6 +23,7 @@ AISC = {
     "aisc-rectangular-hss": ("HSS", "box"),
 }
 AISC_WEIGHT_PER_AREA = 490 / 144  # lb/ft for each square inch
+LEAST_PARALLEL_RADIUS = 1.2  # over the least radius; no rolled angle has less
 EQUAL_LEGS = 0.95  # from this ratio, legs that are worked out from an area count as equal
 
 
@@ -40,6 +41,12 @@ class Section:
     flat_width: float | None = None  # of an angle's longer leg
     short_width: float | None = None  # an angle's shorter leg
     weight_factor: float = 1.0  # its weight over that of its area
+
+    @property
+    def least_parallel_radius(self) -> float:
+        """`radius_parallel`, or else the least that it can be."""
+        factor = LEAST_PARALLEL_RADIUS if self.shape == "angle" else 1
+        return self.radius_parallel or factor * self.radius
 
     @property
     def wall_slenderness(self) -> float | None:

@@ -3,6 +3,7 @@ converting."""
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from apices.errors import InputError, quoted
 
@@ -49,6 +50,7 @@ LOOKALIKES = {"mN", "mPa", "Mm"}
 QUANTITIES = {
     "length": {"length": 1},
     "force": {"force": 1},
+    "mass": {"mass": 1},
     "area": {"length": 2},
     "stress": {"force": 1, "length": -2},
     "density": {"mass": 1, "length": -3},
@@ -77,6 +79,23 @@ def model_size(units: Mapping[str, object], kind: str, purpose: str) -> float:
 def weight_of_unit_mass(units: Mapping[str, object]) -> float:
     mass, force = (model_size(units, kind, "self-weight") for kind in ("mass", "force"))
     return STANDARD_GRAVITY * mass / force
+
+
+def inertia_of_unit_mass(units: Mapping[str, Any]) -> float:
+    """Returns the force that accelerates a unit of mass by a unit of length per second squared."""
+    length, force, mass = (base_size(kind, units.get(kind, "")) for kind in BASE)
+    if length and force and mass:
+        return mass * length / force
+    if "inertia" in units:
+        return float(units["inertia"])
+    if length and "gravity" in units:
+        return float(units["gravity"]) * length / STANDARD_GRAVITY
+    unknown = [kind for kind in BASE if not base_size(kind, units.get(kind, ""))]
+    wanted = "; ".join(f"{kind} as one of {', '.join(BASE[kind])}" for kind in unknown)
+    raise InputError(
+        f"units: a frequency in hertz needs the model's units. Add {wanted}. If the units are "
+        "consistent, as N, mm and t are, `inertia = 1` will do."
+    )
 
 
 def parts_of(unit: str, quantity: str) -> dict[str, str] | None:
