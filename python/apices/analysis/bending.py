@@ -39,8 +39,10 @@ class LoadsAcross:
         self.members = np.unique(self._hinges.bars[may_bend])
 
         # Self-weight has no known size, so beside it no load is a large share.
-        all_load = np.linalg.norm(model.loads[model.checked_cases], axis=2).sum(axis=1).max()
-        self._small_force = np.inf if model.gravity.any() else SHARE_OF_ALL_LOAD * all_load
+        all_load = np.linalg.norm(model.loads[model.checked_cases], axis=2).sum(axis=1)
+        self._small_force = SHARE_OF_ALL_LOAD * all_load.max(initial=0)
+        if model.gravity.any():
+            self._small_force = np.inf
 
     def moments(self, spans: Floats) -> Floats:
         """Returns the largest moment in each member, for the design in each row."""
@@ -107,8 +109,8 @@ def _loads_passed_on(model: Model) -> Floats:
     stiffness, while the needed part stays, so two solutions tell them apart.
     """
     joints = model.joints.hinges.joints
-    if not joints.size:
-        return np.zeros((len(model.checked_cases), 0))
+    if not joints.size or not model.cases:
+        return np.zeros((len(model.checked_cases), len(joints)))
     structure = Structure.of_areas(model, np.ones(len(model.groups)), weightless=True)
     forces = []
     for slenderness in (SLENDERNESS, SOFTER * SLENDERNESS):

@@ -9,38 +9,55 @@ import numpy as np
 from apices.analysis.structure import Structure
 from apices.kernels.interface import Floats
 
-# A spring's I is A r^2, where r is the length of its two bars over this. It is usual for bracing,
-# and serves every section: the springs are so soft that the forces hardly depend on them.
+# A spring's I is A r^2, where r is the length of its two bars over this. It is usual for bracing.
+# In statics it serves every section: the springs are so soft that the forces hardly depend on them.
 SLENDERNESS = 150.0
 
 
 class HingeSprings:
-    """The springs of the first design of a structure. Motions are arrays by row, node and axis."""
+    """The springs of a structure. Motions are arrays by row, node and axis, of its first design."""
 
-    def __init__(self, structure: Structure, slenderness: float, axial: Floats | None = None):
-        """`axial` replaces the stiffness E A / L of each member."""
+    def __init__(
+        self,
+        structure: Structure,
+        slenderness: float = SLENDERNESS,
+        axial: Floats | None = None,
+        radii: Floats | None = None,
+    ) -> None:
+        """`axial` replaces the stiffness E A / L of each member.
+
+        `radii` has the radius of gyration by design and group. Where it is NaN, the slenderness
+        gives it.
+        """
         model = structure.model
         self._bars = model.joints.hinges.bars
         self._nodes = model.joints.hinges.nodes
-        self._lengths = structure.lengths[0, self._bars]
+        lengths = structure.lengths[:, self._bars]
+        whole = lengths.sum(axis=2, keepdims=True)
+        before, after = np.moveaxis(lengths / whole, 2, 0)
+        self._lengths = lengths[0]
         self._axes = structure.spans[0, self._bars] / self._lengths[:, :, None]
-        before, after = (self._lengths / self._lengths.sum(axis=1, keepdims=True)).T
-        self._weights = np.column_stack([-after, np.ones_like(after), -before])
+        self._weights = np.column_stack([-after[0], np.ones_like(after[0]), -before[0]])
 
+        known = np.full(lengths.shape, np.nan)
+        if radii is not None:
+            known = radii[:, model.group[self._bars]]
+        self._has_radius = np.isfinite(known[0])
         if axial is None:
-            axial = model.modulus * structure.member_areas[0] / structure.lengths[0]
-        own = axial[self._bars]
-        total = own.sum(axis=1, keepdims=True)
-        self._flexibility_shares = own[:, ::-1] / np.where(total > 0, total, 1)
-        in_series = own[:, 0] * self._flexibility_shares[:, 0]
-        self.stiffness = stiffness_factor(slenderness) * in_series / (before * after) ** 2
+            axial = model.modulus * structure.member_areas / structure.lengths
+        own = np.atleast_2d(axial)[:, self._bars]
+        own = own * np.where(np.isnan(known), 1 / slenderness, known / whole) ** 2
+        total = own.sum(axis=2, keepdims=True)
+        shares = own[:, :, ::-1] / np.where(total > 0, total, 1)
+        self._flexibility_shares = shares[0]
+        self.stiffness = 3 * own[:, :, 0] * shares[:, :, 0] / (before * after) ** 2  # by design
 
     def offsets(self, motions: Floats) -> Floats:
         """Returns how far each joint leaves its chord, across the member."""
         return self._across(self._relative(motions))
 
     def forces(self, motions: Floats) -> Floats:
-        return self.stiffness[:, None] * self.offsets(motions)
+        return self.stiffness[0, :, None] * self.offsets(motions)
 
     def nodal_forces(self, motions: Floats) -> Floats:
         """Returns the loads on the nodes that the springs resist."""
@@ -49,13 +66,22 @@ class HingeSprings:
         np.add.at(total.swapaxes(0, 1), self._nodes, np.moveaxis(by_corner, 0, 2))
         return total
 
-    def subtract_work_slopes(self, by_span: Floats, v: Floats, u: Floats) -> None:
-        """Subtracts the derivatives of the springs' share of v'K u by the span of each member."""
+    def work_by_member(self, u: Floats, members: int) -> Floats:
+        """Returns the derivatives of the springs' share of u'K u by log(I) of each member."""
+        work = (self.forces(u) * self.offsets(u)).sum(axis=2)
+        by_member = np.zeros((members, len(u)))
+        np.add.at(by_member, self._bars, self._flexibility_shares[:, :, None] * work.T[:, None])
+        return by_member.T
+
+    def add_work_slopes(self, by_span: Floats, v: Floats, u: Floats) -> None:
+        """Adds the derivatives of the springs' share of v'K u by the span of each member."""
         whole = self._lengths.sum(axis=1, keepdims=True)
         offset_u, offset_v = self.offsets(u), self.offsets(v)
 
         # The lengths set the stiffness, and the point of the chord from which the offset counts.
-        log_stiffness_by_length = 4 / whole - (2 + self._flexibility_shares) / self._lengths
+        shares = self._flexibility_shares
+        with_radius = (shares * self._has_radius).sum(axis=1, keepdims=True)
+        log_stiffness_by_length = (4 - 2 * with_radius) / whole - (2 + shares) / self._lengths
         share_by_length = self._lengths[:, ::-1] * [1, -1] / whole**2
         start, _, end = self._nodes.T
         by_share = _dot(v[:, start] - v[:, end], offset_u) + _dot(u[:, start] - u[:, end], offset_v)
@@ -68,8 +94,8 @@ class HingeSprings:
             _dot(self._relative(u), axis) * offset_v + _dot(self._relative(v), axis) * offset_u
         )
         slopes[:, :, 0] -= turning / self._lengths[:, :1]
-        slopes *= self.stiffness[:, None, None]
-        np.subtract.at(by_span.swapaxes(0, 1), self._bars, np.moveaxis(slopes, 0, 2))
+        slopes *= self.stiffness[0, :, None, None]
+        np.add.at(by_span.swapaxes(0, 1), self._bars, np.moveaxis(slopes, 0, 2))
 
     def _relative(self, motions: Floats) -> Floats:
         return np.asarray((motions[:, self._nodes] * self._weights[:, :, None]).sum(axis=2))

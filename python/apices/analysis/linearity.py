@@ -11,6 +11,8 @@ MAX_IMBALANCE = 0.1  # at a node of the deformed structure, as a share of the ca
 
 def large_movement(response: StaticResponse) -> str | None:
     """Returns a sentence that says where the movements are too large, if they are."""
+    if not response.cases.size:
+        return None
     finding = _distorted_member(response) or _unbalanced_node(response)
     if finding is None:
         return None

@@ -85,6 +85,9 @@ class Mechanisms:
                 f"load case {model.cases[case]!r} acts on node "
                 f"{model.nodes[node]!r}, where no member is left."
             )
+        bare = self._stranded_masses(present)
+        if bare.size:
+            raise InputError(f"node {model.nodes[bare[0]]!r} has a mass, but no member is left.")
 
     def _nearly_free_motion(self, present: Bools, motion: Floats) -> Floats | None:
         """Returns a motion that turns the members far more than it strains them, if there is one.
@@ -124,9 +127,19 @@ class Mechanisms:
         is_loaded = (self.model.loads * ~self.model.held).any(axis=2)
         return np.argwhere(self.bare_nodes(present) & is_loaded)
 
+    def _stranded_masses(self, present: Bools) -> Ints:
+        """Returns the nodes without a member whose mass the limits on frequencies count on."""
+        model = self.model
+        if not model.frequency_limits:
+            return np.empty(0, dtype=int)
+        return np.flatnonzero(
+            self.bare_nodes(present) & (model.masses > 0) & ~model.held.all(axis=1)
+        )
+
     def _test(self, flags: bytes) -> bool:
         present = np.frombuffer(flags, dtype=bool)
-        return self._stranded_loads(present).size > 0 or self.motion(present) is not None
+        is_stranded = self._stranded_loads(present).size or self._stranded_masses(present).size
+        return bool(is_stranded) or self.motion(present) is not None
 
 
 def elongations(model: Model, motion: Floats) -> Floats:

@@ -1,46 +1,58 @@
-"""The derivatives of static responses by the shape variables.
+"""The derivatives of responses by the shape variables.
 
-A response is q'u, where K u = f. With the adjoint v of K v = q, its derivative is
-dq'u + v'df - v'dK u. Each term is first found by the span of each member.
+A static response is q'u, where K u = f. With the adjoint v of K v = q, its derivative is
+dq'u + v'df - v'dK u. Each term is first found by the span of each member, as an array by row,
+member and axis. Motions are arrays by row, node and axis.
 """
 
 import numpy as np
 
-from apices.analysis.hinges import SLENDERNESS, HingeSprings
+from apices.analysis.hinges import HingeSprings
 from apices.analysis.structure import Structure
 from apices.kernels.interface import Floats, Ints
 
 
-def shape_gradients(
-    structure: Structure, displacements: Floats, adjoints: Floats, items: Ints, gravity: Floats
+def stiffness_slopes(
+    structure: Structure, hinges: HingeSprings | None, v: Floats, u: Floats
 ) -> Floats:
-    """Returns a row of derivatives for each item. Each array has a row for each item too."""
-    model = structure.model
-    by_node = (len(items), *model.coordinates.shape)
-    u = displacements.reshape(by_node)
-    v = adjoints.reshape(by_node)
-    start, end = model.ends.T
-    length = structure.lengths[0, :, None]
-    axis = structure.spans[0] / length
+    """Returns the derivatives of v'K u. A bar adds E A e(v) e(u) / L, where e is its elongation."""
+    axis = structure.axes
+    du, eu = relative_motions(structure, u)
+    dv, ev = relative_motions(structure, v)
+    stiffness = structure.model.modulus[:, None] / structure.lengths[0, :, None] ** 2
     area = structure.member_areas[0, :, None]
+    by_span = area * stiffness * (dv * eu + du * ev - 3 * axis * eu * ev)
+    if hinges is not None:
+        hinges.add_work_slopes(by_span, v, u)
+    return np.asarray(by_span)
 
-    # A bar adds E A e(v) e(u) / L to v'K u, where e is its elongation.
-    du = u[:, end] - u[:, start]
-    dv = v[:, end] - v[:, start]
-    eu = (du * axis).sum(axis=2, keepdims=True)
-    ev = (dv * axis).sum(axis=2, keepdims=True)
-    stiffness = model.modulus[:, None] / length**2
-    by_span = -area * stiffness * (dv * eu + du * ev - 3 * axis * eu * ev)
 
-    if len(model.joints.hinges):
-        HingeSprings(structure, SLENDERNESS).subtract_work_slopes(by_span, v, u)
-
-    # A bar's weight grows with its length.
+def weight_slopes(structure: Structure, v: Floats, gravity: Floats) -> Floats:
+    """Returns the derivatives of v'f, as a bar's weight grows with its length."""
+    start, end = structure.model.ends.T
     lift = np.einsum("rma,ra->rm", v[:, start] + v[:, end], gravity)
-    by_span += (lift * structure.end_weights / structure.lengths)[:, :, None] * axis
+    return (lift * structure.end_weights / structure.lengths)[:, :, None] * structure.axes
 
-    # A stress is E e(u) / L, so it depends on its own member's span too.
-    rows = np.flatnonzero(items < len(model.members))
-    own = items[rows]
-    by_span[rows, own] += stiffness[own] * (du[rows, own] - 2 * axis[own] * eu[rows, own])
-    return np.asarray(by_span.reshape(len(items), model.spans.size) @ structure.span_slopes)
+
+def stress_slopes(structure: Structure, members: Ints, relative: Floats) -> Floats:
+    """Returns the derivatives of E e(u) / L by each member's own span, with u held.
+
+    `relative` has a row for each of the members: how its second node moves against its first.
+    """
+    axis = structure.axes[members]
+    elongation = (relative * axis).sum(axis=1, keepdims=True)
+    stiffness = structure.model.modulus[members, None] / structure.lengths[0, members, None] ** 2
+    return np.asarray(stiffness * (relative - 2 * axis * elongation))
+
+
+def relative_motions(structure: Structure, motions: Floats) -> tuple[Floats, Floats]:
+    """Returns how each member's second node moves against its first, and its elongation."""
+    start, end = structure.model.ends.T
+    relative = motions.take(end, axis=1) - motions.take(start, axis=1)
+    return relative, np.einsum("rma,ma->rm", relative, structure.axes)[:, :, None]
+
+
+def by_shape(structure: Structure, by_span: Floats) -> Floats:
+    """Turns derivatives by the spans into a row of those by the shape variables."""
+    rows = by_span.reshape(len(by_span), structure.model.spans.size)
+    return np.asarray(rows @ structure.span_slopes)

@@ -1,13 +1,14 @@
 """Linear statics: the responses of a structure to its load cases, and their derivatives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from apices import kernels
 from apices.analysis.hinges import SLENDERNESS, HingeSprings, stiffness_factor
-from apices.analysis.sensitivities import shape_gradients
+from apices.analysis.modes import BucklingModes, ModalSolver, Modes
+from apices.analysis.sensitivities import by_shape, stiffness_slopes, stress_slopes, weight_slopes
 from apices.analysis.structure import Structure
 from apices.core.arguments import require_memory, thread_count
 from apices.errors import InputError
@@ -46,9 +47,14 @@ class Response:
     the arrays of the structure.
     """
 
+    solver: "StaticSolver"
     structure: Structure
     stresses: Floats  # ..., member
     displacements: Floats  # case, freedom; empty for a batch
+
+    # The checks that need these add them.
+    buckling: BucklingModes | None = field(default=None, kw_only=True)
+    vibration: Modes | None = field(default=None, kw_only=True)
 
     @property
     def forces(self) -> Floats:
@@ -62,8 +68,12 @@ class StaticResponse(Response):
     An item is a member, whose stress is meant, or the number of members plus a freedom.
     """
 
-    cases: Ints  # of the model
     solution: TrussSolution
+
+    @property
+    def cases(self) -> Ints:
+        """The model's number for the case of each row."""
+        return self.solver.cases
 
     @property
     def is_singular(self) -> bool:
@@ -84,11 +94,22 @@ class StaticResponse(Response):
         by_area *= self.structure.areas
         if self.structure.moved is None:
             return by_area
-        gravity = self.structure.model.gravity[self.cases[cases]]
-        displacements = self.displacements[cases]
-        adjoints = self.solution.adjoints(items)
-        by_shape = shape_gradients(self.structure, displacements, adjoints, items, gravity)
-        return np.hstack([by_area, by_shape])
+        by_span = self._span_slopes(cases, self.solution.adjoints(items))
+        rows = np.flatnonzero(items < len(self.structure.model.members))
+        by_span[rows, items[rows]] += self._stress_slopes(cases[rows], items[rows])
+        return np.hstack([by_area, by_shape(self.structure, by_span)])
+
+    def sum_gradients(self, case: int, weights: Floats) -> Floats:
+        """Returns the same for weighted sums of the stresses in one case, one in each row."""
+        has_moved = self.structure.moved is not None
+        by_area, adjoints = self.solution.sum_gradients(case, weights, has_moved)
+        by_area *= self.structure.areas
+        if not has_moved:
+            return by_area
+        members = np.arange(weights.shape[1])
+        by_span = self._span_slopes(np.array([case]), adjoints)
+        by_span += weights[:, :, None] * self._stress_slopes(np.full_like(members, case), members)
+        return np.hstack([by_area, by_shape(self.structure, by_span)])
 
     def unbalanced_forces(self) -> Floats:
         """Returns what the members resist beyond the loads, by case, node and axis.
@@ -96,10 +117,23 @@ class StaticResponse(Response):
         At a support that is the reaction. Anywhere else it is the error of the solution.
         """
         structure = self.structure
-        axes = structure.spans[0] / structure.lengths[0, :, None]
-        resisted = nodal_forces(structure.model, self.forces[:, :, None] * axes)
-        resisted += HingeSprings(structure, SLENDERNESS).nodal_forces(self.motions)
+        resisted = nodal_forces(structure.model, self.forces[:, :, None] * structure.axes)
+        resisted += HingeSprings(structure).nodal_forces(self.motions)
         return resisted - structure.loads(self.cases)
+
+    def _span_slopes(self, cases: Ints, adjoints: Floats) -> Floats:
+        """Returns the derivatives of v'(f - K u), with a case for each adjoint or one for all."""
+        structure, model = self.structure, self.structure.model
+        v = adjoints.reshape(len(adjoints), *model.coordinates.shape)
+        hinges = HingeSprings(structure) if len(model.joints.hinges) else None
+        gravity = np.broadcast_to(model.gravity[self.cases[cases]], (len(v), model.dimensions))
+        of_stiffness = stiffness_slopes(structure, hinges, v, self.motions[cases])
+        return weight_slopes(structure, v, gravity) - of_stiffness
+
+    def _stress_slopes(self, cases: Ints, members: Ints) -> Floats:
+        start, end = self.structure.model.ends[members].T
+        relative = self.motions[cases, end] - self.motions[cases, start]
+        return stress_slopes(self.structure, members, relative)
 
 
 class StaticSolver:
@@ -122,7 +156,7 @@ class StaticSolver:
             group=model.group,
             modulus=model.modulus,
             held=model.held,
-            loads=model.loads.reshape(len(model.cases), -1)[cases],
+            loads=model.loads.reshape(len(model.cases), model.coordinates.size)[cases],
             stress_scale=limits.stress_scale,
             displacement_scale=limits.displacement_scale,
             unit_weight=model.unit_weight,
@@ -132,6 +166,7 @@ class StaticSolver:
             hinge_stiffness=np.full(len(model.joints.hinges), stiffness_factor(slenderness)),
         )
         self.kernel = _kernel_for(self.arrays)
+        self.modal = ModalSolver(model, self.kernel)
         # About the number of block products that one design takes.
         self.work = getattr(self.kernel, "products", 0) + len(model.members)
 
@@ -140,7 +175,7 @@ class StaticSolver:
         members = len(self.model.members)
         responses = solution.responses
         stresses, displacements = responses[:, :members], responses[:, members:]
-        return StaticResponse(structure, stresses, displacements, self.cases, solution)
+        return StaticResponse(self, structure, stresses, displacements, solution)
 
     def solve_batch(
         self, structure: Structure, with_stresses: bool, threads: int
@@ -151,7 +186,7 @@ class StaticSolver:
         if with_stresses:
             members = len(self.model.members)
             stresses = np.array([found[:, 1 : 1 + members], -found[:, 1 + members :]])
-        return found[:, 0], Response(structure, stresses, NOT_GIVEN)
+        return found[:, 0], Response(self, structure, stresses, NOT_GIVEN)
 
 
 def nodal_forces(model: Model, pulls: Floats) -> Floats:

@@ -56,6 +56,11 @@ class Structure:
         return np.maximum(np.linalg.norm(self.spans, axis=2), SHORTEST_LENGTH)
 
     @cached_property
+    def axes(self) -> Floats:
+        """The unit vector along each member of the first design."""
+        return np.asarray(self.spans[0] / self.lengths[0, :, None])
+
+    @cached_property
     def member_areas(self) -> Floats:
         return self.areas.take(self.model.group, axis=1)
 
@@ -88,6 +93,13 @@ class Structure:
         model = self.model
         weights = np.bincount(model.ends.ravel(), self.end_weights[0].repeat(2), len(model.nodes))
         return model.loads[cases] + weights[:, None] * model.gravity[cases, None]
+
+    def one_design(self, index: int) -> "Structure":
+        """Returns one design of a batch, without derivatives."""
+        row = slice(index, index + 1)
+        factors = None if self.weight_factors is None else self.weight_factors[row]
+        moved = None if self.moved is None else self.moved[row]
+        return Structure(self.model, self.areas[row], self.sections[row], factors, moved)
 
     def section_name(self, group: int) -> str | None:
         """Returns the name of a group's section in the first design, if it has one."""

@@ -1,0 +1,174 @@
+"""Linear buckling: the factor on a case's loads at which the whole structure loses its stiffness.
+
+That is the lowest lambda at which K + lambda G is singular. The geometric stiffness G has N / L
+across each bar. If K + shift G can be factored, the factor lies above the shift. Such tests settle
+most cases, and find a shift close below the factor for the others.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from apices.analysis.modes import BucklingModes, Modes, summed_by_group
+from apices.analysis.sensitivities import by_shape, relative_motions
+from apices.analysis.static import Response, StaticResponse
+from apices.kernels.interface import Bools, Floats, Ints, Pencils
+
+NO_FORCE = 1e-10  # a smaller share of a case's largest strain is round-off
+MAX_STRAIN = 1e6  # a case that does not buckle before it strains a member so much never does
+
+RUNGS = np.arange(1, 5)  # of the ladder of shifts that are tested side by side
+LONG_STEP, SHORT_STEP = 1e3, 1.2  # between rungs: without any idea of the factor, and near it
+NEAR_ENOUGH = 1.35  # the ratio of a factor to its shift
+BELOW = 0.97  # keeps a shift off the factor itself
+MAX_ROUNDS = 30
+
+MAX_WATCHED_CASES = 8
+TIED = 1.05  # cases whose factors lie within this ratio are not told apart
+
+
+class Buckling:
+    """The stability of one design, which must not be singular. Cases are rows of its response."""
+
+    def __init__(self, response: StaticResponse) -> None:
+        self.response = response
+        self._solver = response.solver.modal
+        structure = response.structure
+        strains = np.abs(response.stresses) * structure.present / structure.model.modulus
+        largest = strains.max(axis=1, keepdims=True)
+        forces = np.where(strains > NO_FORCE * largest, response.forces, 0)
+        self._compression = -forces / structure.lengths
+        self._ceilings = MAX_STRAIN / np.where(largest > 0, largest, 1)[:, 0]
+
+    def factors(self) -> Floats:
+        """Returns the factor of each case. It is infinite where nothing buckles."""
+        factors = np.full(len(self._ceilings), np.inf)
+        for case in self._buckling_below(np.arange(len(factors)), np.inf):
+            factors[case] = self.modes(case, 1).eigenvalues[0, 0]
+        return factors
+
+    def lowest(
+        self,
+        cases: Ints,
+        below: float = np.inf,
+        count: int = 1,
+        slack: float = 0.0,
+    ) -> BucklingModes:
+        """Returns up to `count` modes of each of the worst cases, the lowest first.
+
+        Only factors under `below` count, so there may be none.
+        """
+        cases = self._buckling_below(cases, below)
+        cases = self._worst(cases, below, MAX_WATCHED_CASES if count > 1 else 1)
+        found = [self.modes(case, count, slack, below) for case in cases]
+        if not found:
+            return BucklingModes.none()
+        factors = np.concatenate([own.eigenvalues[0] for own in found])
+        order = np.argsort(factors, kind="stable")[: np.count_nonzero(factors < below)]
+        shapes = np.concatenate([own.shapes for own in found])
+        return BucklingModes(factors[None, order], shapes[order], cases.repeat(count)[order])
+
+    def modes(self, case: int, count: int, slack: float = 0.0, below: float = np.inf) -> Modes:
+        """Returns the lowest modes of a case that is known to buckle below that factor."""
+
+        def solve(shift: float) -> Modes:
+            pencils = self._pencils(self._compression[[case]], np.array([BELOW * shift]))
+            return self._solver.lowest(pencils, count, slack=slack)
+
+        if below >= self._ceilings[case]:
+            modes = solve(self._shift(case, self._ceilings[case], LONG_STEP))
+        else:
+            modes = solve(below / 2)
+            if np.isnan(modes.eigenvalues[0, 0]):
+                modes = solve(self._shift(case, BELOW * below / 2, SHORT_STEP))
+        # Without a stiffness that can be factored, the least load is too much.
+        factors = np.where(np.isnan(modes.eigenvalues), np.finfo(float).eps, modes.eigenvalues)
+        return Modes(factors, modes.shapes)
+
+    def _buckling_below(self, cases: Ints, factor: float) -> Ints:
+        """Returns those of the cases that buckle below the factor."""
+        cases = cases[self._compression[cases].max(axis=1) > 0]
+        if len(cases) > len(RUNGS) and np.isfinite(factor):
+            # No case is worse than one in which every member has its largest compression.
+            envelope = self._compression[cases].max(axis=0, keepdims=True)
+            if self._are_stable(envelope, np.array([factor]))[0]:
+                return cases[:0]
+        if not cases.size:
+            return cases
+        shifts = np.minimum(self._ceilings[cases], factor)
+        return cases[~self._are_stable(self._compression[cases], shifts)]
+
+    def _worst(self, cases: Ints, upper: float, wanted: int) -> Ints:
+        """Narrows down cases that buckle below `upper` to about the wanted number, by bisection."""
+        lower, step = 0.0, 2.0
+        upper = min(upper, self._ceilings[cases].max(initial=0))
+        for _ in range(MAX_ROUNDS):
+            if len(cases) <= wanted or upper <= TIED * lower:
+                break
+            middle = np.sqrt(lower * upper) if lower else upper / step
+            worse = self._buckling_below(cases, middle)
+            if worse.size:
+                cases, upper, step = worse, middle, min(step**2, LONG_STEP)
+            else:
+                lower = middle
+        return cases
+
+    def _shift(self, case: int, upper: float, step: float) -> float:
+        """Returns a number a little under the case's factor, which is known to be under `upper`."""
+        lower = 0.0
+        for _ in range(MAX_ROUNDS):
+            if upper <= NEAR_ENOUGH * lower:
+                break
+            rungs = upper / step**RUNGS
+            is_stable = self._are_stable(self._compression[[case]], rungs)
+            lower = rungs[is_stable].max(initial=lower)
+            upper = rungs[~is_stable].min(initial=upper)
+            step = (upper / lower) ** (1 / (len(RUNGS) + 1)) if lower else min(step**4, LONG_STEP)
+        return lower
+
+    def _are_stable(self, compression: Floats, factors: Floats) -> Bools:
+        return self._solver.are_definite(self._pencils(compression, factors))
+
+    def _pencils(self, compression: Floats, shifts: Floats) -> Pencils:
+        return self._stiffness._replace(compression=compression, shifts=shifts[:, None])
+
+    @cached_property
+    def _stiffness(self) -> Pencils:
+        return self._solver.pencils(self.response.structure)
+
+
+def surely_stable(batch: Response, factors: Floats, threads: int) -> Bools:
+    """Returns whether each design of a batch carries its factor with every member at its worst.
+
+    If so it is stable in every case for strength. If not, it may still be.
+    """
+    structure, solver = batch.structure, batch.solver.modal
+    compression = -batch.forces[1] / structure.lengths
+    pencils = solver.pencils(structure)._replace(compression=compression, shifts=factors[:, None])
+    return solver.are_definite(pencils, threads)
+
+
+def log_factor_gradients(response: StaticResponse, modes: BucklingModes, chosen: Ints) -> Floats:
+    """Returns the derivatives of log(factor) by each log(area), then by each shape variable.
+
+    A mode's x'G x is the sum of N t / L, where t is the square of the motion across a bar. The
+    forces N change with the design too, which takes one adjoint solve for each mode.
+    """
+    structure = response.structure
+    shapes, cases = modes.shapes[chosen], modes.cases[chosen]
+    relative, elongations = relative_motions(structure, shapes)
+    across_squared = np.einsum("rma,rma->rm", relative, relative) - elongations[:, :, 0] ** 2
+    by_stress = across_squared * (structure.member_areas / structure.lengths)
+
+    of_geometric = summed_by_group(structure.model, by_stress * response.stresses[cases])
+    if structure.moved is not None:
+        across = relative - elongations * structure.axes
+        by_span = 2 * elongations * across + across_squared[:, :, None] * structure.axes
+        by_span *= -(response.forces[cases] / structure.lengths**2)[:, :, None]
+        of_geometric = np.hstack([of_geometric, by_shape(structure, by_span)])
+    for case in np.unique(cases).tolist():
+        of_geometric[cases == case] += response.sum_gradients(case, by_stress[cases == case])
+
+    solver = response.solver.modal
+    of_stiffness = solver.stiffness_gradients(structure, shapes, elongations[:, :, 0])
+    return of_stiffness + modes.eigenvalues[0, chosen, None] * of_geometric

@@ -1,0 +1,116 @@
+"""What buckling and vibration share: the lowest modes of K x = lambda B x, and their derivatives.
+
+With x'K x = 1, the derivative of log(lambda) is x'dK x - lambda x'dB x. Where eigenvalues coincide,
+it holds for the shapes as they were found.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from apices.analysis.hinges import HingeSprings
+from apices.analysis.radii import Radii
+from apices.analysis.sensitivities import by_shape, stiffness_slopes
+from apices.analysis.structure import Structure
+from apices.errors import InputError
+from apices.kernels.interface import Bools, Floats, Ints, Pencils, TrussKernel
+from apices.model.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The lowest modes of each design. One that does not exist has an infinite eigenvalue."""
+
+    eigenvalues: Floats  # design, mode
+    shapes: Floats  # mode, node, axis; empty unless they were asked for
+
+
+@dataclass(frozen=True, eq=False)
+class BucklingModes(Modes):
+    """The eigenvalues are factors on the loads."""
+
+    cases: Ints  # of each shape, among those of the response
+
+    @staticmethod
+    def none() -> "BucklingModes":
+        return BucklingModes(np.empty((1, 0)), np.empty(0), np.empty(0, dtype=int))
+
+    @property
+    def factor(self) -> float | None:
+        """The lowest factor, or None where nothing buckles."""
+        return float(self.eigenvalues[0, 0]) if self.eigenvalues.size else None
+
+
+class ModalSolver:
+    """Solves the eigenproblems of the designs of one model."""
+
+    def __init__(self, model: Model, kernel: TrussKernel) -> None:
+        self.model = model
+        self._kernel = kernel
+
+    @cached_property
+    def radii(self) -> Radii:
+        return Radii(self.model)
+
+    def pencils(self, structure: Structure) -> Pencils:
+        """Returns the stiffness of each design, with neither a B nor a shift."""
+        model = self.model
+        hinges = np.empty((1, 0))
+        if len(model.joints.hinges):
+            hinges = np.ascontiguousarray(self._hinges(structure).stiffness)
+        return Pencils(
+            spans=structure.spans.reshape(len(structure.spans), -1),
+            axial=model.modulus * structure.member_areas / structure.lengths,
+            hinges=hinges,
+            compression=np.zeros((1, len(model.members))),
+            bar_masses=np.zeros((1, len(model.members))),
+            node_masses=np.zeros((1, len(model.nodes))),
+            shifts=np.zeros((len(structure), 1)),
+        )
+
+    def are_definite(self, pencils: Pencils, threads: int = 1) -> Bools:
+        """Returns whether each problem has no eigenvalue below its shift, by one factorization."""
+        return self._kernel.are_definite(pencils, threads) > 0
+
+    def lowest(
+        self,
+        pencils: Pencils,
+        count: int,
+        *,
+        slack: float = 0.0,
+        with_shapes: bool = True,
+        threads: int = 1,
+    ) -> Modes:
+        """Returns NaN for a problem that has an eigenvalue below its shift."""
+        try:
+            values, shapes = self._kernel.lowest_modes(pencils, count, slack, with_shapes, threads)
+        except ValueError as error:
+            raise InputError(f"{error}.") from error
+        return Modes(values, shapes.reshape(len(shapes), *self.model.coordinates.shape))
+
+    def stiffness_gradients(
+        self, structure: Structure, shapes: Floats, elongations: Floats
+    ) -> Floats:
+        """Returns the derivatives of x'K x by each log(area), then by each shape variable."""
+        model = self.model
+        axial = model.modulus * structure.member_areas[0] / structure.lengths[0]
+        by_member = axial * elongations**2
+        hinges = None
+        if len(model.joints.hinges):
+            hinges = self._hinges(structure)
+            powers = self.radii.inertia_powers[model.group]
+            by_member += powers * hinges.work_by_member(shapes, len(model.members))
+        by_area = summed_by_group(model, by_member)
+        if structure.moved is None:
+            return by_area
+        by_span = stiffness_slopes(structure, hinges, shapes, shapes)
+        return np.hstack([by_area, by_shape(structure, by_span)])
+
+    def _hinges(self, structure: Structure) -> HingeSprings:
+        return HingeSprings(structure, radii=self.radii.of(structure))
+
+
+def summed_by_group(model: Model, by_member: Floats) -> Floats:
+    sums = [np.bincount(model.group, row, len(model.groups)) for row in by_member]
+    return np.reshape(sums, (len(by_member), len(model.groups)))

@@ -1,0 +1,47 @@
+"""Natural modes of the unloaded structure, with the consistent mass of its bars."""
+
+import numpy as np
+
+from apices.analysis.modes import ModalSolver, Modes, summed_by_group
+from apices.analysis.sensitivities import by_shape, relative_motions
+from apices.analysis.structure import Structure
+from apices.kernels.interface import Floats, Ints
+
+
+def natural_modes(solver: ModalSolver, structure: Structure, count: int, threads: int = 1) -> Modes:
+    """Returns the squares of the circular frequencies, and for a single design the shapes too."""
+    model = structure.model
+    pencils = solver.pencils(structure)._replace(
+        bar_masses=_bar_inertias(structure),
+        node_masses=model.masses[None] * model.inertia_of_unit_mass,
+    )
+    with_shapes = len(structure) == 1
+    return solver.lowest(pencils, count, with_shapes=with_shapes, threads=threads)
+
+
+def hertz(modes: Modes) -> Floats:
+    """Returns the frequencies by design and mode."""
+    return np.asarray(np.sqrt(modes.eigenvalues) / (2 * np.pi))
+
+
+def log_frequency_gradients(
+    solver: ModalSolver, structure: Structure, modes: Modes, chosen: Ints
+) -> Floats:
+    """Returns the derivatives of log(frequency) by each log(area), then by each shape variable."""
+    shapes = modes.shapes[chosen]
+    start, end = (shapes[:, nodes] for nodes in structure.model.ends.T)
+    by_member = _bar_inertias(structure) / 3 * (start**2 + start * end + end**2).sum(axis=2)
+    of_mass = summed_by_group(structure.model, by_member)
+    if structure.moved is not None:
+        by_span = (by_member / structure.lengths)[:, :, None] * structure.axes
+        of_mass = np.hstack([of_mass, by_shape(structure, by_span)])
+
+    _, elongations = relative_motions(structure, shapes)
+    of_stiffness = solver.stiffness_gradients(structure, shapes, elongations[:, :, 0])
+    return (of_stiffness - modes.eigenvalues[0, chosen, None] * of_mass) / 2
+
+
+def _bar_inertias(structure: Structure) -> Floats:
+    """A member without a density has no mass."""
+    masses = structure.member_masses
+    return np.where(np.isnan(masses), 0, masses) * structure.model.inertia_of_unit_mass
