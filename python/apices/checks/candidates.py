@@ -18,7 +18,6 @@ from apices.model.model import Model
 from apices.model.sections import Section
 
 MAX_SLENDERNESS = {"leg": 150, "bracing": 200, "redundant": 250, None: 200}
-LEAST_PARALLEL_RADIUS = 1.2  # over the least radius; no rolled angle has less
 FARTHEST_FIBRE = 2.4  # from the axis, in radii of gyration; an angle's, which exceeds a tube's
 AMPLIFICATION = 1.5  # of a moment, by the axial force
 NO_RESISTANCE = 1e-9  # as a share of the gross one, where the holes leave nothing
@@ -127,8 +126,7 @@ def _numbers(member: Member, code: Code) -> list[float]:
     section, detailing = member.section, member.detailing
     resistances = code.resistances(member)
     least = NO_RESISTANCE * resistances.tension
-    usual_parallel = section.radius * (LEAST_PARALLEL_RADIUS if member.is_angle else 1)
-    radius_parallel = section.radius_parallel or usual_parallel
+    radius_parallel = section.least_parallel_radius
     section_modulus = section.area * radius_parallel / FARTHEST_FIBRE
     strut = {
         "E": member.E,

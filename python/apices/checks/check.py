@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from apices.analysis.static import KernelLimits, Response
+from apices.analysis.static import KernelLimits, Response, StaticResponse
 from apices.analysis.structure import Structure
 from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
@@ -23,6 +23,10 @@ class Needs(Enum):
     STRESSES = auto()  # in the cases for strength
     DISPLACEMENTS = auto()  # in the cases for service
     STRUCTURE = auto()  # the sizes and coordinates alone, so its ratios belong to no case
+    MODES = auto()  # an eigenproblem, which a `ModalCheck` solves for itself
+
+
+PER_CASE = (Needs.STRESSES, Needs.DISPLACEMENTS)
 
 
 class Slopes(NamedTuple):
@@ -91,7 +95,7 @@ class Check(ABC):
         return f"{kind} {link} member {self.model.members[self.members[column]]}"
 
     def depends_on_case(self, kind: str) -> bool:
-        return self.needs is not Needs.STRUCTURE
+        return self.needs in PER_CASE
 
     def figures(self, response: Response) -> list[Figure]:
         """Returns the numbers from which a user can work out the ratios of one design by hand."""
@@ -106,11 +110,34 @@ class Check(ABC):
         return False
 
 
-def length_slopes(structure: Structure, members: Ints, power: Floats | float) -> Floats | None:
-    """Returns `by_shape` for ratios that grow with this power of their members' lengths."""
-    if structure.moved is None:
-        return None
-    return np.reshape(power, (-1, 1)) * structure.stretching(members)
+class ModalCheck(Check):
+    """A limit on the modes of the whole structure. Its ratios belong to no case or member.
+
+    It comes after the other checks, so that it can skip the modes that would not govern.
+    """
+
+    needs = Needs.MODES
+
+    @abstractmethod
+    def with_modes(self, response: StaticResponse, others: float, watch: bool) -> StaticResponse:
+        """Returns the response with the modes that `ratios` and `slopes` look at.
+
+        `others` is the utilization so far. If a search is to `watch` the limit, it also needs the
+        modes that may govern after its next step.
+        """
+
+    @abstractmethod
+    def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
+        """Returns the utilization of each design of a batch, given that under the other checks."""
+
+    def words(self, kind: str, column: int) -> str:
+        return kind
+
+
+def split_slopes(structure: Structure, gradients: Floats) -> Slopes:
+    """Returns the slopes of ratios whose whole derivatives are known."""
+    by_group, by_shape = np.hsplit(gradients, [structure.areas.shape[1]])
+    return Slopes(by_group=by_group, by_shape=None if structure.moved is None else by_shape)
 
 
 def log_slope(ratios_at: Callable[[float], Floats]) -> Floats:

@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apices.analysis.buckling import Buckling
+from apices.analysis.modes import BucklingModes
 from apices.analysis.static import KernelLimits, Response, StaticResponse
 from apices.checks.alignment import AlignmentCheck
 from apices.checks.bending import BendingCheck
 from apices.checks.buildable import VarietyCheck, WidthCheck
-from apices.checks.check import FEASIBLE, NO_MEMBER, Check, Needs
+from apices.checks.check import FEASIBLE, NO_MEMBER, PER_CASE, Check, ModalCheck, Needs
 from apices.checks.euler import EulerCheck
+from apices.checks.frequency import FrequencyCheck
 from apices.checks.length import LengthCheck
 from apices.checks.members import CodeCheck
 from apices.checks.movement import MovementCheck
+from apices.checks.stability import StabilityCheck
 from apices.checks.stress import StressCheck
 from apices.core.problem import NO_FAMILY
 from apices.kernels.interface import Bools, Floats, Ints
@@ -31,6 +35,8 @@ CHECKS: list[type[Check]] = [
     BendingCheck,
     WidthCheck,
     VarietyCheck,
+    FrequencyCheck,
+    StabilityCheck,
 ]
 
 TIE = 1e-6  # ratios that differ by a smaller share govern together
@@ -42,18 +48,23 @@ class Checklist:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.cases = [model.cases[case] for case in model.checked_cases]
-        asked_for = [kind(model) for kind in CHECKS if kind.is_asked_for(model)]
+        kinds = [kind for kind in CHECKS if self.cases or kind.needs not in PER_CASE]
+        asked_for = [kind(model) for kind in kinds if kind.is_asked_for(model)]
         checks = [check for check in asked_for if check.members.size]
-        self._per_case = [check for check in checks if check.needs is not Needs.STRUCTURE]
-        self._once = [check for check in checks if check.needs is Needs.STRUCTURE]
-        self.checks = self._per_case + self._once
+        self._per_case = [check for check in checks if check.needs in PER_CASE]
+        once = [check for check in checks if check.needs is Needs.STRUCTURE]
+        self._static = self._per_case + once
+        self._modal = [check for check in checks if isinstance(check, ModalCheck)]
+        self.checks = [*self._static, *self._modal]
         self.has_limits = any(not check.is_guard for check in checks)
         self.code = next((check for check in checks if isinstance(check, CodeCheck)), None)
 
         self.kernel_limits = KernelLimits.none(model)
-        self._unfused = [check for check in self.checks if not check.fuse(self.kernel_limits)]
+        self._unfused = [check for check in self._static if not check.fuse(self.kernel_limits)]
         # Whether a batch must bring its stresses out of the kernel.
-        self.needs_stresses = any(check.needs is Needs.STRESSES for check in self._unfused)
+        self.needs_stresses = StabilityCheck.is_asked_for(model) or any(
+            check.needs is Needs.STRESSES for check in self._unfused
+        )
 
         # The columns of all checks, side by side.
         widths = [len(check.members) for check in self.checks]
@@ -70,35 +81,49 @@ class Checklist:
         without_case = np.full(len(self._members) - self._case_width, NO_FAMILY)
         return np.concatenate([np.tile(groups, len(self.cases)), without_case])
 
+    @cached_property
+    def modal_rows(self) -> Ints:
+        """The places of the ratios that belong to modes. They come last."""
+        count = sum(len(check.members) for check in self._modal)
+        return np.arange(len(self.families) - count, len(self.families))
+
     def applies(self, needs: Needs) -> Bools:
         """Returns whether limits of that kind apply to each of the checked cases."""
         model = self.model
         limited = model.limits_movement if needs is Needs.DISPLACEMENTS else model.limits_strength
         return limited[model.checked_cases]
 
-    def assess(self, response: StaticResponse, is_mechanism: bool = False) -> "Assessment":
-        """Checks one design."""
-        ratios = [_ratios(check, response) for check in self.checks]
+    def assess(
+        self, response: StaticResponse, is_mechanism: bool = False, watch: bool = False
+    ) -> "Assessment":
+        """Checks one design. A search can `watch` the modes that do not govern yet."""
+        ratios = [_ratios(check, response) for check in self._static]
         if self.model.limits.service:
             for check, own in zip(self._per_case, ratios, strict=False):
                 own[~self.applies(check.needs)] = 0
-        utilization = np.inf
-        if not (is_mechanism or response.is_singular):
-            pairs = zip(self.checks, ratios, strict=True)
-            utilization = max(
-                (float(_counted(check, own.max())) for check, own in pairs), default=0
-            )
+        if is_mechanism or response.is_singular:
+            ratios += [np.zeros((1, len(check.members))) for check in self._modal]
+            return Assessment(self, response, ratios, np.inf)
+
+        pairs = zip(self._static, ratios, strict=True)
+        utilization = max((float(_counted(check, own.max())) for check, own in pairs), default=0)
+        for check in self._modal:
+            response = check.with_modes(response, utilization, watch)
+            ratios.append(check.ratios(response))
+            utilization = max(utilization, float(ratios[-1].max()))
         return Assessment(self, response, ratios, utilization)
 
-    def utilizations(self, response: Response, fused: Floats) -> Floats:
+    def utilizations(self, response: Response, fused: Floats, threads: int) -> Floats:
         """Checks a batch, given each design's largest ratio among those `fused` in the kernel."""
         utilizations = fused
-        for check in self._unfused:
-            with np.errstate(all="ignore"):  # the stresses of a singular design
+        with np.errstate(all="ignore"):  # the stresses of a singular design
+            for check in self._unfused:
                 largest = _ratios(check, response).max(axis=-1)
-            if check.needs is not Needs.STRUCTURE:
-                largest = largest.max(axis=0)
-            utilizations = np.fmax(utilizations, _counted(check, largest))
+                if check.needs in PER_CASE:
+                    largest = largest.max(axis=0)
+                utilizations = np.fmax(utilizations, _counted(check, largest))
+            for modal in self._modal:
+                utilizations = modal.utilizations(response, utilizations, threads)
         return utilizations
 
     def in_one_row(self, ratios: list[Floats]) -> Floats:
@@ -210,13 +235,21 @@ class Assessment:
         return f"{words}, case {checklist.cases[case]}" if check.depends_on_case(kind) else words
 
     @cached_property
+    def buckling(self) -> BucklingModes:
+        """The lowest mode of all checked cases, whether it is limited or not. There may be none."""
+        if np.isinf(self.utilization):
+            return BucklingModes.none()
+        return Buckling(self.response).lowest(np.arange(len(self.checklist.cases)))
+
+    @cached_property
     def by_member(self) -> MemberRatios:
         """Where no ratio has a case, a member's case is that of its largest force."""
         count = len(self.checklist.model.members)
         largest = np.full(count, -1.0)
         kinds = np.full(count, "none", dtype=object)
         for_strength = self.checklist.applies(Needs.STRESSES)[:, None]
-        of_largest_force = np.where(for_strength, np.abs(self.response.stresses), -1).argmax(axis=0)
+        stresses = np.where(for_strength, np.abs(self.response.stresses), -1)
+        of_largest_force = stresses.argmax(axis=0) if stresses.size else np.zeros(count, dtype=int)
         cases = of_largest_force.copy()
         for check, ratios in zip(self.checklist.checks, self.by_check, strict=True):
             worst = _counted(check, ratios.max(axis=0))

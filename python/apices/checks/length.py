@@ -3,7 +3,7 @@
 import numpy as np
 
 from apices.analysis.static import Response
-from apices.checks.check import Check, Needs, Slopes, length_slopes
+from apices.checks.check import Check, Needs, Slopes
 from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
@@ -33,7 +33,9 @@ class LengthCheck(Check):
         return self._least / np.maximum(response.structure.lengths[:, self.members], VANISHED)
 
     def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
-        return Slopes(by_shape=length_slopes(response.structure, self.members[columns], -1.0))
+        if response.structure.moved is None:
+            return Slopes()
+        return Slopes(by_shape=-response.structure.stretching(self.members[columns]))
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return ["length"] * len(columns)

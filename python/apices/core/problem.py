@@ -121,13 +121,19 @@ class Linearization:
     # Where a size's own limits are no smooth function of it: their largest ratio at each value of
     # its catalogue, as long as the responses stay as they are.
     own_ratios: Callable[[], list[Floats]] | None = None
+    # The ratios that belong to modes. Equal ones are different limits, with different derivatives.
+    modal: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
 
     def worst_limits(self, threshold: float, shared: int, per_family: int = 1) -> Ints:
         """Returns the worst limits above the threshold: some of each family, and some shared ones.
 
-        Symmetry repeats a limit, so of equal ratios that follow each other only one counts.
+        Symmetry repeats a limit, so of equal ratios that follow each other only one counts. Of the
+        modes, all count.
         """
-        near = np.flatnonzero(self.ratios > threshold)
+        is_near = self.ratios > threshold
+        modes = self.modal[is_near[self.modal]]
+        is_near[modes] = False
+        near = np.flatnonzero(is_near)
         near = near[np.argsort(-self.ratios[near], kind="stable")]
         near = near[np.argsort(self.families[near], kind="stable")]
         families, ratios = self.families[near], self.ratios[near]
@@ -135,7 +141,8 @@ class Linearization:
         is_new[1:] = (families[1:] != families[:-1]) | (ratios[1:] < ratios[:-1] * (1 - 1e-9))
         near, families = near[is_new], families[is_new]
         rank = np.arange(len(near)) - families.searchsorted(families)
-        return np.sort(near[rank < np.where(families == NO_FAMILY, shared, per_family)])
+        worst = near[rank < np.where(families == NO_FAMILY, shared, per_family)]
+        return np.sort(np.concatenate([worst, modes]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from apices.model.model import Model
 from apices.model.proximity import warn_of_missed_joints
 
 WORK_PER_CALL = 5e6  # block products for each lane; between calls, Ctrl-C is heard
+WORK_OF_MODES = 100  # about that of an eigenproblem, over that of a static analysis
 STRESSES_PER_CALL = 4_000  # for each lane, so that the arrays of the checks stay in the cache
 
 
@@ -41,7 +42,13 @@ class Evaluator:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.model.document)
+        """Leaves out what only vibration needs, unless that is limited."""
+        document = dict(self.model.document)
+        if not self.model.frequency_limits:
+            document.pop("masses", None)
+            units = {key: own for key, own in self.model.units.items() if key != "inertia"}
+            document["units"] = units
+        return digest({key: value for key, value in document.items() if value})
 
     @cached_property
     def choices(self) -> list[Floats]:
@@ -57,20 +64,16 @@ class Evaluator:
     def present_areas(self) -> Floats:
         return self.model.present_areas(self.choices)
 
-    def assess(self, structure: Structure) -> Assessment:
-        """Analyses and checks one design."""
+    def assess(self, structure: Structure, watch: bool = False) -> Assessment:
+        """Analyses and checks one design. A search can `watch` the modes that do not govern yet."""
         is_mechanism = bool(self.mechanisms.among(structure.areas)[0])
-        return self.checklist.assess(self.solver.solve(structure), is_mechanism)
+        return self.checklist.assess(self.solver.solve(structure), is_mechanism, watch)
 
     def evaluate(self, areas: Floats, shape: Floats, threads: int) -> tuple[Floats, Floats]:
         """Returns the weight and the utilization of the design in each row."""
         weights = np.empty(len(areas))
         utilizations = np.empty(len(areas))
-        step = MAX_LANES * threads * max(int(WORK_PER_CALL / self.solver.work), 1)
-        if self.checklist.needs_stresses:
-            step = min(
-                step, MAX_LANES * threads * max(STRESSES_PER_CALL // len(self.model.members), 1)
-            )
+        step = MAX_LANES * threads * self._packs_per_call
         for first in range(0, len(areas), step):
             rows = slice(first, first + step)
             structure = self.design_map.structure(areas[rows], shape[rows])
@@ -78,21 +81,32 @@ class Evaluator:
                 structure, self.checklist.needs_stresses, threads
             )
             weights[rows] = structure.weight
-            utilizations[rows] = self.checklist.utilizations(response, fused)
+            utilizations[rows] = self.checklist.utilizations(response, fused, threads)
         if not areas.all():
             utilizations[self.mechanisms.among(areas)] = np.inf
         return weights, utilizations
 
-    def solve_every_case(self, assessment: Assessment) -> StaticResponse:
-        """Returns a design's response to all cases, and not only to the checked ones."""
-        if np.array_equal(self.model.checked_cases, np.arange(len(self.model.cases))):
-            return assessment.response
-        return self._solver_of_every_case.solve(assessment.response.structure)
+    def solve_every_case(
+        self, structure: Structure, of_checked: StaticResponse | None = None
+    ) -> StaticResponse:
+        """Returns a design's response to all cases. That to the checked ones may serve."""
+        if len(self.model.checked_cases) < len(self.model.cases):
+            return self._solver_of_every_case.solve(structure)
+        return of_checked or self.solver.solve(structure)
 
     def require_checkable(self, areas: Floats) -> None:
         """Refuses designs whose sections the model's code cannot check."""
         if self.checklist.code:
             self.checklist.code.require_checkable(self.design_map.structure(areas))
+
+    @cached_property
+    def _packs_per_call(self) -> int:
+        packs = WORK_PER_CALL / self.solver.work
+        if self.checklist.modal_rows.size:
+            packs /= WORK_OF_MODES
+        if self.checklist.needs_stresses:
+            packs = min(packs, STRESSES_PER_CALL / len(self.model.members))
+        return max(int(packs), 1)
 
     @cached_property
     def _solver_of_every_case(self) -> StaticSolver:

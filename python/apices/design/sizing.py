@@ -89,6 +89,8 @@ class SizingProblem(Differentiable):
     def bindings(self) -> str:
         """Names the revision of the checks, for the kinds of model whose outcomes it changed."""
         model = self.evaluator.model
+        if model.limits.code:
+            return "revision 3"
         has_sections = any(len(group.sections) for group in model.groups)
         return "revision 2" if has_sections or len(model.joints.hinges) else ""
 
@@ -109,7 +111,7 @@ class SizingProblem(Differentiable):
 
     def linearize(self, point: Floats) -> Linearization:
         structure = self.structure(point)
-        assessment = self.evaluator.assess(structure)
+        assessment = self.evaluator.assess(structure, watch=True)
         checklist = self.evaluator.checklist
         weight = structure.weight
         gradient = structure.group_masses[0]
@@ -126,6 +128,7 @@ class SizingProblem(Differentiable):
             own_ratios=cache(partial(code.ratios_of_alternatives, assessment.response))
             if code
             else None,
+            modal=checklist.modal_rows,
         )
 
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
@@ -145,7 +148,10 @@ class SizingProblem(Differentiable):
         """Restores the group that resists a mechanism most, until there is none."""
         model, mechanisms = self.evaluator.model, self.evaluator.mechanisms
         point = point.copy()
-        loads = np.abs(model.loads).sum(axis=0) * ~model.held
+        loads = np.abs(model.loads).sum(axis=0)
+        if model.frequency_limits:
+            loads += model.masses[:, None]
+        loads *= ~model.held
         while not point[: self.groups].all():
             present = point[: self.groups] > 0
             motion = mechanisms.motion(present)

@@ -1,0 +1,74 @@
+"""The limit `buckling`: the least linear buckling factor of the whole structure."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from apices.analysis.buckling import Buckling, log_factor_gradients, surely_stable
+from apices.analysis.modes import BucklingModes
+from apices.analysis.static import Response, StaticResponse
+from apices.checks.check import NO_MEMBER, ModalCheck, Slopes, split_slopes
+from apices.kernels.interface import Floats, Ints
+from apices.model.model import Model
+
+# A search watches these. At an optimum, five to seven modes often share the lowest factor.
+WATCHED_RATIO = 0.5
+MODES_PER_CASE = 16
+COLUMNS = 48
+SLACK = 0.02  # the share of its distance from the lowest by which such a mode may be wrong
+
+
+class StabilityCheck(ModalCheck):
+    """Its columns are the lowest modes of all cases for strength, the lowest first."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._least = model.limits.buckling or 0.0
+        self._cases = np.flatnonzero(model.limits_strength[model.checked_cases])
+        self.members = np.full(COLUMNS, NO_MEMBER)
+
+    @staticmethod
+    def is_asked_for(model: Model) -> bool:
+        return bool(model.limits.buckling and model.cases)
+
+    def with_modes(self, response: StaticResponse, others: float, watch: bool) -> StaticResponse:
+        buckling = Buckling(response)
+        if watch:
+            below = self._factor_at(WATCHED_RATIO * min(others, 1))
+            modes = buckling.lowest(self._cases, below, MODES_PER_CASE, SLACK)
+        else:
+            modes = buckling.lowest(self._cases, self._factor_at(others))
+        return replace(response, buckling=modes)
+
+    def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
+        factors = np.array([self._factor_at(ratio) for ratio in others.tolist()])
+        is_settled = np.isinf(others) | surely_stable(batch, factors, threads)
+        utilizations = others.copy()
+        for design in np.flatnonzero(~is_settled).tolist():
+            response = batch.solver.solve(batch.structure.one_design(design))
+            ratios = self.ratios(self.with_modes(response, others[design], watch=False))
+            utilizations[design] = max(others[design], ratios.max())
+        return utilizations
+
+    def ratios(self, response: Response) -> Floats:
+        factors = _modes(response).eigenvalues[:, :COLUMNS]
+        ratios = np.zeros((1, COLUMNS))
+        ratios[:, : factors.size] = self._least / factors
+        return ratios
+
+    def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
+        assert isinstance(response, StaticResponse)
+        gradients = log_factor_gradients(response, _modes(response), columns)
+        return split_slopes(response.structure, -gradients)
+
+    def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
+        own_cases = self.model.checked_cases[_modes(response).cases[columns]]
+        return [f"buckling of the structure, case {self.model.cases[case]}" for case in own_cases]
+
+    def _factor_at(self, ratio: float) -> float:
+        return self._least / ratio if ratio > 0 else np.inf
+
+
+def _modes(response: Response) -> BucklingModes:
+    assert response.buckling is not None, "`with_modes` comes first"
+    return response.buckling
