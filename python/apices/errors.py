@@ -14,6 +14,10 @@ class ModelWarning(UserWarning):
     """A model can be solved, but holds something that its author should know about."""
 
 
+class StabilityWarning(ModelWarning):
+    """A design buckles as a whole under its loads, or comes near enough for that to matter."""
+
+
 class Terminated(KeyboardInterrupt):
     """SIGTERM, which ends a search as Ctrl-C does."""
 

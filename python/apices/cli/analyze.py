@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -12,8 +13,11 @@ from apices.cli.text import figure, printable, with_unit
 from apices.design.analysis import Analysis
 from apices.design.result_files import analysis_document, write_report
 from apices.design.truss import Truss
+from apices.errors import StabilityWarning
 from apices.loading import load
+from apices.model.fields import AXES
 from apices.report.page import page
+from apices.report.stability import factor_in_words, stability_remark
 from apices.report.views import model_view
 
 
@@ -21,19 +25,32 @@ def run(options: Namespace) -> int:
     truss = load(options.model, options.overlay)
     evaluator = truss.evaluator
     areas = evaluator.present_areas()
-    analysis = truss.analyze(areas)
+    with warnings.catch_warnings():
+        if not options.json:  # the remark stands under the table instead
+            warnings.simplefilter("ignore", StabilityWarning)
+        analysis = truss.analyze(areas, modes=options.modes)
+    assessment = evaluator.assess(evaluator.design_map.structure(areas[None]))
     if options.report:
-        assessments = [evaluator.assess(evaluator.design_map.structure(areas[None]))]
-        write_report(assessments, page(model_view(assessments, [{}])), Path(options.report))
+        view = model_view([assessment], [{}], options.modes or 0)
+        write_report([assessment], page(view), Path(options.report))
         print(printable(f"Wrote report.html and the tables in {options.report}."), file=sys.stderr)
     if options.json:
         print(json.dumps(analysis_document(truss, analysis)))
-    else:
-        _show(truss, analysis)
+        return 0
+    _show_summary(truss, analysis)
+    if truss.cases:
+        say()
+        _show_cases(truss, analysis)
+    if remark := stability_remark(assessment):
+        say()
+        say(remark)
+    if analysis.frequencies.size:
+        say()
+        _show_modes(truss, analysis)
     return 0
 
 
-def _show(truss: Truss, analysis: Analysis) -> None:
+def _show_summary(truss: Truss, analysis: Analysis) -> None:
     units = truss.units
     say(f"{truss.name}: {len(truss.nodes):,} nodes, {len(truss.members):,} members")
     if np.isnan(analysis.weight):
@@ -45,7 +62,10 @@ def _show(truss: Truss, analysis: Analysis) -> None:
         say(f"Utilization: {used}. Governing: {analysis.governing}.")
     else:
         say("The model has no limits, so nothing is checked.")
-    say()
+
+
+def _show_cases(truss: Truss, analysis: Analysis) -> None:
+    units = truss.units
     moved = np.linalg.norm(analysis.displacements, axis=2)
     pull, push = np.maximum(analysis.forces, 0), np.maximum(-analysis.forces, 0)
     show_table(
@@ -57,6 +77,7 @@ def _show(truss: Truss, analysis: Analysis) -> None:
             "member",
             with_unit("max compression", units.get("force")),
             "member",
+            "buckling factor",
         ],
         (
             [
@@ -64,11 +85,21 @@ def _show(truss: Truss, analysis: Analysis) -> None:
                 *_largest(moved[i].tolist(), truss.nodes),
                 *_largest(pull[i].tolist(), truss.members),
                 *_largest(push[i].tolist(), truss.members),
+                factor_in_words(analysis.buckling[i]),
             ]
             for i, case in enumerate(truss.cases)
         ),
-        align="lrlrlrl",
+        align="lrlrlrlr",
     )
+
+
+def _show_modes(truss: Truss, analysis: Analysis) -> None:
+    rows = []
+    for index, shape in enumerate(analysis.mode_shapes):
+        node, axis = np.unravel_index(np.abs(shape).round(6).argmax(), shape.shape)
+        where = f"node {truss.nodes[node]} in {AXES[axis]}"
+        rows.append([str(index + 1), figure(analysis.frequencies[index], 6), where])
+    show_table(["mode", "frequency (Hz)", "largest motion"], rows, align="rrl")
 
 
 def _largest(values: list[float], names: list[str]) -> tuple[str, str]:

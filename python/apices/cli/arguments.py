@@ -64,6 +64,7 @@ def parser() -> ArgumentParser:
     flag = command("analyze", "analyse a model with the areas that it gives").add_argument
     flag("--json", action="store_true", help="print every displacement, force and reaction")
     flag("--report", metavar="DIR", help="write report.html and schedule.csv there")
+    flag("--modes", type=int, metavar="N", help="find the lowest N natural frequencies")
 
     command(
         "list", "list the built-in models and functions, the methods and the studies", model=False

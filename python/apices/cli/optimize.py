@@ -12,6 +12,7 @@ from apices.design.optimization import TrussResult, optimize
 from apices.design.truss import Truss
 from apices.errors import InputError
 from apices.loading import load
+from apices.report.stability import factor_in_words
 from apices.saving import save
 
 NO_FEASIBLE_DESIGN = 1
@@ -73,7 +74,10 @@ def _show(result: TrussResult) -> None:
     say()
     weight = with_unit("weight", truss.units.get("mass"))
     show_table(
-        ["design", "kind", weight, "extra", "utilization", "governing limit", "separation"],
+        [
+            *("design", "kind", weight, "extra", "utilization", "governing limit"),
+            *("separation", "buckling factor"),
+        ],
         (
             [
                 str(number),
@@ -83,10 +87,11 @@ def _show(result: TrussResult) -> None:
                 f"{design.utilization:.4f}",
                 design.governing,
                 "" if design.separation is None else f"{design.separation:.3f}",
+                factor_in_words(design.buckling),
             ]
             for number, design in enumerate(result.designs, start=1)
         ),
-        align="rlrrrlr",
+        align="rlrrrlrr",
     )
     say()
     say(result.message)

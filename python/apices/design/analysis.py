@@ -8,18 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from apices.analysis.buckling import Buckling
 from apices.analysis.linearity import large_movement
 from apices.analysis.static import StaticResponse
 from apices.analysis.structure import Structure
+from apices.analysis.vibration import hertz, natural_modes
 from apices.checks.check import FEASIBLE
 from apices.checks.checklist import Assessment
 from apices.design.evaluator import Evaluator
-from apices.errors import InputError, ModelWarning
+from apices.errors import InputError, ModelWarning, StabilityWarning
 from apices.kernels.interface import Floats
+from apices.model.frequencies import require_modes
 from apices.report.assumptions import assumptions
 from apices.report.foundations import Foundation, foundations
 from apices.report.materials import BillItem, bill_of_material
 from apices.report.members import MemberCheck, MemberChecks
+from apices.report.stability import stability_remark
 
 MAX_IMBALANCE = 1e-5  # at a free node, as a share of the largest load or force
 
@@ -35,18 +39,29 @@ class Analysis:
     forces: Floats  # case, member; tension is positive
     reactions: Floats  # case, node, axis
     verdict: str  # whether it meets its limits, exceeds them, or has none
+    frequencies: Floats  # of the lowest natural modes, in hertz
+    mode_shapes: Floats  # mode, node, axis; the largest entry of each is 1
     find_details: InitVar[Callable[[], "Details"]]
+    find_buckling: InitVar[Callable[[], Floats]]
 
-    def __post_init__(self, find_details: Callable[[], "Details"]) -> None:
-        vars(self)["_find_details"] = find_details
+    def __post_init__(
+        self, find_details: Callable[[], "Details"], find_buckling: Callable[[], Floats]
+    ) -> None:
+        vars(self).update(_find_details=find_details, _find_buckling=find_buckling)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leaves out the solver, which cannot be pickled, once it has given the details."""
-        return vars(self) | {"_details": self._details, "_find_details": None}
+        found = {"_details": self._details, "buckling": self.buckling}
+        return vars(self) | found | {"_find_details": None, "_find_buckling": None}
 
     @property
     def feasible(self) -> bool:
         return self.utilization <= FEASIBLE
+
+    @cached_property
+    def buckling(self) -> Floats:
+        """The linear buckling factor of each case. It is infinite where nothing buckles."""
+        return np.asarray(vars(self)["_find_buckling"]())
 
     @property
     def foundations(self) -> list[Foundation]:
@@ -90,15 +105,17 @@ def details_of(assessment: Assessment) -> Details:
     )
 
 
-def analyse(evaluator: Evaluator, structure: Structure) -> Analysis:
+def analyse(evaluator: Evaluator, structure: Structure, modes: int = 0) -> Analysis:
     """Analyses one design in every case. It is an error if the design cannot be solved."""
     model = evaluator.model
+    if modes:
+        require_modes(model, modes, "modes")
     if not structure.areas.all():
         evaluator.mechanisms.require_none(structure.areas[0] > 0)
     evaluator.loads_across.require_small(structure)
     with np.errstate(all="ignore"):  # of a design that is refused below
         assessment = evaluator.assess(structure)
-        response = evaluator.solve_every_case(assessment)
+        response = evaluator.solve_every_case(structure, assessment.response)
         unbalanced = response.unbalanced_forces()
         is_accurate = np.isfinite(assessment.utilization) and _is_balanced(response, unbalanced)
     if not is_accurate:
@@ -109,6 +126,9 @@ def analyse(evaluator: Evaluator, structure: Structure) -> Analysis:
         )
     if warning := large_movement(assessment.response):
         warnings.warn(warning, ModelWarning, stacklevel=3)
+    if remark := stability_remark(assessment):
+        warnings.warn(remark, StabilityWarning, stacklevel=3)
+    frequencies, mode_shapes = _vibration(response, modes or model.limited_modes)
 
     # The details solve again, so that a list of analyses does not keep a factor for each.
     return Analysis(
@@ -119,12 +139,28 @@ def analyse(evaluator: Evaluator, structure: Structure) -> Analysis:
         forces=response.forces,
         reactions=np.where(model.supported, unbalanced, 0.0),
         verdict=assessment.verdict,
+        frequencies=frequencies,
+        mode_shapes=mode_shapes,
         find_details=lambda: details_of(evaluator.assess(structure)),
+        find_buckling=lambda: Buckling(evaluator.solve_every_case(structure)).factors(),
     )
+
+
+def _vibration(response: StaticResponse, count: int) -> tuple[Floats, Floats]:
+    """Returns the frequencies and their shapes. Removed groups may leave fewer than `count`."""
+    structure = response.structure
+    if not count:
+        return np.empty(0), np.empty((0, *structure.model.coordinates.shape))
+    modes = natural_modes(response.solver.modal, structure, count)
+    frequencies = hertz(modes)[0]
+    exists = np.isfinite(frequencies)
+    shapes = [shape / shape.flat[np.abs(shape).argmax()] + 0.0 for shape in modes.shapes[exists]]
+    return frequencies[exists], np.reshape(shapes, (len(shapes), *modes.shapes.shape[1:]))
 
 
 def _is_balanced(response: StaticResponse, unbalanced: Floats) -> bool:
     structure = response.structure
     error = np.abs(unbalanced[:, ~structure.model.held]).max(initial=0)
-    scale = max(np.abs(structure.loads(response.cases)).max(), np.abs(response.forces).max())
+    loads = structure.loads(response.cases)
+    scale = max(np.abs(loads).max(initial=0), np.abs(response.forces).max(initial=0))
     return bool(error <= MAX_IMBALANCE * scale)

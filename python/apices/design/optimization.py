@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from apices.analysis.linearity import large_movement
+from apices.analysis.vibration import hertz
 from apices.checks.checklist import Assessment
 from apices.core.arguments import Seed, real_number, require_memory, thread_count, whole_number
 from apices.core.execution import CHECKPOINT_EVERY, Execution
@@ -22,6 +23,7 @@ from apices.errors import InputError, ModelWarning, quoted, some
 from apices.methods import FOR_STRUCTURES, method_named
 from apices.plots.trusses import draw_truss
 from apices.report.page import framed, page
+from apices.report.stability import buckles, stability_remark
 from apices.report.views import design_view, model_view
 
 if TYPE_CHECKING:
@@ -33,7 +35,11 @@ USUAL_BUDGET = 20_000  # for a method that cannot tell when it has converged
 
 @dataclass(frozen=True)
 class Design:
-    """`separation` is the distance to the nearest other design of the result, if there is one."""
+    """`separation` is the distance to the nearest other design of the result, if there is one.
+
+    `buckling` is the least linear buckling factor of the checked cases, or None if nothing buckles.
+    `frequencies` go up to the highest mode that is limited.
+    """
 
     kind: Kind
     weight: float
@@ -43,6 +49,8 @@ class Design:
     areas: dict[str, float] = field(repr=False)
     shape: dict[str, float] = field(repr=False)
     sections: dict[str, str] = field(repr=False)
+    buckling: float | None = None
+    frequencies: list[float] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -217,16 +225,33 @@ def _remarks(result: Result, assessments: list[Assessment], search: Search) -> I
         )
     if not best.checklist.has_limits:
         yield "The model has no limits, so nothing was checked."
+    yield from _of_stability(assessments)
     for number, assessment in enumerate(assessments, start=1):
         if warning := large_movement(assessment.response):
             yield f"Design {number}: {warning}"
             break
 
 
+def _of_stability(assessments: list[Assessment]) -> Iterator[str]:
+    """Describes the first design that buckles, and names the others. Else it may give a note."""
+    numbers = range(1, len(assessments) + 1)
+    unstable = [number for number in numbers if buckles(assessments[number - 1].buckling.factor)]
+    for number in unstable or numbers:
+        if remark := stability_remark(assessments[number - 1]):
+            yield f"Design {number}: {remark}"
+            break
+    if len(unstable) == 2:
+        yield f"Design {unstable[1]} buckles too."
+    elif len(unstable) > 2:
+        yield f"Designs {some(map(str, unstable[1:]))} buckle too."
+
+
 def _design(truss: Truss, solution: Solution, assessment: Assessment, nearest: float) -> Design:
     structure = assessment.response.structure
     areas, shape = np.split(solution.point, [len(truss.groups)])
     sections = {group: structure.section_name(index) for index, group in enumerate(truss.groups)}
+    vibration = assessment.response.vibration
+    frequencies = np.empty(0) if vibration is None else hertz(vibration)[0]
     return Design(
         kind=solution.kind,
         weight=solution.value,
@@ -236,6 +261,8 @@ def _design(truss: Truss, solution: Solution, assessment: Assessment, nearest: f
         areas=dict(zip(truss.groups, areas.tolist(), strict=True)),
         shape=dict(zip(truss.shape_variables, shape.tolist(), strict=True)),
         sections={group: name for group, name in sections.items() if name},
+        buckling=assessment.buckling.factor,
+        frequencies=frequencies[np.isfinite(frequencies)].tolist(),
     )
 
 

@@ -92,8 +92,10 @@ def analysis_document(truss: Truss, analysis: Analysis) -> dict[str, Any]:
         "verdict": analysis.verdict,
         "assumptions": analysis.assumptions,
         **_handover(analysis),
+        "frequencies": analysis.frequencies.tolist(),
         "cases": {
             case: {
+                "buckling": _finite(float(analysis.buckling[i])),
                 "displacements": dict(
                     zip(truss.nodes, analysis.displacements[i].tolist(), strict=True)
                 ),
@@ -132,6 +134,7 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
         *areas,
         *(f"section {group}" for group in named),
         *(f"shape {name}" for name in result.truss.shape_variables),
+        "buckling factor",
     ]
     for number, d in enumerate(result.designs, start=1):
         yield [
@@ -144,6 +147,7 @@ def _designs_table(result: TrussResult) -> Iterator[list[object]]:
             *d.areas.values(),
             *(d.sections.get(group, "") for group in named),
             *d.shape.values(),
+            d.buckling,
         ]
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from apices.analysis.structure import Structure
 from apices.checks.check import FEASIBLE
-from apices.core.arguments import real_array, refuse_entries, thread_count
+from apices.core.arguments import real_array, refuse_entries, thread_count, whole_number
 from apices.design.analysis import Analysis, analyse
 from apices.design.evaluator import Evaluator
 from apices.errors import InputError, ModelWarning, quoted, suggestion
@@ -96,11 +96,18 @@ class Truss:
         self.evaluator.require_checkable(designs)
         return Batch(*self.evaluator.evaluate(designs, values, thread_count(threads)))
 
-    def analyze(self, areas: Areas | None = None, *, shape: Areas | None = None) -> Analysis:
-        """Returns all responses of one design: by default, of the one that the model gives."""
+    def analyze(
+        self, areas: Areas | None = None, *, shape: Areas | None = None, modes: int | None = None
+    ) -> Analysis:
+        """Returns all responses of one design: by default, of the one that the model gives.
+
+        `modes` asks for that many natural frequencies. Without it, they go up to the highest one
+        that is limited.
+        """
+        count = 0 if modes is None else whole_number(modes, "modes")
         if areas is None:
             areas = self.evaluator.present_areas()
-        return analyse(self.evaluator, self._one_design(areas, shape, "analyze"))
+        return analyse(self.evaluator, self._one_design(areas, shape, "analyze"), count)
 
     def with_design(self, areas: Areas, *, shape: Areas | None = None) -> "Truss":
         """Returns the same model, with these as its present sizes and its nodes moved."""

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from apices.analysis.hinges import SLENDERNESS
+from apices.analysis.radii import Radii
 from apices.checks.check import Needs
 from apices.checks.checklist import Checklist
 from apices.errors import some
 from apices.model.fields import AXES
 from apices.model.joints import through_joints_note
+from apices.model.model import Model
 from apices.report.foundations import upward
 
 
@@ -20,6 +23,7 @@ def assumptions(checklist: Checklist) -> list[str]:
             "the joint only by a design code."
         )
     sentences += [sentence for check in checklist.checks for sentence in check.assumptions()]
+    sentences += _of_modes(model)
     if "gravity" not in model.document:
         sentences.append("The model has no `gravity`, so no self-weight is added to its loads.")
     up = upward(model)
@@ -28,10 +32,29 @@ def assumptions(checklist: Checklist) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
+def _of_modes(model: Model) -> list[str]:
+    sentences = []
+    if model.masses.any():
+        sentences.append("The `masses` only vibrate. Their weight counts if it is among the loads.")
+    if model.cases and model.dimensions == 2:
+        sentences.append("The buckling factor covers buckling in the model's plane alone.")
+    groups = np.unique(model.group[model.joints.hinges.bars])
+    unknown = groups[~Radii(model).is_known[groups]] if groups.size else groups
+    if unknown.size:
+        names = some(repr(model.group_names[group]) for group in unknown)
+        sentences.append(
+            f"The members of {names} have no sections. Where they run through a joint, buckling "
+            f"factors and frequencies take them to have a slenderness of {SLENDERNESS:g}."
+        )
+    return sentences
+
+
 def _unchecked_strength(checklist: Checklist) -> str | None:
     model = checklist.model
     if not checklist.has_limits:
         return "The model has no limits, so nothing is checked."
+    if not model.cases:
+        return "The model has no loads, so no strength is checked."
     is_checked = np.zeros(len(model.groups), dtype=bool)
     for check in checklist.checks:
         if check.needs is Needs.STRESSES:

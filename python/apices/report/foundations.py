@@ -38,10 +38,10 @@ def foundations(assessment: Assessment) -> list[Foundation]:
         up = upward(model)
         vertical = reactions @ up
         shear = np.linalg.norm(reactions - vertical[:, :, None] * up, axis=2)
-    least = ROUND_OFF * np.abs(reactions).max()
+    least = ROUND_OFF * np.abs(reactions).max(initial=0)
 
     def largest(forces: Floats) -> tuple[float, str | None]:
-        if not forces.max() > least:
+        if not forces.max(initial=0) > least:
             return 0.0, None
         return float(forces.max()), checklist.cases[cases[forces.argmax()]]
 

@@ -9,6 +9,8 @@ from apices.checks.checklist import Assessment
 from apices.errors import InputError, quoted, suggestion
 from apices.kernels.interface import Floats
 
+NO_CASE = ""  # of a model without loads
+
 
 @dataclass(frozen=True)
 class MemberCheck:
@@ -42,8 +44,10 @@ class MemberChecks:
             self.utilizations, self.kinds, self.cases = assessment.by_member
             forces = np.nan_to_num(assessment.response.forces, posinf=0, neginf=0)
             self.figures = _figures(assessment, forces)
-        self.forces = forces[self.cases, np.arange(len(self.cases))]
-        self.case_names = assessment.checklist.cases
+        self.forces = np.zeros(len(self.names))
+        if len(forces):
+            self.forces = forces[self.cases, np.arange(len(self.cases))]
+        self.case_names = assessment.checklist.cases or [NO_CASE]
 
     def named(self, name: object) -> MemberCheck:
         if str(name) not in self.names:

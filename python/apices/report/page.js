@@ -4,6 +4,8 @@ const model = JSON.parse(document.getElementById("data").textContent);
 const { designs, ends, group, units } = model;
 const KINDS = { optimum: "local optimum", "best-found": "best found" };
 const LISTED = 500;
+const PERIOD = 1600; // of a mode's swing, in milliseconds
+const STILL = matchMedia("(prefers-reduced-motion: reduce)");
 const $ = (id) => document.getElementById(id);
 const chosen = () => designs[$("design").value];
 const figure = (value, digits = 4) => value?.toLocaleString("en-US", { maximumSignificantDigits: digits }) ?? "";
@@ -11,6 +13,7 @@ const titled = (name, unit, power = "") => (unit ? `${name} (${unit}${power})` :
 const sizeOf = (design, g, member) => (!design.area[member] ? "removed" : design.sections[g] || figure(design.area[member]));
 const camera = new Camera(designs[0].nodes, drawViews);
 const [, largestArea] = extent(designs.flatMap((design) => extent(design.area)));
+let frame = 0;
 const firstOf = [];
 group.forEach((g, member) => (firstOf[g] ??= member));
 
@@ -38,7 +41,7 @@ function byGroup(values, combine) {
 }
 
 function showDesigns() {
-  const headings = ["Design", "Verdict", "Kind", titled("Weight", units.mass), "Extra", "Utilization", "Governing limit", "Separation"];
+  const headings = ["Design", "Verdict", "Kind", titled("Weight", units.mass), "Extra", "Utilization", "Governing limit", "Buckling factor", "Lowest frequency (Hz)", "Separation"];
   const rows = designs.map((d, i) => [
     i + 1,
     d.verdict,
@@ -47,9 +50,12 @@ function showDesigns() {
     i ? `+${(100 * (d.weight / designs[0].weight - 1)).toFixed(2)} %` : "",
     d.used < 1e9 ? d.used.toFixed(4) : "singular",
     d.governing,
+    d.buckling === null ? "none" : figure(d.buckling) + (d.buckles ? " BUCKLES" : ""),
+    figure(d.frequencies[0]),
     d.separation?.toFixed(3) ?? "",
   ]);
-  fill($("designs"), "lllrrrlr", headings, rows).forEach((row, i) => {
+  fill($("designs"), "lllrrrlrrr", headings, rows).forEach((row, i) => {
+    row.children[headings.indexOf("Buckling factor")].classList.toggle("failed", designs[i].buckles);
     row.classList.toggle("chosen", designs[i] === chosen());
     row.classList.toggle("failed", !designs[i].feasible);
     row.onclick = () => { $("design").value = i; showAll(); };
@@ -75,7 +81,7 @@ function showSchedule() {
   const headings = ["Member", "Group", size, titled("Length", units.length), titled("Mass", units.mass), titled("Force", units.force), "Case", "Check", "Utilization"];
   const rows = members.slice(0, LISTED).map((m) => [
     ...words(m).slice(0, 2), sizeOf(d, group[m], m), figure(d.length[m]), figure(d.mass[m]), figure(d.force[m]),
-    model.cases[d.case[m]], d.check[m], d.utilization[m].toFixed(3),
+    model.cases[d.case[m]] ?? "", d.check[m], d.utilization[m].toFixed(3),
   ]);
   fill($("schedule"), "lllrrrllr", headings, rows).forEach((row, i) => {
     row.classList.toggle("failed", d.utilization[members[i]] > 1);
@@ -111,26 +117,52 @@ function widthIn(design, most) {
   return (m) => design.area[m] && thin * (0.7 + most * Math.sqrt(design.area[m] / largestArea));
 }
 
+// Each design has its own modes. The choice stays at its place in the list.
+function listModes() {
+  const place = Math.min($("mode").selectedIndex, chosen().modes.length);
+  $("mode").replaceChildren();
+  add($("mode"), "option", "none").value = -1;
+  chosen().modes.forEach(([name], i) => (add($("mode"), "option", name).value = i));
+  $("mode").selectedIndex = Math.max(place, 0);
+  $("modal").hidden = !chosen().modes.length;
+}
+
+// Swings the chosen mode for as long as there is one, unless the reader has asked for less motion.
+function animate() {
+  cancelAnimationFrame(frame);
+  if (!chosen().modes[$("mode").value] || STILL.matches) return;
+  frame = requestAnimationFrame(() => { drawDesign(); animate(); });
+}
+
 function drawViews() {
+  drawDesign();
+  drawDifferences();
+}
+
+function drawDesign() {
   const d = chosen();
   const [least, most] = extent(d.area.filter(Boolean));
   const bySize = $("colour").value === "area";
   const share = (m) => (bySize ? Math.log(d.area[m] / least) / (Math.log(most / least) || 1) : d.utilization[m]);
   const colour = (m) => (!bySize && d.utilization[m] > 1 ? "#b0009c" : blend(RAMP, share(m)));
   const layers = [{ nodes: d.nodes, colour, width: widthIn(d, 2.8) }];
-  const moves = d.moves[$("case").value];
+  const [modeName, modeShape] = d.modes[$("mode").value] ?? [];
+  const moves = modeShape ?? d.moves[$("case").value];
   $("hint").textContent = "Drag to turn, Shift-drag to move, Ctrl-scroll to zoom";
   if (moves) {
     const largest = extent(moves.map((move) => Math.hypot(...move)))[1];
-    const scale = largest && (0.06 * camera.size) / largest;
+    const swing = modeShape && !STILL.matches ? Math.cos((2 * Math.PI * performance.now()) / PERIOD) : 1;
+    const scale = largest && (0.06 * camera.size * swing) / largest;
     layers[0].nodes = d.nodes.map((node, n) => node.map((x, axis) => x + scale * moves[n][axis]));
     layers.unshift({ nodes: d.nodes, colour: () => "#d3d7de", width: (m) => d.area[m] && 0.7 });
-    $("hint").textContent = `Largest displacement ${figure(largest, 3)} ${units.length ?? ""}, drawn ${figure(scale, 2)} times`;
+    $("hint").textContent = modeShape ? `The shape of ${modeName}, at no scale` : `Largest displacement ${figure(largest, 3)} ${units.length ?? ""}, drawn ${figure(scale, 2)} times`;
   }
   camera.draw($("view"), ends, model.supports, layers);
   $("low").textContent = bySize ? figure(least, 3) : "0";
   $("high").textContent = bySize ? titled(figure(most, 3), units.length, "²") : "1 (purple: above)";
+}
 
+function drawDifferences() {
   [...$("side").querySelectorAll("canvas")].forEach((canvas, i) => {
     const change = (m) => (designs[i].area[m] - designs[0].area[m]) / (designs[i].area[m] + designs[0].area[m]);
     const colour = (m) => (i ? blend(DIVERGING, 0.5 + 3 * change(m)) : "#7b8492");
@@ -170,11 +202,15 @@ function showAll() {
   showTable("foundations", chosen().foundations);
   showTable("materials", chosen().materials);
   $("warning").textContent = chosen().warning ?? "";
+  $("stability").textContent = chosen().stability ?? "";
+  $("stability").className = chosen().buckles ? "failed" : "";
+  listModes();
   drawViews();
+  animate();
   if (!$("searched").hidden) drawHistory();
 }
 
-$("about").textContent = `${figure(ends.length, 9)} members in ${model.groups.length} groups, ${model.cases.length} checked load case${model.cases.length > 1 ? "s" : ""}` + (model.code ? `, member checks to ${model.code}` : "");
+$("about").textContent = `${figure(ends.length, 9)} members in ${model.groups.length} groups, ${model.cases.length} checked load case${model.cases.length === 1 ? "" : "s"}` + (model.code ? `, member checks to ${model.code}` : "");
 $("caveat").textContent = model.code ? "The code's formulas come from public implementations, not from the standard's own text." : "";
 model.assumptions.forEach((sentence) => add($("assumptions"), "li", sentence));
 $("note").textContent = model.note ?? "";
@@ -190,7 +226,9 @@ designs.forEach((d, i) => {
 });
 model.cases.forEach((name, i) => (add($("case"), "option", name).value = i));
 camera.follow($("view"));
-["design", "colour", "case"].forEach((id) => $(id).addEventListener("change", showAll));
+$("case").addEventListener("change", () => ($("mode").value = -1));
+$("mode").addEventListener("change", () => ($("case").value = -1));
+["design", "colour", "case", "mode"].forEach((id) => $(id).addEventListener("change", showAll));
 $("filter").addEventListener("input", showSchedule);
 window.addEventListener("resize", showAll);
 showAll();

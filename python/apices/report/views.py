@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from apices.analysis.linearity import large_movement
+from apices.analysis.vibration import hertz, natural_modes
 from apices.checks.checklist import Assessment
 from apices.report.assumptions import assumptions
 from apices.report.members import MemberChecks
 from apices.report.schedules import foundation_table, heading, material_table
+from apices.report.stability import buckles, stability_remark
 
 OFF_THE_SCALE = 1e99  # stands for infinity, which JSON lacks
 
@@ -42,8 +44,29 @@ def design_view(assessment: Assessment) -> dict[str, Any]:
     }
 
 
+def modes_view(assessment: Assessment, count: int) -> dict[str, Any]:
+    """Returns the design's lowest buckling mode, and that many natural modes."""
+    buckling, response = assessment.buckling, assessment.response
+    shapes, frequencies = [], np.empty(0)
+    if buckling.factor is not None:
+        case = assessment.checklist.cases[buckling.cases[0]]
+        shapes.append((f"buckling in {case}, factor {buckling.factor:.4g}", buckling.shapes[0]))
+    if count and np.isfinite(assessment.utilization):
+        modes = natural_modes(response.solver.modal, response.structure, count)
+        frequencies = hertz(modes)[0]
+        for index in np.flatnonzero(np.isfinite(frequencies)):
+            shapes.append((f"mode {index + 1}, {frequencies[index]:.4g} Hz", modes.shapes[index]))
+    return {
+        "buckling": buckling.factor,
+        "buckles": buckles(buckling.factor),
+        "stability": stability_remark(assessment),
+        "frequencies": frequencies,
+        "modes": [[name, (own / np.abs(own).max()).round(3)] for name, own in shapes],
+    }
+
+
 def model_view(
-    assessments: Sequence[Assessment], labels: Sequence[dict[str, Any]]
+    assessments: Sequence[Assessment], labels: Sequence[dict[str, Any]], modes: int = 0
 ) -> dict[str, Any]:
     """Returns the data of the page. `labels` has further entries for each design."""
     checklist = assessments[0].checklist
@@ -60,7 +83,10 @@ def model_view(
         "group": model.group,
         "ends": model.ends,
         "supports": np.flatnonzero(model.supported.any(axis=1)),
-        "designs": [design_view(assessment) | label for assessment, label in pairs],
+        "designs": [
+            design_view(assessment) | modes_view(assessment, modes or model.limited_modes) | label
+            for assessment, label in pairs
+        ],
     }
 
 
