@@ -86,7 +86,6 @@ def test_spherical_systems_and_forces_in_them(tmp_path):
     ("old", "new", "message"),
     [
         ("enddata", "CBAR,9,1,1,2", "line 25, CBAR: this card would change the answer"),
-        ("enddata", "CONM2,9,3,,5.", "CONM2: this card would change the answer"),
         ("enddata", "SPC,1,1,1,.01", "enforced displacements"),
         ("enddata", "GRID,1,,9.", "id is used at line 12"),
         ("enddata", "include 'deck.bdf'", "limits of 16 levels"),

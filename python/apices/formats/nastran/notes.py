@@ -69,8 +69,12 @@ def _restored(cards: Document, notes: dict[str, Any]) -> Document:
             if name("case", c) not in combined
         },
     }
-    if "units" in cards and not _close(cards["units"]["gravity"], notes.get("standard gravity", 0)):
-        model["units"] = model.get("units", {}) | cards["units"]
+    masses = [[name("node", node), mass] for node, mass in cards.get("masses", [])]
+    model["masses"] = notes.get("masses without weight", []) + masses
+    as_written = {"gravity": notes.get("standard gravity", 0), "inertia": notes.get("inertia", 1)}
+    for key, value in cards.get("units", {}).items():
+        if not _close(value, as_written[key]):
+            model["units"] = model.get("units", {}) | {key: value}
     for number, own in cards["groups"].items():
         written = notes.get("written", {}).get(number, {})
         for key, value in (cards["material"] | own).items():

@@ -24,6 +24,7 @@ READ = {
     "CONROD",
     "PROD",
     "MAT1",
+    "CONM2",
     "FORCE",
     "GRAV",
     "LOAD",
@@ -39,8 +40,7 @@ MASSES = {
     "CMASS4",
     "PMASS",
     "CONM1",
-    "CONM2",
-}  # harmless without GRAV
+}  # harmless to statics without GRAV
 HARMLESS = {
     "PARAM",
     "MDLPRM",
@@ -92,7 +92,36 @@ class _Reader:
 
     def document(self) -> Document:
         nodes = [[number, *place.tolist()] for number, place in self.places.items()]
-        return {"nodes": nodes, "supports": self._supports()} | self._members() | self._loads()
+        masses = self._masses()
+        document: Document = {"nodes": nodes, "supports": self._supports()}
+        document |= self._members() | self._loads(masses)
+        if masses:
+            document["masses"] = masses
+        if any(self.cards[name] for name in ("CONM2", "EIGR", "EIGRL")):
+            # A deck's units are consistent, once its masses are scaled.
+            document["units"] = document.get("units", {}) | {"inertia": self._mass_scale}
+        return document
+
+    @property
+    def _mass_scale(self) -> float:
+        return self.parameters["WTMASS"].real(1) if "WTMASS" in self.parameters else 1.0
+
+    def _masses(self) -> list[list[Any]]:
+        """A truss has no rotations, so each mass sits on its grid, without moments of inertia."""
+        masses = []
+        for card in self._by_id("CONM2").values():
+            grid = self._grid(card, 1)
+            if card.real(3, 0) < 0:
+                raise card.error("the mass must not be negative.")
+            offset = np.array(card.vector(4))
+            if card.whole(2, 0) == -1:  # the card gives the place of the mass itself
+                offset -= self.places[grid]
+            if offset.any() and self.cards["GRAV"]:
+                raise card.error("under GRAV, an offset mass puts a moment on its grid.")
+            if offset.any():
+                _note(f"{card.place}: the offset of this CONM2 is left out.")
+            masses.append([grid, card.real(3, 0)])
+        return masses
 
     def _refuse_the_unsupported(self, cards: list[Card]) -> None:
         for card in cards:
@@ -103,6 +132,8 @@ class _Reader:
         if skipped := Counter(card.name for card in cards if card.name not in READ):
             listed = ", ".join(f"{name} ({count})" for name, count in skipped.items())
             _note(f"These cards do not affect a static truss, and are skipped: {listed}.")
+        if skipped.keys() & MASSES:
+            _note("Of the masses only CONM2 is read, so natural frequencies would be too high.")
 
     def _by_id(self, *names: str) -> dict[int, Card]:
         found: dict[int, Card] = {}
@@ -120,6 +151,7 @@ class _Reader:
     def _members(self) -> Document:
         properties, materials = self._by_id("PROD"), self._by_id("MAT1")
         members, groups = [], dict[str, Document]()
+        has_other_mass = False
         for number, card in self._by_id("CROD", "CONROD").items():
             if card.name == "CROD":
                 source = _find(properties, card.whole(1, number), "PROD", card)
@@ -129,14 +161,22 @@ class _Reader:
             members.append([number, *(self._grid(card, end) for end in ends), group])
             if source.real(first + 4, 0) and self.cards["GRAV"]:
                 raise source.error("non-structural mass under GRAV is not supported.")
+            if source.real(first + 4, 0):
+                has_other_mass = True
             if source.real(first + 1) <= 0:
                 raise source.error("the area must be positive.")
             material = _find(materials, source.whole(first), "MAT1", source)
             groups[group] = {"area": source.real(first + 1), **self._material(material)}
         first_group: Document = next(iter(groups.values()), {})
-        general = {key: first_group[key] for key in ("E", "density") if key in first_group}
-        if any(not card.real(4, 0) for card in materials.values()):
-            _note("A material has no density, so its weight is its volume.")
+        general = {
+            key: value
+            for key, value in first_group.items()
+            if key != "area" and all(key in entry for entry in groups.values())
+        }
+        if not self.cards["CONM2"] and any(not card.real(4, 0) for card in materials.values()):
+            _note("A material has no density. It is taken as 1, so its weight is its volume.")
+        if has_other_mass:
+            _note("Non-structural mass is left out, so natural frequencies would be too high.")
         own = {
             name: {k: v for k, v in entry.items() if (k, v) not in general.items()}
             for name, entry in groups.items()
@@ -151,6 +191,8 @@ class _Reader:
         )
         if modulus <= 0 or card.real(4, 0) < 0 or (self.cards["GRAV"] and not card.real(4, 0)):
             raise card.error("E must be positive, and so must a density that GRAV acts on.")
+        if self.cards["CONM2"] and not card.real(4, 0):
+            return {"E": modulus}  # a stand-in for the density would vibrate with the masses
         return {"E": modulus, "density": card.real(4, 0) or 1.0}
 
     def _supports(self) -> list[list[Any]]:
@@ -211,7 +253,7 @@ class _Reader:
             raise grid.error("it is held in a direction that is no axis, which is not supported.")
         return "".join(axis for axis, share in zip("xyz", shares, strict=True) if share > 0.5)
 
-    def _loads(self) -> Document:
+    def _loads(self, masses: list[list[Any]]) -> Document:
         cases = {name: own["LOAD"] for name, own in self.subcases.items() if "LOAD" in own}
         if not self.subcases:
             combined = {
@@ -240,9 +282,11 @@ class _Reader:
         if not pulls:
             return {"loads": loads}
         usual = abs(self.cards["GRAV"][0].real(2)) or 1.0
-        scale = self.parameters["WTMASS"].real(1) if "WTMASS" in self.parameters else 1
+        for name, pull in pulls.items():
+            for grid, mass in masses:
+                loads.append([name, grid, *(mass * self._mass_scale * pull).tolist()])
         gravity = {name: (pull / usual).tolist() for name, pull in pulls.items()}
-        return {"loads": loads, "gravity": gravity, "units": {"gravity": usual * scale}}
+        return {"loads": loads, "gravity": gravity, "units": {"gravity": usual * self._mass_scale}}
 
     def _applied(self, number: int) -> Iterator[tuple[float, Card]]:
         cards = self._set(True, number, None)

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from apices.core.files import write_bytes
+from apices.errors import InputError
 from apices.formats.nastran.deck import NOTE
 from apices.formats.nastran.notes import KEPT, NOTES_FORMAT
 from apices.kernels.interface import Floats
@@ -48,6 +50,13 @@ class _Writer:
             "standard gravity": self.gravity,
             "written": self.written,
         }
+        # GRAV would weigh a CONM2, and a model's masses only vibrate.
+        masses = model.document.get("masses", [])
+        self.masses = [] if self.gravity else masses
+        self.notes["masses without weight"] = masses if self.gravity else []
+        if self.masses:
+            with suppress(InputError):  # without units, the deck has no scale of its masses either
+                self.notes["inertia"] = model.inertia_of_unit_mass
         for kind, own in names.items():
             self.notes[f"{kind} names"] = {
                 n: name for n, name in zip(self.ids[kind], own, strict=True) if str(n) != name
@@ -67,6 +76,7 @@ class _Writer:
             yield from (f"SUBCASE {number}", f"  LOAD = {3 * index + 1}")
         yield "BEGIN BULK"
         yield from self._structure()
+        yield from self._masses()
         yield from self._loads()
         yield "ENDDATA"
 
@@ -87,6 +97,12 @@ class _Writer:
                 letters.translate(str.maketrans("xyz", "123")),
                 nodes[model.node_index[node]],
             )
+
+    def _masses(self) -> Iterator[str]:
+        if self.notes.get("inertia", 1) != 1:
+            yield _card("PARAM", "WTMASS", self.notes["inertia"])
+        for number, (node, mass) in enumerate(self.masses, start=max(self.ids["member"]) + 1):
+            yield _card("CONM2", number, self.ids["node"][self.model.node_index[node]], "", mass)
 
     def _loads(self) -> Iterator[str]:
         model = self.model

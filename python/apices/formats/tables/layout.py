@@ -54,6 +54,16 @@ TABLES: dict[str, tuple[str, dict[str, str], list[str]]] = {
         | {f"F{a}": f"f{a} p{a} {a} force{a} {a}force {a}magnitude" for a in AXES},
         ["node"],
     ),
+    "masses": (
+        "masses pointmasses nodalmasses",
+        {"node": f"{NODE} id", "mass": "mass m"},
+        ["node", "mass"],
+    ),
+    "frequencies": (
+        "frequencies frequencylimits",
+        {"mode": "mode", "least": "least min minimum", "most": "most max maximum"},
+        ["mode"],
+    ),
     "gravity": ("gravity selfweight", {"case": CASE} | {a: f"{a} g{a}" for a in AXES}, ["case"]),
     "combinations": (
         "combinations combination combos loadcombinations",
@@ -94,6 +104,7 @@ CELLS = {name: key.cell for name, key in _KEYS.items()}
 QUANTITY = {
     **dict.fromkeys(AXES, "length"),
     **dict.fromkeys(["Fx", "Fy", "Fz"], "force"),
+    "mass": "mass",
     **{name: key.quantity for name, key in _KEYS.items() if key.quantity},
 }
 

@@ -123,6 +123,12 @@ class _Reader:
             model["limits"]["displacement_at"] = [
                 self._held(r) for r in self._each("displacement_at")
             ]
+        model["masses"] = [
+            Located(r.place, [r.name("node"), self._number(r, "mass")])
+            for r in self._each("masses")
+        ]
+        if limits := [self._frequency_limit(r) for r in self._each("frequencies")]:
+            model["limits"]["frequencies"] = limits
         model |= {"gravity": {}, "combinations": {}, "groups": {}}
         for r in self._each("gravity"):
             for unit in set(r.table.units.values()) - {"", "g", "-"}:
@@ -236,6 +242,17 @@ class _Reader:
             )
         code += "".join(axis for axis in self.axes if record.flag(axis, RESTRAINTS))
         return Located(record.place, [record.name("node"), code])
+
+    def _frequency_limit(self, record: Record) -> Located:
+        """An empty cell leaves that side open."""
+        for column, unit in record.table.units.items():
+            if column != "mode" and unit.lower() not in ("", "hz"):
+                raise InputError(f"{record.table.title}: frequencies are in Hz, not in {unit}.")
+        mode, least, most = (
+            self.numbers.read(record[column] or 0, record.cell(column))
+            for column in ("mode", "least", "most")
+        )
+        return Located(record.place, [mode, least] if record["most"] == "" else [mode, least, most])
 
     def _member(self, record: Record) -> Located:
         group = label(

@@ -35,6 +35,7 @@ def write(model: Model, path: Path) -> None:
 def _tables(model: Document) -> dict[str, Rows]:
     axes = AXES[: len(model["nodes"][0]) - 1]
     watched = model.get("limits", {}).pop("displacement_at", [])
+    frequencies = model.get("limits", {}).pop("frequencies", [])
 
     def titled(key: str) -> str:
         unit = _unit(QUANTITY.get(key), model.get("units", {}))
@@ -48,9 +49,8 @@ def _tables(model: Document) -> dict[str, Rows]:
     settings: Rows = [["format", model["format"], ""], ["name", model["name"], ""]]
     for section in ("units", "material", "limits", "sizing"):
         for key, value in model.get(section, {}).items():
-            settings.append(
-                [f"{section}.{key}", _cell(value), _unit(QUANTITY.get(key), model.get("units", {}))]
-            )
+            unit = "" if section == "units" else _unit(QUANTITY.get(key), model.get("units", {}))
+            settings.append([f"{section}.{key}", _cell(value), unit])
     combinations = model.get("combinations", {}).items()
     tables: dict[str, Rows] = {
         "settings": [["setting", "value", "unit"], *settings],
@@ -60,6 +60,11 @@ def _tables(model: Document) -> dict[str, Rows]:
         "loads": [
             ["case", "node", *(titled(f"F{axis}") for axis in axes)],
             *model.get("loads", []),
+        ],
+        "masses": [["node", titled("mass")], *model.get("masses", [])],
+        "frequencies": [
+            ["mode", "least (Hz)", "most (Hz)"],
+            *([*row, ""][:3] for row in frequencies),
         ],
         "gravity": [
             ["case", *axes],
