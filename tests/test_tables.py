@@ -48,7 +48,7 @@ def test_every_format_round_trips(tmp_path, name, suffix):
             atol=1e-13,
         )
         assert_allclose(Truss(back).evaluator.model.loads, truss.evaluator.model.loads, rtol=1e-13)
-        back |= {"nodes": ours["nodes"], "loads": ours["loads"]}
+        back |= {key: ours[key] for key in ("nodes", "loads") if key in ours}
     assert back == ours
 
 

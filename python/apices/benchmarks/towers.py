@@ -43,6 +43,14 @@ def thesis_tower(bars: int, printed: bool) -> Truss:
     return _as_printed(tower) if printed else tower
 
 
+def stable_tower(bars: int) -> Truss:
+    """The thesis checks only each bar for buckling. This tower must also stand as a whole."""
+    model = thesis_tower(bars, printed=False).to_dict()
+    model["name"] += "-stable"
+    model["limits"]["buckling"] = 1.0
+    return Truss(model)
+
+
 def wind(floor: Floats, axis: int, windward: float) -> Floats:
     """Pushes on the two outermost nodes, or faces, of a floor."""
     forces, along = np.zeros_like(floor), floor[:, axis]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from apices.benchmarks.towers import thesis_tower
+from apices.benchmarks.towers import stable_tower, thesis_tower
 from apices.design.truss import Truss
 from apices.formats import read_document
 
@@ -42,11 +42,25 @@ TRUSSES = {
     **_file("bar-72", "four-storey space truss, 16 groups", 379.615, "lb"),
     **_file("bar-200", "plane truss with many optima, 200 groups", 12_501.994, "kg"),
     **_file("bar-200-29", "the same bars in 29 groups, under limits on stress", 25_446.66, "lb"),
+    **_file("freq-10", "plane cantilever with limits on three frequencies", 524.451, "kg"),
+    **_file("freq-37", "bridge with limits on frequencies, and 5 shape variables", 359.811, "kg"),
+    **_file("freq-52", "dome whose first frequency must stay low, with shape", 193.203, "kg"),
+    **_file("freq-72", "four-storey space truss with limits on frequencies", 324.221, "kg"),
+    **_file("freq-120", "dome with limits on frequencies, 7 groups", 8707.243, "kg"),
+    **_file("freq-200", "plane truss with limits on frequencies, 29 groups", 2156.488, "kg"),
+    **_file("freq-600", "single-layer dome with limits on frequencies, 25 groups", 6057.14, "kg"),
+    **_file("freq-1410", "double-layer dome with the same, 47 groups", 10_224.494, "kg"),
     **_file("iscso-2019", "bridge of 260 groups, 37 pipes and 10 shape variables", 11_566.39, "kg"),
     **_file("iscso-2019-fixed", "the same, with a good shape held fixed", 11_652.19, "kg"),
     **_file("tower-942", "26-storey tower, 59 groups", 137_293.398, "lb"),
     **_tower(1938, False, "285 m tower, 204 groups", 101_314.53),
     **_tower(3586, False, "415 m tower, 280 groups", 328_510.46),
+    "tower-3586-stable": BuiltIn(
+        "the same, with a buckling factor of at least 1",
+        648_700.6,
+        "kg",
+        partial(stable_tower, 3586),
+    ),
     **_tower(1938, True, "with the thesis's loads and limit as printed", 841_315.389),
     **_tower(3586, True, "the same; no feasible design is known", None),
 }
