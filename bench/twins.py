@@ -61,6 +61,7 @@ def _search(backend: str) -> Tasks:
             one,
             0 * one[:200],
             1e-9,
+            np.empty(0, dtype=np.int32),
         ),
         "distances, 1,000 by 1,000 points in 10D": partial(
             common.distance_matrix, points[:1000], points[1000:], "diagonal"

@@ -63,7 +63,7 @@ def calls(simd, common, rng):
             r((1, 12)),
         ),
         (
-            lambda *own: simd.solve_subproblem(*own, 1e-9),
+            lambda *own: simd.solve_subproblem(*own, 1e-9, np.array([2], dtype=np.int32)),
             r(4),
             r(4),
             r((6, 4)),

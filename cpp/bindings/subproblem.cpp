@@ -21,9 +21,9 @@ void bind_subproblem(py::module_& module) {
         "solve_subproblem",
         [](const VectorView& gradient, const VectorView& curvature, const MatrixView& jacobian,
            const VectorView& room, const VectorView& lower, const VectorView& upper,
-           const VectorView& guess, double tolerance) {
-            auto step = solve_subproblem({gradient, curvature, jacobian, room, lower, upper}, guess,
-                                         tolerance);
+           const VectorView& guess, double tolerance, const IntVector& orders) {
+            auto step = solve_subproblem(
+                {gradient, curvature, jacobian, room, lower, upper, orders}, guess, tolerance);
             return std::make_tuple(std::move(step.direction), std::move(step.multipliers),
                                    name_of(step.status));
         },

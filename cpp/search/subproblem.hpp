@@ -9,6 +9,9 @@ namespace apices {
 
 // Minimize gradient'd + d'diag(curvature)d/2, with jacobian d <= room and lower <= d <= upper.
 // It must have a feasible point, positive curvature, and lower < upper.
+//
+// The last rows may be the entries of symmetric matrices, each with its diagonal first and then
+// the entries above that, row by row. There, jacobian d - room must have no positive eigenvalue.
 struct Subproblem {
     VectorView gradient;
     VectorView curvature;
@@ -16,6 +19,12 @@ struct Subproblem {
     VectorView room;
     VectorView lower;
     VectorView upper;
+    IntVector orders; // of the matrices
+
+    [[nodiscard]] Index matrix_rows() const {
+        const auto sizes = orders.array().cast<Index>();
+        return (sizes * (sizes + 1) / 2).sum();
+    }
 };
 
 enum class Status : std::uint8_t {
