@@ -59,8 +59,8 @@ public:
         }
         y[layout_.rows()] = {};
         for (const Bar& bar : bars_) {
-            const Piece<Wide, D> from = x[bar.row[0]];
-            const Piece<Wide, D> to = x[bar.row[1]];
+            const Piece<Wide, D>& from = x[bar.row[0]];
+            const Piece<Wide, D>& to = x[bar.row[1]];
             Wide along{};
             each<D>([&](int k) { along = madd(widen<Wide>(bar.axis[k]), to[k] - from[k], along); });
             each<D>([&](int k) {
@@ -68,8 +68,10 @@ public:
                 const Wide push = widen<Wide>(bar.compression) * across;
                 const Wide mass = widen<Wide>(bar.sixth_of_mass);
                 const Wide both = from[k] + to[k];
-                y[bar.row[0]][k] = madd(mass, both + from[k], y[bar.row[0]][k] - push);
-                y[bar.row[1]][k] = madd(mass, both + to[k], y[bar.row[1]][k] + push);
+                const Wide at_start = (mass * (both + from[k])) - push;
+                const Wide at_end = madd(mass, both + to[k], push);
+                y[bar.row[0]][k] = y[bar.row[0]][k] + at_start;
+                y[bar.row[1]][k] = y[bar.row[1]][k] + at_end;
             });
         }
     }

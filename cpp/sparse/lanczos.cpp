@@ -7,6 +7,7 @@
 
 #include "sparse/block.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cstdint>
@@ -18,6 +19,7 @@ namespace {
 
 constexpr int kBlock = Wide::kWidth;
 constexpr double kResidual = 1e-8;       // as a share of the eigenvalue, whose error it bounds
+constexpr double kRoughResidual = 1e-6; // with a slack; the error is about its square
 constexpr double kRepeated = 1e-6;       // eigenvalues within this share may hide further ones
 constexpr double kRoundOff = 1e-13;      // as a share of the matrix's norm
 constexpr double kHeavyCancelling = 0.1; // a vector that shrinks to this share needs a second pass
@@ -91,7 +93,7 @@ public:
             lane_of(next, lane) = random_vector();
         }
         orthonormalize(next);
-        auto check_at = static_cast<double>(3 * (request.count + kBlock));
+        auto check_at = static_cast<double>(2 * (request.count + kBlock));
         while (true) {
             basis_.push_back(next);
             next = extend();
@@ -142,6 +144,15 @@ private:
     Square orthonormalize(Pack& pack) {
         const Norms before = norms_of(pack);
         project_out_basis(pack);
+        const double least = std::max(kHeavyCancelling * before.maxCoeff(), kResidual * scale_);
+        const Eigen::LLT<Square> gram(inner_products(pack, pack));
+        if (gram.info() == Eigen::Success && gram.matrixLLT().diagonal().minCoeff() > least) {
+            // Vectors that are far from dependent can take the quick road.
+            Pack basis(size_);
+            add_product(pack, gram.matrixU().solve(Square::Identity()), basis);
+            pack.swap(basis);
+            return gram.matrixU();
+        }
         Square upper = gram_schmidt(pack, kRoundOff * std::max(scale_, before.maxCoeff()));
         if ((upper.diagonal().transpose().array() <= kHeavyCancelling * before.array()).any()) {
             project_out_basis(pack);
@@ -204,7 +215,7 @@ private:
         for (Index at = std::max<Index>(dimension() - request.count, 0); at < dimension(); ++at) {
             const auto last_block = ritz_.eigenvectors().col(at).tail<kBlock>();
             const double residual = (couplings_.back() * last_block).norm();
-            const double allowed = (kResidual * std::abs(values[at])) + (kRoundOff * scale_) +
+            const double allowed = ((request.slack > 0 ? kRoughResidual : kResidual) * std::abs(values[at])) + (kRoundOff * scale_) +
                                    (request.slack * (values[dimension() - 1] - values[at]));
             if (residual > allowed) {
                 return false;
