@@ -22,7 +22,7 @@ template <int D> void bind_truss(py::module_& module, const char* truss, const c
         .def_property_readonly("utilization", &TrussSolution<D>::utilization)
         .def("adjoints", &TrussSolution<D>::adjoints, WithoutGil())
         .def("gradients", &TrussSolution<D>::gradients, WithoutGil())
-        .def("sum_gradients", &TrussSolution<D>::sum_gradients, WithoutGil());
+        .def("pair_gradients", &TrussSolution<D>::pair_gradients, WithoutGil());
 
     py::class_<Truss<D>>(module, truss, py::module_local())
         .def(py::init([](const Matrix& coordinates, const IntMatrix& ends, const IntVector& group,

@@ -98,6 +98,8 @@ public:
         return same;
     }
 
+    [[nodiscard]] T area(const Bar& bar) const { return area_[bar.group]; }
+
     [[nodiscard]] T stress(const Bar& bar, const BarShape<T, D>& now, Index load_case) const {
         return now.stiffness *
                elongation<T>(bar.row, now, displacement_.data() + load_case, layout_.cases);

@@ -1,9 +1,11 @@
 // One analysed design, which keeps its factor so that sensitivities cost only further solves.
 #pragma once
 
+#include "fem/mode_pairs.hpp"
 #include "fem/truss_analysis.hpp"
 
 #include <memory>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -67,25 +69,34 @@ public:
         return result;
     }
 
-    // Each row of `weights` stands for a weighted sum of the stresses in one case. Returns the
-    // derivatives of the sums by each group's area and, if they are wanted, their adjoints.
-    [[nodiscard]] std::pair<Matrix, Matrix>
-    sum_gradients(Index load_case, const MatrixView& weights, bool with_adjoints) const {
-        require(0 <= load_case && load_case < layout_->cases &&
-                    weights.cols() == layout_->members(),
-                "a sum of stresses needs a case, and a weight for each member");
-        Matrix gradients(weights.rows(), layout_->groups);
-        Matrix adjoints(with_adjoints ? weights.rows() : 0, layout_->freedoms());
+    // For each pair of modes y and x: the derivatives of the bars' y'K x by each group's area, and
+    // those of y'G x, where G is the geometric stiffness in this case. As G follows the forces,
+    // that takes an adjoint for each pair. These are returned too, if they are wanted.
+    [[nodiscard]] std::tuple<Matrix, Matrix, Matrix> pair_gradients(Index load_case,
+                                                                    const MatrixView& shapes,
+                                                                    const IntMatrix& pairs,
+                                                                    bool with_adjoints) const {
+        require(0 <= load_case && load_case < layout_->cases, "a case is out of range");
+        ModePairs<D> modes(*layout_, shapes, pairs);
+        Matrix of_stiffness(pairs.cols(), layout_->groups);
+        Matrix of_geometric(pairs.cols(), layout_->groups);
+        Matrix adjoints(with_adjoints ? pairs.cols() : 0, layout_->freedoms());
         std::vector<Piece<Wide, D>> room;
-        for (Index first = 0; first < weights.rows(); first += kAtOnce) {
-            const Index count = std::min(kAtOnce, weights.rows() - first);
-            const Packs adjoint = solve_sums(weights.middleRows(first, count), room);
-            write_gradients(adjoint, load_case, gradients.middleRows(first, count));
+        for (Index first = 0; first < pairs.cols(); first += Wide::kWidth) {
+            modes.load(first);
+            const Packs adjoint = zeros(Wide::kWidth, room);
+            const std::vector<BarProducts> held = pair_sums(modes, load_case, adjoint);
+            solver_.factor().solve(adjoint);
+            const std::vector<Wide> through_forces = contract(adjoint, load_case);
+            for (Index group = 0; group < layout_->groups; ++group) {
+                scatter(held[group].along, of_stiffness, first, group);
+                scatter(held[group].across + through_forces[group], of_geometric, first, group);
+            }
             if (with_adjoints) {
                 write_adjoints(adjoint, adjoints, first);
             }
         }
-        return {std::move(gradients), std::move(adjoints)};
+        return {std::move(of_stiffness), std::move(of_geometric), std::move(adjoints)};
     }
 
 private:
@@ -133,25 +144,29 @@ private:
         return adjoint;
     }
 
-    // The same for weighted sums of the stresses.
-    Packs solve_sums(const MatrixView& weights, std::vector<Piece<Wide, D>>& room) const {
-        const Packs adjoint = zeros(weights.rows(), room);
+    // Returns each group's y'K x and y'G x for a unit of its area, with the stresses held. Adds the
+    // derivatives of y'G x by the displacements to the `loads`.
+    APICES_HOT std::vector<BarProducts> pair_sums(const ModePairs<D>& modes, Index load_case,
+                                                  Packs loads) const {
+        std::vector<BarProducts> sums(layout_->groups);
         for (const auto& bar : layout_->bars) {
             const auto now = analysis_.shape(bar);
-            for (Index pack = 0; pack < adjoint.count; ++pack) {
-                const Wide weight = gather<Wide>(weights, pack * Wide::kWidth, bar.member);
-                Piece<Wide, D>& from = adjoint[bar.row[0]][pack];
-                Piece<Wide, D>& to = adjoint[bar.row[1]][pack];
-                each<D>([&](int axis) {
-                    const Wide pull = weight * widen<Wide>(now.stiffness * now.axis[axis]);
-                    from[axis] = from[axis] - pull;
-                    to[axis] = to[axis] + pull;
-                });
-            }
+            const BarProducts products = modes.products(bar.row, now.axis);
+            const Wide by_force = products.across * Wide::all(1 / now.length.raw);
+            BarProducts& sum = sums[bar.group];
+            sum.along = madd(products.along, widen<Wide>(now.stiffness), sum.along);
+            sum.across = madd(by_force, Wide::all(responses_(load_case, bar.member)), sum.across);
+
+            const Wide pull = by_force * widen<Wide>(analysis_.area(bar) * now.stiffness);
+            Piece<Wide, D>& from = *loads[bar.row[0]];
+            Piece<Wide, D>& to = *loads[bar.row[1]];
+            each<D>([&](int k) {
+                from[k] = from[k] - (pull * widen<Wide>(now.axis[k]));
+                to[k] = madd(pull, widen<Wide>(now.axis[k]), to[k]);
+            });
         }
-        std::fill_n(adjoint[layout_->rows()], adjoint.count, Piece<Wide, D>{});
-        solver_.factor().solve(adjoint);
-        return adjoint;
+        *loads[layout_->rows()] = {};
+        return sums;
     }
 
     void write_adjoints(Packs adjoint, Matrix& rows, Index first) const {

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from apices.analysis.modes import BucklingModes, Modes, summed_by_group
+from apices.analysis.modes import BucklingModes, Modes, pair_products
 from apices.analysis.sensitivities import by_shape, relative_motions
 from apices.analysis.static import Response, StaticResponse
 from apices.kernels.interface import Bools, Floats, Ints, Pencils
@@ -148,27 +148,48 @@ def surely_stable(batch: Response, factors: Floats, threads: int) -> Bools:
     return solver.are_definite(pencils, threads)
 
 
-def log_factor_gradients(response: StaticResponse, modes: BucklingModes, chosen: Ints) -> Floats:
+def log_factor_gradients(response: StaticResponse, modes: BucklingModes, pairs: Ints) -> Floats:
     """Returns the derivatives of log(factor) by each log(area), then by each shape variable.
 
-    A mode's x'G x is the sum of N t / L, where t is the square of the motion across a bar. The
-    forces N change with the design too, which takes one adjoint solve for each mode.
+    Each column of `pairs` names a mode twice, or two modes of one case for their coupling.
+
+    Their y'G x is the sum of N t / L, where t is the product of their motions across a bar. The
+    forces N change with the design too, which takes one adjoint solve for each pair.
     """
-    structure = response.structure
-    shapes, cases = modes.shapes[chosen], modes.cases[chosen]
-    relative, elongations = relative_motions(structure, shapes)
-    across_squared = np.einsum("rma,rma->rm", relative, relative) - elongations[:, :, 0] ** 2
-    by_stress = across_squared * (structure.member_areas / structure.lengths)
-
-    of_geometric = summed_by_group(structure.model, by_stress * response.stresses[cases])
-    if structure.moved is not None:
-        across = relative - elongations * structure.axes
-        by_span = 2 * elongations * across + across_squared[:, :, None] * structure.axes
-        by_span *= -(response.forces[cases] / structure.lengths**2)[:, :, None]
-        of_geometric = np.hstack([of_geometric, by_shape(structure, by_span)])
+    structure, solver = response.structure, response.solver.modal
+    model = structure.model
+    shape_count = 0 if structure.moved is None else len(model.shape)
+    gradients = np.empty((pairs.shape[1], len(model.groups) + shape_count))
+    cases = modes.cases[pairs[0]]
     for case in np.unique(cases).tolist():
-        of_geometric[cases == case] += response.sum_gradients(case, by_stress[cases == case])
+        own = pairs[:, cases == case].astype(np.int32)
+        of_bars, of_geometric = _pair_gradients(response, case, modes.shapes, own)
+        of_stiffness = solver.stiffness_gradients(structure, modes.shapes, own, of_bars)
+        gradients[cases == case] = of_stiffness + modes.mean_eigenvalues(own) * of_geometric
+    return gradients
 
-    solver = response.solver.modal
-    of_stiffness = solver.stiffness_gradients(structure, shapes, elongations[:, :, 0])
-    return of_stiffness + modes.eigenvalues[0, chosen, None] * of_geometric
+
+def _pair_gradients(
+    response: StaticResponse, case: int, shapes: Floats, pairs: Ints
+) -> tuple[Floats, Floats]:
+    """Returns the derivatives of the bars' y'K x by each log(area), and all those of y'G x."""
+    structure = response.structure
+    has_moved = structure.moved is not None
+    of_bars, of_geometric, adjoints = response.solution.pair_gradients(
+        case, shapes.reshape(len(shapes), -1), pairs, has_moved
+    )
+    of_bars *= structure.areas
+    of_geometric *= structure.areas
+    if not has_moved:
+        return of_bars, of_geometric
+
+    first, second = pairs
+    relative, elongations = relative_motions(structure, shapes[: pairs.max() + 1])
+    across = relative - elongations * structure.axes
+    products = pair_products(across, pairs)
+    by_span = elongations[first] * across[second] + elongations[second] * across[first]
+    by_span += products[:, :, None] * structure.axes
+    by_span *= -(response.forces[case] / structure.lengths**2)[:, :, None]
+    by_stress = products * (structure.member_areas / structure.lengths)
+    by_span += response.sum_slopes(case, by_stress, adjoints)
+    return of_bars, np.hstack([of_geometric, by_shape(structure, by_span)])

@@ -7,7 +7,7 @@ between the joint and their chord, which the kernel assembles. Here are its forc
 import numpy as np
 
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Floats
+from apices.kernels.interface import Floats, Ints
 
 # A spring's I is A r^2, where r is the length of its two bars over this. It is usual for bracing.
 # In statics it serves every section: the springs are so soft that the forces hardly depend on them.
@@ -66,10 +66,14 @@ class HingeSprings:
         np.add.at(total.swapaxes(0, 1), self._nodes, np.moveaxis(by_corner, 0, 2))
         return total
 
-    def work_by_member(self, u: Floats, members: int) -> Floats:
-        """Returns the derivatives of the springs' share of u'K u by log(I) of each member."""
-        work = (self.forces(u) * self.offsets(u)).sum(axis=2)
-        by_member = np.zeros((members, len(u)))
+    def work_by_member(self, motions: Floats, pairs: Ints, members: int) -> Floats:
+        """Returns the derivatives of the springs' share of v'K u by log(I) of each member.
+
+        `pairs` has the places of v among the motions, and then those of u.
+        """
+        offsets = self.offsets(motions)
+        work = self.stiffness[0] * (offsets[pairs[0]] * offsets[pairs[1]]).sum(axis=2)
+        by_member = np.zeros((members, len(work)))
         np.add.at(by_member, self._bars, self._flexibility_shares[:, :, None] * work.T[:, None])
         return by_member.T
 

@@ -1,7 +1,9 @@
 """What buckling and vibration share: the lowest modes of K x = lambda B x, and their derivatives.
 
-With x'K x = 1, the derivative of log(lambda) is x'dK x - lambda x'dB x. Where eigenvalues coincide,
-it holds for the shapes as they were found.
+With x'K x = 1, the derivative of log(lambda) is x'dK x - lambda x'dB x. Where eigenvalues crowd, a
+step also mixes their modes. The new logarithms are then the eigenvalues of a small matrix, with the
+old ones on its diagonal. Its entry for the modes y and x, their coupling, has the derivative
+y'dK x - lambda y'dB x, where lambda is the geometric mean of their eigenvalues.
 """
 
 from dataclasses import dataclass
@@ -24,6 +26,10 @@ class Modes:
 
     eigenvalues: Floats  # design, mode
     shapes: Floats  # mode, node, axis; empty unless they were asked for
+
+    def mean_eigenvalues(self, pairs: Ints) -> Floats:
+        """Returns the geometric mean for each pair of the first design's modes, as a column."""
+        return np.sqrt(self.eigenvalues[0, pairs].prod(axis=0))[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,21 +96,24 @@ class ModalSolver:
         return Modes(values, shapes.reshape(len(shapes), *self.model.coordinates.shape))
 
     def stiffness_gradients(
-        self, structure: Structure, shapes: Floats, elongations: Floats
+        self, structure: Structure, shapes: Floats, pairs: Ints, of_bars: Floats
     ) -> Floats:
-        """Returns the derivatives of x'K x by each log(area), then by each shape variable."""
+        """Returns the derivatives of y'K x by each log(area), then by each shape variable.
+
+        `pairs` has the places of y among the shapes, and then those of x. The derivatives by the
+        areas are known but for the springs at through joints.
+        """
         model = self.model
-        axial = model.modulus * structure.member_areas[0] / structure.lengths[0]
-        by_member = axial * elongations**2
+        first, second = pairs
+        by_area = of_bars
         hinges = None
         if len(model.joints.hinges):
             hinges = self._hinges(structure)
-            powers = self.radii.inertia_powers[model.group]
-            by_member += powers * hinges.work_by_member(shapes, len(model.members))
-        by_area = summed_by_group(model, by_member)
+            by_member = hinges.work_by_member(shapes, pairs, len(model.members))
+            by_area = of_bars + self.radii.inertia_powers * summed_by_group(model, by_member)
         if structure.moved is None:
             return by_area
-        by_span = stiffness_slopes(structure, hinges, shapes, shapes)
+        by_span = stiffness_slopes(structure, hinges, shapes[first], shapes[second])
         return np.hstack([by_area, by_shape(structure, by_span)])
 
     def _hinges(self, structure: Structure) -> HingeSprings:
@@ -114,3 +123,10 @@ class ModalSolver:
 def summed_by_group(model: Model, by_member: Floats) -> Floats:
     sums = [np.bincount(model.group, row, len(model.groups)) for row in by_member]
     return np.reshape(sums, (len(by_member), len(model.groups)))
+
+
+def pair_products(vectors: Floats, pairs: Ints) -> Floats:
+    """Returns the dot products by pair and member, of vectors by mode, member and axis."""
+    first, second = pairs
+    by_axis = np.ascontiguousarray(np.moveaxis(vectors, 2, 0))
+    return np.asarray(sum(along[first] * along[second] for along in by_axis))

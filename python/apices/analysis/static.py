@@ -99,17 +99,15 @@ class StaticResponse(Response):
         by_span[rows, items[rows]] += self._stress_slopes(cases[rows], items[rows])
         return np.hstack([by_area, by_shape(self.structure, by_span)])
 
-    def sum_gradients(self, case: int, weights: Floats) -> Floats:
-        """Returns the same for weighted sums of the stresses in one case, one in each row."""
-        has_moved = self.structure.moved is not None
-        by_area, adjoints = self.solution.sum_gradients(case, weights, has_moved)
-        by_area *= self.structure.areas
-        if not has_moved:
-            return by_area
+    def sum_slopes(self, case: int, weights: Floats, adjoints: Floats) -> Floats:
+        """Returns the derivatives of weighted sums of a case's stresses by the members' spans.
+
+        Each sum has a row of weights, and its adjoint.
+        """
         members = np.arange(weights.shape[1])
         by_span = self._span_slopes(np.array([case]), adjoints)
         by_span += weights[:, :, None] * self._stress_slopes(np.full_like(members, case), members)
-        return np.hstack([by_area, by_shape(self.structure, by_span)])
+        return by_span
 
     def unbalanced_forces(self) -> Floats:
         """Returns what the members resist beyond the loads, by case, node and axis.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apices.analysis.modes import ModalSolver, Modes, summed_by_group
+from apices.analysis.modes import ModalSolver, Modes, pair_products, summed_by_group
 from apices.analysis.sensitivities import by_shape, relative_motions
 from apices.analysis.structure import Structure
 from apices.kernels.interface import Floats, Ints
@@ -25,20 +25,27 @@ def hertz(modes: Modes) -> Floats:
 
 
 def log_frequency_gradients(
-    solver: ModalSolver, structure: Structure, modes: Modes, chosen: Ints
+    solver: ModalSolver, structure: Structure, modes: Modes, pairs: Ints
 ) -> Floats:
-    """Returns the derivatives of log(frequency) by each log(area), then by each shape variable."""
-    shapes = modes.shapes[chosen]
-    start, end = (shapes[:, nodes] for nodes in structure.model.ends.T)
-    by_member = _bar_inertias(structure) / 3 * (start**2 + start * end + end**2).sum(axis=2)
+    """Returns the derivatives of log(frequency) by each log(area), then by each shape variable.
+
+    Each column of `pairs` names a mode twice, or two modes for their coupling.
+    """
+    shapes = modes.shapes[: pairs.max() + 1]
+    start, end = (shapes.take(nodes, axis=1) for nodes in structure.model.ends.T)
+    # The consistent mass matrix, in terms of the sum and the difference of the ends' motions.
+    relative, elongations = relative_motions(structure, shapes)
+    products = pair_products(start + end, pairs) / 4 + pair_products(relative, pairs) / 12
+    by_member = _bar_inertias(structure) * products
     of_mass = summed_by_group(structure.model, by_member)
     if structure.moved is not None:
         by_span = (by_member / structure.lengths)[:, :, None] * structure.axes
         of_mass = np.hstack([of_mass, by_shape(structure, by_span)])
 
-    _, elongations = relative_motions(structure, shapes)
-    of_stiffness = solver.stiffness_gradients(structure, shapes, elongations[:, :, 0])
-    return (of_stiffness - modes.eigenvalues[0, chosen, None] * of_mass) / 2
+    axial = structure.model.modulus * structure.member_areas / structure.lengths
+    of_bars = summed_by_group(structure.model, axial * pair_products(elongations, pairs))
+    of_stiffness = solver.stiffness_gradients(structure, shapes, pairs, of_bars)
+    return (of_stiffness - modes.mean_eigenvalues(pairs) * of_mass) / 2
 
 
 def _bar_inertias(structure: Structure) -> Floats:

@@ -130,14 +130,27 @@ class ModalCheck(Check):
     def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
         """Returns the utilization of each design of a batch, given that under the other checks."""
 
+    @abstractmethod
+    def spectra(self, response: Response) -> list[Ints]:
+        """Returns each set of columns whose modes can mix, with the largest ratio first."""
+
+    @abstractmethod
+    def pair_gradients(self, response: StaticResponse, pairs: Ints) -> Floats:
+        """Returns the derivatives of the couplings between columns of one spectrum.
+
+        `pairs` has the first column of each, and then the second. That of a column with itself is
+        the derivative of its log(ratio).
+        """
+
+    def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
+        assert isinstance(response, StaticResponse)
+        gradients = self.pair_gradients(response, np.array([columns, columns]))
+        by_group, by_shape = np.hsplit(gradients, [len(self.model.groups)])
+        has_moved = response.structure.moved is not None
+        return Slopes(by_group=by_group, by_shape=by_shape if has_moved else None)
+
     def words(self, kind: str, column: int) -> str:
         return kind
-
-
-def split_slopes(structure: Structure, gradients: Floats) -> Slopes:
-    """Returns the slopes of ratios whose whole derivatives are known."""
-    by_group, by_shape = np.hsplit(gradients, [structure.areas.shape[1]])
-    return Slopes(by_group=by_group, by_shape=None if structure.moved is None else by_shape)
 
 
 def log_slope(ratios_at: Callable[[float], Floats]) -> Floats:

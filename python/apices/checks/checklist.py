@@ -1,7 +1,7 @@
 """All the checks of a model, and the utilization of a design under them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from apices.checks.members import CodeCheck
 from apices.checks.movement import MovementCheck
 from apices.checks.stability import StabilityCheck
 from apices.checks.stress import StressCheck
-from apices.core.problem import NO_FAMILY
+from apices.core.problem import NO_FAMILY, Spectrum
 from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
@@ -57,6 +57,7 @@ class Checklist:
         self._modal = [check for check in checks if isinstance(check, ModalCheck)]
         self.checks = [*self._static, *self._modal]
         self.has_limits = any(not check.is_guard for check in checks)
+        self.needs_modes = bool(self._modal)
         self.code = next((check for check in checks if isinstance(check, CodeCheck)), None)
 
         self.kernel_limits = KernelLimits.none(model)
@@ -81,11 +82,19 @@ class Checklist:
         without_case = np.full(len(self._members) - self._case_width, NO_FAMILY)
         return np.concatenate([np.tile(groups, len(self.cases)), without_case])
 
-    @cached_property
-    def modal_rows(self) -> Ints:
-        """The places of the ratios that belong to modes. They come last."""
-        count = sum(len(check.members) for check in self._modal)
-        return np.arange(len(self.families) - count, len(self.families))
+    def spectra(self, assessment: "Assessment") -> list[Spectrum]:
+        """Returns the sets of ratios whose modes can mix, by their places in the row."""
+        if np.isinf(assessment.utilization):
+            return []
+        response = assessment.response
+        spectra = []
+        end = len(self.families)
+        for check in reversed(self._modal):
+            first = end = end - len(check.members)
+            for columns in check.spectra(response):
+                gradients = partial(_pair_gradients, check, response, columns)
+                spectra.append(Spectrum(first + columns, gradients))
+        return spectra
 
     def applies(self, needs: Needs) -> Bools:
         """Returns whether limits of that kind apply to each of the checked cases."""
@@ -273,6 +282,12 @@ def _ratios(check: Check, response: Response) -> Floats:
     if structure.areas.all():
         return ratios
     return ratios * (structure.present[:, check.members] | (check.members == NO_MEMBER))
+
+
+def _pair_gradients(
+    check: ModalCheck, response: StaticResponse, columns: Ints, pairs: Ints
+) -> Floats:
+    return check.pair_gradients(response, columns[pairs])
 
 
 def _counted(check: Check, ratios: Floats) -> Floats:

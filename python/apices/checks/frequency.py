@@ -7,7 +7,7 @@ import numpy as np
 from apices.analysis.modes import Modes
 from apices.analysis.static import Response, StaticResponse
 from apices.analysis.vibration import hertz, log_frequency_gradients, natural_modes
-from apices.checks.check import NO_MEMBER, ModalCheck, Slopes, split_slopes
+from apices.checks.check import NO_MEMBER, ModalCheck
 from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
@@ -23,16 +23,20 @@ class FrequencyCheck(ModalCheck):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self._watched = model.limited_modes + WATCHED_MODES
-        least, most = np.zeros(self._watched), np.full(self._watched, np.inf)
-        for limit in model.frequency_limits:
-            least[limit.mode - 1 :] = np.maximum(least[limit.mode - 1 :], limit.least)
-            most[: limit.mode] = np.minimum(most[: limit.mode], limit.most)
 
         # The ratio of each column is (frequency / limit) to the power of 1 or -1.
-        from_below, from_above = np.flatnonzero(least), np.flatnonzero(np.isfinite(most))
-        self._modes = np.concatenate([from_below, from_above])
-        self._limits = np.concatenate([least[from_below], most[from_above]])
-        self._powers = np.repeat([-1.0, 1.0], [len(from_below), len(from_above)])
+        bounds = []
+        for limit in model.frequency_limits:
+            if limit.least:
+                bounds.append((np.arange(limit.mode - 1, self._watched), limit.least, -1.0))
+            if np.isfinite(limit.most):
+                bounds.append((np.arange(limit.mode)[::-1], limit.most, 1.0))
+        modes, limits, powers = zip(*bounds, strict=True)
+        counts = [len(own) for own in modes]
+        self._modes = np.concatenate(modes)
+        self._limits = np.repeat(limits, counts)
+        self._powers = np.repeat(powers, counts)
+        self._spectra: list[Ints] = np.split(np.arange(len(self._modes)), np.cumsum(counts)[:-1])
         self.members = np.full(len(self._modes), NO_MEMBER)
 
     @staticmethod
@@ -52,12 +56,13 @@ class FrequencyCheck(ModalCheck):
     def ratios(self, response: Response) -> Floats:
         return self._ratios(_modes(response))
 
-    def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
-        structure = response.structure
-        gradients = log_frequency_gradients(
-            response.solver.modal, structure, _modes(response), self._modes[columns]
-        )
-        return split_slopes(structure, self._powers[columns, None] * gradients)
+    def spectra(self, response: Response) -> list[Ints]:
+        return self._spectra
+
+    def pair_gradients(self, response: StaticResponse, pairs: Ints) -> Floats:
+        solver, modes = response.solver.modal, _modes(response)
+        gradients = log_frequency_gradients(solver, response.structure, modes, self._modes[pairs])
+        return self._powers[pairs[0], None] * gradients
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return [f"frequency of mode {mode + 1}" for mode in self._modes[columns]]

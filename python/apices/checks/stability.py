@@ -7,13 +7,13 @@ import numpy as np
 from apices.analysis.buckling import Buckling, log_factor_gradients, surely_stable
 from apices.analysis.modes import BucklingModes
 from apices.analysis.static import Response, StaticResponse
-from apices.checks.check import NO_MEMBER, ModalCheck, Slopes, split_slopes
+from apices.checks.check import NO_MEMBER, ModalCheck
 from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 # A search watches these. At an optimum, five to seven modes often share the lowest factor.
 WATCHED_RATIO = 0.5
-MODES_PER_CASE = 16
+MODES_PER_CASE = 12
 COLUMNS = 48
 SLACK = 0.02  # the share of its distance from the lowest by which such a mode may be wrong
 
@@ -56,10 +56,12 @@ class StabilityCheck(ModalCheck):
         ratios[:, : factors.size] = self._least / factors
         return ratios
 
-    def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
-        assert isinstance(response, StaticResponse)
-        gradients = log_factor_gradients(response, _modes(response), columns)
-        return split_slopes(response.structure, -gradients)
+    def spectra(self, response: Response) -> list[Ints]:
+        cases = _modes(response).cases[:COLUMNS]
+        return [np.flatnonzero(cases == case) for case in np.unique(cases)]
+
+    def pair_gradients(self, response: StaticResponse, pairs: Ints) -> Floats:
+        return -log_factor_gradients(response, _modes(response), pairs)
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         own_cases = self.model.checked_cases[_modes(response).cases[columns]]

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -109,6 +110,17 @@ class Problem(ABC):
         return kernels.common().distance_matrix(self.features(a), self.features(b), self.metric)
 
 
+class Spectrum(NamedTuple):
+    """Ratios whose logarithms are the eigenvalues of one symmetric matrix, which is now diagonal.
+
+    Where they crowd, their own derivatives hold for very short steps only. Those of the whole
+    matrix hold as well as any others.
+    """
+
+    rows: Ints  # among all ratios, the largest first
+    gradients: Callable[[Ints], Floats]  # of the entries at these pairs of places in `rows`
+
+
 @dataclass(frozen=True, eq=False)
 class Linearization:
     """One point with its derivatives, all of them of logarithms by the scaled variables."""
@@ -121,18 +133,18 @@ class Linearization:
     # Where a size's own limits are no smooth function of it: their largest ratio at each value of
     # its catalogue, as long as the responses stay as they are.
     own_ratios: Callable[[], list[Floats]] | None = None
-    # The ratios that belong to modes. Equal ones are different limits, with different derivatives.
-    modal: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    spectra: Sequence[Spectrum] = ()
 
     def worst_limits(self, threshold: float, shared: int, per_family: int = 1) -> Ints:
         """Returns the worst limits above the threshold: some of each family, and some shared ones.
 
-        Symmetry repeats a limit, so of equal ratios that follow each other only one counts. Of the
-        modes, all count.
+        Symmetry repeats a limit, so of equal ratios that follow each other only one counts. In a
+        spectrum they are different limits, and all count.
         """
         is_near = self.ratios > threshold
-        modes = self.modal[is_near[self.modal]]
-        is_near[modes] = False
+        modes = [spectrum.rows[is_near[spectrum.rows]] for spectrum in self.spectra]
+        for rows in modes:
+            is_near[rows] = False
         near = np.flatnonzero(is_near)
         near = near[np.argsort(-self.ratios[near], kind="stable")]
         near = near[np.argsort(self.families[near], kind="stable")]
@@ -142,7 +154,7 @@ class Linearization:
         near, families = near[is_new], families[is_new]
         rank = np.arange(len(near)) - families.searchsorted(families)
         worst = near[rank < np.where(families == NO_FAMILY, shared, per_family)]
-        return np.sort(np.concatenate([worst, modes]))
+        return np.sort(np.concatenate([worst, *modes]))
 
 
 @dataclass(frozen=True, eq=False)

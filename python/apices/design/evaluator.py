@@ -102,7 +102,7 @@ class Evaluator:
     @cached_property
     def _packs_per_call(self) -> int:
         packs = WORK_PER_CALL / self.solver.work
-        if self.checklist.modal_rows.size:
+        if self.checklist.needs_modes:
             packs /= WORK_OF_MODES
         if self.checklist.needs_stresses:
             packs = min(packs, STRESSES_PER_CALL / len(self.model.members))

@@ -8,7 +8,7 @@ from apices.analysis.mechanisms import elongations
 from apices.analysis.static import MAX_LANES, StaticResponse
 from apices.analysis.structure import Structure
 from apices.checks.check import FEASIBLE
-from apices.core.problem import Differentiable, Evaluation, Linearization
+from apices.core.problem import Differentiable, Evaluation, Linearization, Spectrum
 from apices.core.variables import Variables
 from apices.design.evaluator import Evaluator
 from apices.design.rules import rules_of
@@ -128,7 +128,7 @@ class SizingProblem(Differentiable):
             own_ratios=cache(partial(code.ratios_of_alternatives, assessment.response))
             if code
             else None,
-            modal=checklist.modal_rows,
+            spectra=[self._scaled_spectrum(own) for own in checklist.spectra(assessment)],
         )
 
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
@@ -218,9 +218,15 @@ class SizingProblem(Differentiable):
         return self.evaluator.design_map.mass_slopes(structure) * self.strides[self.groups :]
 
     def _jacobian(self, response: StaticResponse, rows: Ints) -> Floats:
-        jacobian = self.evaluator.checklist.log_gradients(response, rows)
-        jacobian[:, self.groups :] *= self.strides[self.groups :]
-        return jacobian
+        return self._by_scaled(self.evaluator.checklist.log_gradients(response, rows))
+
+    def _scaled_spectrum(self, spectrum: Spectrum) -> Spectrum:
+        return Spectrum(spectrum.rows, lambda pairs: self._by_scaled(spectrum.gradients(pairs)))
+
+    def _by_scaled(self, gradients: Floats) -> Floats:
+        """Turns the derivatives by the shape variables into those by their strides, in place."""
+        gradients[:, self.groups :] *= self.strides[self.groups :]
+        return gradients
 
     @cached_property
     def _group_centres(self) -> Floats:

@@ -71,10 +71,14 @@ class TrussSolution(Protocol):
     def adjoints(self, items: Ints, /) -> Floats:
         """For each of these responses q'u, the v with K v = q."""
 
-    def sum_gradients(
-        self, case: int, weights: Floats, with_adjoints: bool, /
-    ) -> tuple[Floats, Floats]:
-        """The same two for weighted sums of the stresses in one case, one in each row."""
+    def pair_gradients(
+        self, case: int, shapes: Floats, pairs: Ints, with_adjoints: bool, /
+    ) -> tuple[Floats, Floats, Floats]:
+        """Returns the derivatives of the bars' y'K x and of y'G x by the areas, and the adjoints.
+
+        Each column of `pairs` names y and x among the rows of `shapes`. G is the geometric
+        stiffness in that case, and the adjoints are those of y'G x.
+        """
 
 
 class TrussKernel(Protocol):
@@ -156,9 +160,13 @@ class SimdKernels(Protocol):
         upper: Floats,
         guess: Floats,
         tolerance: float,
+        orders: Ints,
         /,
     ) -> tuple[Floats, Floats, Status]:
         """Minimizes `gradient @ d + curvature @ d**2 / 2` in the box, with `jacobian @ d <= room`.
+
+        The last rows are the entries of symmetric matrices of these `orders`: for each its diagonal
+        and then those above it, row by row. Their `jacobian @ d - room` has no positive eigenvalue.
 
         Returns d, the multipliers of the rows, and a status. Unless that is "solved", both are
         only the last iterate. A good `guess` of the multipliers only saves time.

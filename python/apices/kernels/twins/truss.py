@@ -154,12 +154,20 @@ class Solution:
     def gradients(self, cases: Ints, items: Ints) -> Floats:
         return self._gradients(cases, self.adjoints(items))
 
-    def sum_gradients(
-        self, case: int, weights: Floats, with_adjoints: bool
-    ) -> tuple[Floats, Floats]:
-        adjoints = self.deflect((weights * self.truss.stiffness) @ self.truss.compatibility)
-        gradients = self._gradients(np.full(len(weights), case), adjoints)
-        return gradients, adjoints if with_adjoints else adjoints[:0]
+    def pair_gradients(
+        self, case: int, shapes: Floats, pairs: Ints, with_adjoints: bool
+    ) -> tuple[Floats, Floats, Floats]:
+        truss, ends = self.truss, self.truss.arrays.ends
+        motions = shapes.reshape(len(shapes), *truss.arrays.coordinates.shape)
+        relative = motions[:, ends[:, 1]] - motions[:, ends[:, 0]]
+        along = (truss.compatibility @ shapes.T).T[pairs].prod(axis=0)
+        by_force = (relative[pairs].prod(axis=0).sum(axis=2) - along) / truss.length
+
+        adjoints = self.deflect((by_force * self.springs) @ truss.compatibility)
+        of_geometric = self._gradients(np.full(len(adjoints), case), adjoints)
+        of_geometric += (by_force * self.stresses[case]) @ truss.grouping
+        of_stiffness = (along * truss.stiffness) @ truss.grouping
+        return of_stiffness, of_geometric, adjoints if with_adjoints else adjoints[:0]
 
     def _gradients(self, cases: Ints, adjoints: Floats) -> Floats:
         """For a response q'u the derivatives are v'(df/dA - dK/dA u), with K v = q."""
