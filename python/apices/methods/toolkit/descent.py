@@ -12,19 +12,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices import kernels
 from apices.core.problem import Differentiable, Linearization
 from apices.core.search import Kind, Linearize, Search, Solution, Steps
 from apices.kernels.interface import Bools, Floats, Ints
+from apices.methods.toolkit.subproblem import (
+    FAR_OUTSIDE,
+    MARGIN,
+    Limits,
+    Subproblem,
+    linearized,
+    solve,
+)
 
 MAX_STEPS = 400
 MAX_CLOSING_STEPS = 12  # after convergence, to get inside the limits
 USUAL_CLOSING_STEPS = 6
 CLOSING_STIFFNESS = 4.0  # by which each closing step multiplies the curvature
 CONVERGED = 1e-9  # the predicted gain, as a share of the value
-MARGIN = 1e-7  # steps aim this far inside the limits, so that the last one lands inside
+CONVERGED_APART = 1e-6  # enough for a design that only its separation holds in place
 MIN_CURVATURE = 1e-2  # along a position, whose slope may pass through zero
-DAMPING_FACTORS = (2.0, 0.7)  # on that curvature, if the position turns back and if it does not
+DAMPING_FACTORS = (2.0, 0.7)  # on that curvature, if a variable turns back and if it does not
 MAX_DAMPING = 300
 POSITION_SLOPE = 6  # of a ratio's logarithm, that is allowed for in watching the limits
 
@@ -34,8 +41,8 @@ MAX_MOMENTUM = 0.95
 STEEPEST_POWER = 3  # of its area, with which the ratio of a strut may grow
 MIN_SHRINKING = 0.1  # that is allowed to a size all the same
 
-# Positions and sections are far from linear, so there a trust region caps the move limits. It
-# follows the cost of the violation that each step brings, as a share of the value.
+# Positions, sections and modes are far from linear, so there a trust region caps the move limits.
+# It follows the cost of the violation that each step brings, as a share of the value.
 TOLERATED = 0.03
 SETBACK = 0.25  # at which the step is taken back
 TRUST_SHRINK, TRUST_GROW = 0.5, 1.15
@@ -43,7 +50,6 @@ MIN_TRUST = 0.01
 POSITION_TRUST = 0.25  # the share of the trust region that a position gets
 
 PENALTIES = (1e2, 1e4, 1e6)  # on the worst violation; raised when a descent converges outside
-FAR_OUTSIDE = 0.05  # the logarithm of a ratio
 ACTIVE = 1e-7  # the least multiplier of a limit that binds
 MEMORY = 3  # steps for which a limit stays in the subproblem after it was last active
 MAX_SHARED_LIMITS = 20  # without a family, that may enter in one step
@@ -104,6 +110,7 @@ class Descent:
         self._direction = np.zeros_like(self.trial)
         self._move_limits = np.full_like(self.trial, MAX_MOVE)
         self.moves_positions = bool((self.lower < self.upper)[~problem.sizes].any())
+        self._meets_modes = False  # whether a limit on modes has come near
         self._trust = MAX_MOVE
         self._damping = np.ones_like(self.trial)  # a factor on the curvature
         self._base: Base | None = None
@@ -126,18 +133,19 @@ class Descent:
     def advance(self, linearization: Linearization) -> None:
         """Takes in the analysis of `point`, and chooses the next one."""
         self.steps += 1
+        self._meets_modes |= bool(linearization.spectra)
         shortfalls = self._shortfalls(linearization)
         is_inside = self._record(linearization, shortfalls)
         cannot_move = not (self.lower < self.upper).any()
         if is_inside and (cannot_move or self._closing_steps):
-            self._finish(len(linearization.ratios), self._has_converged or cannot_move)
+            self._finish(self._has_converged or cannot_move)
         elif cannot_move or self._is_overdue:
             self.finished = True
         elif np.isinf(linearization.evaluation.violations[0]):
             self._retreat()
         elif not self._multipliers.size:
             self._scale_to_limits(linearization, len(shortfalls))
-        elif self.moves_positions or linearization.own_ratios:
+        elif self.moves_positions or linearization.own_ratios or self._meets_modes:
             self._step(*self._accept_or_go_back(Base(self.trial, linearization, shortfalls)))
         else:
             self._step(linearization, shortfalls)
@@ -157,6 +165,11 @@ class Descent:
     def _is_overdue(self) -> bool:
         return max(self._closing_steps, self.steps - self.max_steps) > MAX_CLOSING_STEPS
 
+    @property
+    def _is_held_apart(self) -> bool:
+        of_separations = self._multipliers[len(self._last_active) :]
+        return bool((of_separations > 10 * ACTIVE).any())
+
     def _clipped(self, scaled: Floats) -> Floats:
         return np.clip(scaled, self.lower, self.upper)
 
@@ -175,12 +188,11 @@ class Descent:
             self.outcome = self.latest
         return is_apart and self.latest.is_feasible
 
-    def _finish(self, ratio_count: int, is_stationary: bool) -> None:
+    def _finish(self, is_stationary: bool) -> None:
         assert self.latest is not None
         self.finished = True
         if is_stationary:
-            is_held_apart = (self._multipliers[ratio_count:] > 10 * ACTIVE).any()
-            kind: Kind = "alternative" if is_held_apart else "optimum"
+            kind: Kind = "alternative" if self._is_held_apart else "optimum"
             self.outcome = Solution(self.latest.evaluation, kind)
 
     def _retreat(self) -> None:
@@ -236,23 +248,21 @@ class Descent:
 
     def _step(self, linearization: Linearization, shortfalls: Floats) -> None:
         ratio_count = len(linearization.ratios)
-        rows = self._near_active(linearization)
-        excess = np.log(linearization.ratios[rows])
-        jacobian = linearization.jacobian(rows)
+        limits, crowds = linearized(linearization, self._near_active(linearization))
         if self.avoid is not None:
             away = self.problem.distance_gradients(linearization.evaluation.points[0], self.avoid)
-            rows = np.concatenate([rows, ratio_count + np.arange(len(shortfalls))])
-            excess = np.concatenate([excess, shortfalls])
-            jacobian = np.vstack([jacobian, -away])
+            separations = ratio_count + np.arange(len(shortfalls))
+            limits = limits.joined(Limits(separations, shortfalls, -away))
 
         gradient = linearization.gradient
         of_objective = np.where(self.problem.sizes, gradient, np.abs(gradient) + MIN_CURVATURE)
+        rows, _, jacobian = limits.joined(*(crowd.limits for crowd in crowds))
         of_limits = np.einsum("r,rv->v", self._multipliers[rows], np.abs(jacobian))
         curvature = of_objective + (of_limits if of_limits.any() else of_objective)
         curvature *= self._damping * CLOSING_STIFFNESS**self._closing_steps
 
-        box = self._step_bounds(linearization)
-        step = self._solve(gradient, curvature, rows, excess + MARGIN, jacobian, box)
+        lower, upper = self._step_bounds(linearization)
+        step = self._solve(Subproblem(gradient, curvature, limits, crowds, lower, upper))
         self._last_active[self._multipliers[:ratio_count] > ACTIVE] = self.steps
         self._move_along(step.direction, of_objective)
         coasting = (of_objective * self._velocity**2).sum() / 10
@@ -273,7 +283,8 @@ class Descent:
 
     def _judge(self, step: Step, gain: float) -> None:
         """Decides whether to go on, to press harder towards the limits, to close or to give up."""
-        was_solved_finely = self.gain < 1e3 * CONVERGED  # the last gain set the tolerance
+        enough = CONVERGED_APART if self._is_held_apart else CONVERGED
+        was_solved_finely = self.gain < 1e3 * enough  # the last gain set the tolerance
         self.gain = gain
         if step.violation > 2 * MARGIN and gain < CONVERGED * self._penalties[0]:
             if len(self._penalties) == 1:
@@ -282,7 +293,7 @@ class Descent:
                 self._multipliers *= self._penalties[1] / self._penalties.pop(0)
             return
         if not self._closing_steps:
-            self._has_converged = gain < CONVERGED and was_solved_finely and step.is_exact
+            self._has_converged = gain < enough and was_solved_finely and step.is_exact
         if self._has_converged or self._closing_steps or self.steps >= self.max_steps:
             self._closing_steps += 1
             self.trial = self.position
@@ -299,44 +310,17 @@ class Descent:
         recent = np.flatnonzero(self._last_active >= self.steps - MEMORY)
         return np.union1d(near, recent[ratios[recent] > 0.05])
 
-    def _solve(
-        self,
-        gradient: Floats,
-        curvature: Floats,
-        rows: Ints,
-        excess: Floats,
-        jacobian: Floats,
-        box: tuple[Floats, Floats],
-    ) -> Step:
-        """Solves the subproblem. One more variable, the worst violation, keeps it solvable."""
-        is_free = self.lower < self.upper
-        lower, upper = (bound[is_free] for bound in box)
-        if not is_free.all():
-            jacobian = jacobian[:, is_free]
-        can_bind = _can_bind(excess, jacobian, lower, upper)
-        if not can_bind.all():
-            jacobian = jacobian[can_bind]
+    def _solve(self, subproblem: Subproblem) -> Step:
         penalty = self._penalties[0]
         tolerance = np.clip(1e-2 * self.gain, 1e-13 * penalty, 3e-4)  # rough while steps are long
-        solution, multipliers, status = kernels.simd().solve_subproblem(
-            np.append(gradient[is_free], penalty),
-            np.append(curvature[is_free], 1.0),
-            np.column_stack([jacobian, -_allowances(excess[can_bind])]),
-            -excess[can_bind],
-            np.append(lower, 0.0),
-            np.append(upper, excess.max(initial=0) + 1e-3),
-            self._multipliers[rows[can_bind]],
-            tolerance,
-        )
-        direction = np.zeros_like(gradient)
-        direction[is_free] = solution[:-1]
-        is_held_back = (np.abs(direction) > 0.99 * self._move_limits).any()
-        if status != "solved":
+        is_free = self.lower < self.upper
+        answer = solve(subproblem, is_free, self._multipliers, penalty, tolerance)
+        self._multipliers = answer.multipliers
+        is_held_back = (np.abs(answer.direction) > 0.99 * self._move_limits).any()
+        if not answer.is_solved:
             # The last iterate lies in the box and mostly serves, but a smaller box is easier.
             self._move_limits = np.maximum(SHRINK * self._move_limits, MIN_MOVE)
-        self._multipliers[:] = 0
-        self._multipliers[rows[can_bind]] = np.where(multipliers > tolerance, multipliers, 0)
-        return Step(direction, float(solution[-1]), status == "solved" and not is_held_back)
+        return Step(answer.direction, answer.violation, answer.is_solved and not is_held_back)
 
     def _move_along(self, direction: Floats, weights: Floats) -> None:
         """Takes the step, adds momentum, and adapts the move limits."""
@@ -346,7 +330,7 @@ class Descent:
         self._move_limits = np.clip(self._move_limits * factors, MIN_MOVE, MAX_MOVE)
         turns_back = direction * self._direction < 0
         damping = np.clip(self._damping * np.where(turns_back, *DAMPING_FACTORS), 1, MAX_DAMPING)
-        self._damping = np.where(self.problem.sizes, 1, damping)
+        self._damping = np.where(~self.problem.sizes | self._meets_modes, damping, 1)
 
         self._downhill_steps += 1
         if (weights * direction * velocity).sum() < 0:
@@ -357,26 +341,6 @@ class Descent:
         self.trial = self._clipped(self.position + ahead)
         self._velocity = velocity
         self._direction = direction
-
-
-def _allowances(excess: Floats) -> Floats:
-    """Returns the share of the worst violation that each limit may be left with.
-
-    Near the limits all have the same. Far outside, each keeps its present share (Powell 1978), or
-    one limit that a step cannot meet would let all the others go as far.
-    """
-    worst = excess.max(initial=0)
-    if worst <= FAR_OUTSIDE:
-        return np.ones_like(excess)
-    return np.maximum(excess, FAR_OUTSIDE) / worst
-
-
-def _can_bind(excess: Floats, jacobian: Floats, lower: Floats, upper: Floats) -> Bools:
-    """Returns the limits that some step in the box would exceed, and that a step can change."""
-    spread = np.einsum("rv,v->r", np.abs(jacobian), (upper - lower) / 2)
-    largest_change = np.einsum("rv,v->r", jacobian, (upper + lower) / 2) + spread
-    is_constant_and_met = (spread == 0) & (excess <= 1.01 * MARGIN)
-    return np.asarray((excess + largest_change > 0) & ~is_constant_and_met)
 
 
 def descend(
