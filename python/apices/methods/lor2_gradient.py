@@ -82,6 +82,7 @@ class Optima:
         self.chosen: list[Solution] = []
         self.topologies: list[Solution] = []  # the optima from exploring, where sizes may vanish
         self._refined: set[bytes] = set()
+        self._scaled_starts: set[bytes] = set()
         self._has_many_sizes = not is_coupled(self.problem)
         self._has_few_real_sizes = (
             self.variables.continuous
@@ -181,7 +182,11 @@ class Optima:
             return
         known = self.population if avoid is None else []
         needed = self._value_needed(avoid)
-        yield from descend(self.search, descents, lambda own: self._is_hopeless(own, known, needed))
+
+        def should_stop(descent: Descent) -> bool:
+            return self._repeats_another(descent) or self._is_hopeless(descent, known, needed)
+
+        yield from descend(self.search, descents, should_stop)
         for descent in descents:
             if descent.finished and descent.outcome:
                 self._admit(descent.outcome)
@@ -245,6 +250,15 @@ class Optima:
         if len(apices) == self._niche_count and apices[-1].is_feasible:
             return apices[-1].value
         return np.inf
+
+    def _repeats_another(self, descent: Descent) -> bool:
+        """Scaled to their limits, many starts end up at the upper bounds, and go the same way."""
+        if descent.steps != 1 or descent.avoid is not None:
+            return False
+        start = descent.point.tobytes()
+        is_known = start in self._scaled_starts
+        self._scaled_starts.add(start)
+        return is_known
 
     def _is_hopeless(self, descent: Descent, known: list[Solution], needed: float) -> bool:
         """Returns whether it has slowed down far above the needed value, or near a better one."""
