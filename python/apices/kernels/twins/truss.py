@@ -133,7 +133,8 @@ class Solution:
             deflect = truss.factor(self.springs, lined_up=lined_up)
             self.deflect = deflect or np.zeros_like
             weights = [(area * self.weight_factors) @ own for own in truss.weights]
-            self.displacements = displacements = self.deflect(arrays.loads + weights)
+            loads = arrays.loads + np.reshape(weights, arrays.loads.shape)
+            self.displacements = displacements = self.deflect(loads)
             self.stresses = truss.stiffness * (truss.compatibility @ displacements.T).T
             self.responses = np.hstack([self.stresses, displacements])
 
