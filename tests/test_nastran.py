@@ -134,3 +134,12 @@ def test_gravity_out_of_a_marked_plane_is_refused(bracket, tmp_path):
     path.write_text(cards.replace("ENDDATA", f"GRAV,{number},,9.81,0.,0.,1.\nENDDATA"))
     with pytest.raises(InputError, match="leaves its plane"):
         apices.load(path)
+
+
+def test_a_conm2_is_a_mass_that_vibrates_and_weighs(tmp_path):
+    plain = deck(tmp_path).analyze()
+    analysis = deck(tmp_path, "enddata", "CONM2,9,3,,500.").analyze(modes=1)
+    of_bars = 2 * 7850 * 1e-3 * 2.5
+    stiffness = 2 * 2e11 * 1e-3 / 2.5 * 0.6**2
+    assert_allclose(analysis.frequencies, np.sqrt(stiffness / (500 + of_bars / 3)) / (2 * np.pi))
+    assert_allclose(analysis.forces[1] / plain.forces[1], 1 + 500 / (of_bars / 2))

@@ -21,10 +21,10 @@ document.title = `views ${new Set([first, second, look()]).size}`;
 </script>"""
 
 
-def in_browser(page, tmp_path):
+def in_browser(page, tmp_path, probe=PROBE):
     """The document after its scripts ran, and its console. No host name resolves."""
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
-    (tmp_path / "probe.html").write_text(page.replace("</body>", PROBE + "</body>"), "utf-8")
+    (tmp_path / "probe.html").write_text(page.replace("</body>", probe + "</body>"), "utf-8")
     flags = ["--headless", "--no-sandbox", "--disable-gpu", "--enable-logging=stderr", "--dump-dom"]
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
     done = subprocess.run(
@@ -80,6 +80,20 @@ def test_the_example_gives_three_designs_and_a_working_page(tmp_path):
     assert result.fun <= usual_loop(truss) < 2 * result.fun
     document, console = in_browser(result.report(), tmp_path)
     assert "<title>views 3</title>" in document
+    assert not console
+
+
+def test_the_page_swings_a_mode(tmp_path):
+    probe = """<script>
+    const look = (time) => (performance.now = () => time, drawViews(), $("view").toDataURL());
+    const still = look(0);
+    $("mode").value = 0;
+    const views = new Set([still, look(0), look(700)]);
+    document.title = `${$("mode").length} choices, ${views.size} views`;
+    </script>"""
+    result = apices.optimize(apices.load("freq-10"), method="gradient")
+    document, console = in_browser(result.report(), tmp_path, probe)
+    assert "<title>4 choices, 3 views</title>" in document
     assert not console
 
 
