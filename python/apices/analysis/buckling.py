@@ -23,7 +23,7 @@ NEAR_ENOUGH = 1.35  # the ratio of a factor to its shift
 BELOW = 0.97  # keeps a shift off the factor itself
 MAX_ROUNDS = 30
 
-MAX_WATCHED_CASES = 8
+MAX_WATCHED_CASES = 6
 TIED = 1.05  # cases whose factors lie within this ratio are not told apart
 
 
@@ -43,7 +43,7 @@ class Buckling:
     def factors(self) -> Floats:
         """Returns the factor of each case. It is infinite where nothing buckles."""
         factors = np.full(len(self._ceilings), np.inf)
-        for case in self._buckling_below(np.arange(len(factors)), np.inf):
+        for case in self.cases_below(np.arange(len(factors)), np.inf):
             factors[case] = self.modes(case, 1).eigenvalues[0, 0]
         return factors
 
@@ -58,7 +58,7 @@ class Buckling:
 
         Only factors under `below` count, so there may be none.
         """
-        cases = self._buckling_below(cases, below)
+        cases = self.cases_below(cases, below)
         cases = self._worst(cases, below, MAX_WATCHED_CASES if count > 1 else 1)
         found = [self.modes(case, count, slack, below) for case in cases]
         if not found:
@@ -85,7 +85,7 @@ class Buckling:
         factors = np.where(np.isnan(modes.eigenvalues), np.finfo(float).eps, modes.eigenvalues)
         return Modes(factors, modes.shapes)
 
-    def _buckling_below(self, cases: Ints, factor: float) -> Ints:
+    def cases_below(self, cases: Ints, factor: float) -> Ints:
         """Returns those of the cases that buckle below the factor."""
         cases = cases[self._compression[cases].max(axis=1) > 0]
         if len(cases) > len(RUNGS) and np.isfinite(factor):
@@ -106,7 +106,7 @@ class Buckling:
             if len(cases) <= wanted or upper <= TIED * lower:
                 break
             middle = np.sqrt(lower * upper) if lower else upper / step
-            worse = self._buckling_below(cases, middle)
+            worse = self.cases_below(cases, middle)
             if worse.size:
                 cases, upper, step = worse, middle, min(step**2, LONG_STEP)
             else:
@@ -156,17 +156,16 @@ def log_factor_gradients(response: StaticResponse, modes: BucklingModes, pairs: 
     Their y'G x is the sum of N t / L, where t is the product of their motions across a bar. The
     forces N change with the design too, which takes one adjoint solve for each pair.
     """
-    structure, solver = response.structure, response.solver.modal
-    model = structure.model
-    shape_count = 0 if structure.moved is None else len(model.shape)
-    gradients = np.empty((pairs.shape[1], len(model.groups) + shape_count))
     cases = modes.cases[pairs[0]]
-    for case in np.unique(cases).tolist():
-        own = pairs[:, cases == case].astype(np.int32)
-        of_bars, of_geometric = _pair_gradients(response, case, modes.shapes, own)
-        of_stiffness = solver.stiffness_gradients(structure, modes.shapes, own, of_bars)
-        gradients[cases == case] = of_stiffness + modes.mean_eigenvalues(own) * of_geometric
-    return gradients
+    order = np.argsort(cases, kind="stable")
+    by_case = [
+        _pair_gradients(response, case, modes.shapes, pairs[:, cases == case].astype(np.int32))
+        for case in np.unique(cases).tolist()
+    ]
+    of_bars, of_geometric = (np.vstack(own)[order.argsort()] for own in zip(*by_case, strict=True))
+    solver = response.solver.modal
+    of_stiffness = solver.stiffness_gradients(response.structure, modes.shapes, pairs, of_bars)
+    return of_stiffness + modes.mean_eigenvalues(pairs) * of_geometric
 
 
 def _pair_gradients(

@@ -71,8 +71,9 @@ class HingeSprings:
 
         `pairs` has the places of v among the motions, and then those of u.
         """
-        offsets = self.offsets(motions)
-        work = self.stiffness[0] * (offsets[pairs[0]] * offsets[pairs[1]]).sum(axis=2)
+        used, places = np.unique(pairs, return_inverse=True)
+        first, second = self.offsets(motions[used])[places.reshape(pairs.shape)]
+        work = self.stiffness[0] * (first * second).sum(axis=2)
         by_member = np.zeros((members, len(work)))
         np.add.at(by_member, self._bars, self._flexibility_shares[:, :, None] * work.T[:, None])
         return by_member.T
