@@ -47,19 +47,17 @@ class Buckling:
             factors[case] = self.modes(case, 1).eigenvalues[0, 0]
         return factors
 
-    def lowest(
-        self,
-        cases: Ints,
-        below: float = np.inf,
-        count: int = 1,
-        slack: float = 0.0,
-    ) -> BucklingModes:
-        """Returns up to `count` modes of each of the worst cases, the lowest first.
+    def lowest(self, cases: Ints, below: float = np.inf) -> BucklingModes:
+        """Returns the lowest mode of these cases, or none unless its factor is under `below`."""
+        worst = self._worst(self.cases_below(cases, below), below, 1)
+        return self._merged(worst, below, 1, 0.0)
 
-        Only factors under `below` count, so there may be none.
-        """
-        cases = self.cases_below(cases, below)
-        cases = self._worst(cases, below, MAX_WATCHED_CASES if count > 1 else 1)
+    def crowd(self, cases: Ints, below: float, count: int, slack: float) -> BucklingModes:
+        """Returns up to `count` modes each, of the worst of cases that buckle under `below`."""
+        return self._merged(self._worst(cases, below, MAX_WATCHED_CASES), below, count, slack)
+
+    def _merged(self, cases: Ints, below: float, count: int, slack: float) -> BucklingModes:
+        """Returns the modes of all these cases with a factor under `below`, the lowest first."""
         found = [self.modes(case, count, slack, below) for case in cases]
         if not found:
             return BucklingModes.none()

@@ -11,7 +11,7 @@ from apices.checks.check import NO_MEMBER, ModalCheck
 from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
-# Once any mode has come near the limit, a search watches all those above a lower ratio. At an
+# Once a case has come near the limit, a search watches its modes down to a lower ratio. At an
 # optimum, five to seven modes often share the lowest factor.
 NEAR_RATIO = 0.85
 WATCHED_RATIO = 0.5
@@ -35,14 +35,13 @@ class StabilityCheck(ModalCheck):
 
     def with_modes(self, response: StaticResponse, others: float, watch: bool) -> StaticResponse:
         buckling = Buckling(response)
-        scale = min(others, 1)  # a design with much to spare is about to shrink
-        if not watch:
-            modes = buckling.lowest(self._cases, self._factor_at(others))
-        elif buckling.cases_below(self._cases, self._factor_at(NEAR_RATIO * scale)).size:
+        if watch:
+            scale = min(others, 1)  # a design with much to spare is about to shrink
+            cases = buckling.cases_below(self._cases, self._factor_at(NEAR_RATIO * scale))
             below = self._factor_at(WATCHED_RATIO * scale)
-            modes = buckling.lowest(self._cases, below, MODES_PER_CASE, SLACK)
+            modes = buckling.crowd(cases, below, MODES_PER_CASE, SLACK)
         else:
-            modes = BucklingModes.none()
+            modes = buckling.lowest(self._cases, self._factor_at(others))
         return replace(response, buckling=modes)
 
     def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
