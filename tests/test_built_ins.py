@@ -24,6 +24,7 @@ def test_a_built_in_is_the_benchmark(shared, name):
     best = known.get(name.removesuffix("-fixed"))
     lighter = {"tower-1938": 101_314.53, "tower-3586": 328_510.46}  # found by `gradient`
     lighter |= {"iscso-2019": 11_566.39, "iscso-2019-fixed": 11_652.19}  # by the default method
+    lighter |= {"freq-37": 359.778, "freq-52": 193.134, "tower-3586-stable": 645_238.4}
     assert TRUSSES[name].best_known == lighter.get(name, best and best["weight"])
     if best and (sizes := best.get("areas", best.get("sections"))):
         analysis = ours.analyze(sizes, shape=best.get("shape") if ours.shape_variables else None)
