@@ -85,6 +85,9 @@ class Problem(ABC):
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
     is_revised = False  # whether `bindings` changes only when a release corrects the problem
 
+    # The exact derivatives of the value by each variable at one point, if the problem knows them.
+    gradient: Callable[[Floats], Floats] | None = None
+
     @abstractmethod
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         """Outside a worker it may stop after some of the rows. An exception may hold the rows that

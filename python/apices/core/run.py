@@ -127,6 +127,7 @@ class Run:
             message += " Every evaluation gave NaN or infinity."
         if not success:
             message += " Nothing feasible was found."
+        message = " ".join([message, *self.search.remarks()])
         generations, diversity = np.array(self.search.diversity).reshape(-1, 2).T
         nodes, edges = self.search.network() if self.search.network else (None, np.empty(0, int))
         return Result(

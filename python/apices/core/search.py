@@ -91,6 +91,7 @@ class Search:
     # Set by the method. The loop may end it at any yield, and then calls `solutions`.
     solutions: Callable[[], list[Solution]] = field(default=list)
     network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
+    remarks: Callable[[], list[str]] = field(default=list)  # sentences for the result's message
     progress: float = 0.0
     diversity: "array[float]" = field(default_factory=lambda: array("d"))  # pairs: nfev, index
 
