@@ -1,5 +1,6 @@
 """Random girders and towers with sections to choose, and wide bounds on their shape."""
 
+import time
 from itertools import pairwise, product
 
 import numpy as np
@@ -113,11 +114,15 @@ def _tower(rng: np.random.Generator) -> dict:
 def trial(seed: int) -> tuple[float, float, float]:
     """Returns the heaviest free run over the fixed one, the free runs' spread, and their time."""
     free, fixed = random_frame(seed)
-    runs = [apices.optimize(free, rng=own, threads=1) for own in range(RUNS)]
+    runs, seconds = [], []
+    for own in range(RUNS):
+        began = time.process_time()
+        runs.append(apices.optimize(free, rng=own, threads=1))
+        seconds.append(time.process_time() - began)
     weights = np.array([run.fun if run.success else np.inf for run in runs])
     in_place = apices.optimize(fixed, rng=0, threads=1)
     against_fixed = weights.max() / (in_place.fun if in_place.success else np.inf)
-    return against_fixed, weights.max() / weights.min() - 1, max(run.seconds for run in runs)
+    return against_fixed, weights.max() / weights.min() - 1, max(seconds)
 
 
 def summary(trials: list[tuple[float, float, float]]) -> str:
@@ -127,7 +132,7 @@ def summary(trials: list[tuple[float, float, float]]) -> str:
         [f"models on which {RUNS} seeds agree within 1 %", f"{(spreads <= 0.01).sum()}"],
         ["spread of the seeds, median", f"{np.median(spreads):.2%}"],
         ["spread of the seeds, worst", f"{spreads.max():.2%}"],
-        ["longest run", duration(seconds.max())],
+        ["longest run, in processor time", duration(seconds.max())],
     ]
     return table([f"{len(trials)} random girders and towers", "result"], rows)
 
