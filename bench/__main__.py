@@ -9,12 +9,14 @@ from pathlib import Path
 DOCS = Path(__file__).parents[1] / "docs"
 TOPICS = [
     "analysis",
+    "modes",
     "twins",
     "optimization",
     "scaling",
     "start",
     "ranking",
     "quality",
+    "modal_records",
     "record",
     "sections",
     "random_frames",

@@ -8,6 +8,17 @@ from bench.measure import duration, fastest, in_new_process, ratio, table
 from bench.slsqp import slsqp
 
 
+def whole_job(model: str) -> tuple[float, float]:
+    """Returns the median time of three seeds, and their peak memory."""
+    with tempfile.TemporaryDirectory() as out:
+        command = ["optimize", model, "--designs", "4", "--threads", "2", "--out", out]
+        jobs = [
+            in_new_process(f"from apices.cli import main; main({[*command, '--seed', seed]})")
+            for seed in "123"
+        ]
+    return sorted(seconds for seconds, _ in jobs)[1], max(memory for _, memory in jobs)
+
+
 def measure() -> str:
     tower = apices.load("tower-3586")
     target = TRUSSES["tower-3586"].best_known * 1.0001
@@ -22,13 +33,8 @@ def measure() -> str:
     result, ours = descend(), fastest({"ours": descend})["ours"]
     assert result.success
     assert result.fun <= target
-    with tempfile.TemporaryDirectory() as out:
-        command = ["optimize", "tower-3586", "--designs", "4", "--threads", "2", "--out", out]
-        jobs = [
-            in_new_process(f"from apices.cli import main; main({[*command, '--seed', seed]})")
-            for seed in "123"
-        ]
-    job, memory = sorted(seconds for seconds, _ in jobs)[1], max(memory for _, memory in jobs)
+    job, memory = whole_job("tower-3586")
+    stable_job, stable_memory = whole_job("tower-3586-stable")
     return table(
         ["tower-3586", "time", "against SLSQP"],
         [
@@ -43,5 +49,6 @@ def measure() -> str:
                 duration(job),
                 ratio(peer / job),
             ],
+            [f"the same for tower-3586-stable, {stable_memory:.0f} MB", duration(stable_job), ""],
         ],
     )

@@ -14,7 +14,8 @@ FOUR_DESIGNS = ["bar-200", "tower-942", "tower-1938", "tower-3586"]
 def measure() -> str:
     rows = []
     for name, built_in in TRUSSES.items():
-        if built_in.best_known is None or name in TARGETS:
+        has_modal_limits = name.startswith("freq-") or name.endswith("-stable")
+        if built_in.best_known is None or name in TARGETS or has_modal_limits:
             continue
         truss, best = built_in.build(), built_in.best_known
         runs = [apices.optimize(truss, rng=seed) for seed in SEEDS]
