@@ -6,16 +6,20 @@ from typing import Any
 import numpy as np
 
 from apices import kernels
+from apices.core.arguments import thread_count
 from apices.errors import InputError
 from apices.kernels.interface import Floats, KrigingModel
 
 FITTED_ON = 400  # points, nearest the centre; a larger element's parameters are fitted on these
-MOST_POINTS = 12_000  # whose matrix takes over 2 GB
+MAX_POINTS = 12_000  # whose matrix takes over 2 GB
+PER_CALL = 64  # elements; between calls, Ctrl-C is heard
 
 
 class KrigingElement:
+    """Ordinary kriging on points and values that are centred, and scaled to about 1."""
+
     def __init__(self, x: Floats, y: Floats) -> None:
-        if len(x) > MOST_POINTS:
+        if len(x) > MAX_POINTS:
             raise InputError(
                 f"an element of {len(x):,} points is too large: choose a smaller radius."
             )
@@ -40,6 +44,16 @@ class KrigingElement:
     def predict(self, x: Floats, with_deviation: bool) -> tuple[Floats, Floats]:
         mean, variance = self.model().predict((x - self.centre) / self.size, with_deviation)
         return self.level + self.height * mean, self.height * np.sqrt(variance)
+
+
+def fit_parameters(elements: list[KrigingElement], threads: int | None) -> None:
+    """Gives each element the parameters of largest likelihood."""
+    for first in range(0, len(elements), PER_CALL):
+        batch = elements[first : first + PER_CALL]
+        sets = [element.fitting_set() for element in batch]
+        fitted = kernels.simd().fit_krigings(sets, thread_count(threads))
+        for element, parameters in zip(batch, fitted, strict=True):
+            element.parameters = parameters
 
 
 class RegressorElement:

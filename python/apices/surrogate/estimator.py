@@ -1,5 +1,6 @@
 """scikit-learn's conventions for a regressor, without importing it."""
 
+import sys
 from importlib import import_module
 from inspect import signature
 from typing import Any, Self
@@ -7,22 +8,29 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apices.core.arguments import real_array
 from apices.errors import InputError, quoted, suggestion
-from apices.kernels.interface import Floats
+from apices.surrogate.inputs import samples
 
 
 class Regressor:
     """The arguments of a subclass's `__init__` are its parameters."""
 
+    n_features_in_: int
+    n_outputs_: int
+
     def predict(self, X: ArrayLike) -> Any:
         raise NotImplementedError
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
-        """R², the share of the variance that is explained."""
-        points, values = samples(X, y)
-        error, total = ((values - self.predict(points)) ** 2).sum(), values.var() * len(values)
-        return float(1 - error / total) if total else float(error == 0)
+        """Returns R², the share of the variance that is explained, averaged over the outputs."""
+        self._require_fit()
+        points, values = samples(X, y, self.n_features_in_, self.n_outputs_)
+        errors = values - self.predict(points).reshape(values.shape)
+        scores = [
+            1 - np.mean(error**2) / variance if variance else float(not error.any())
+            for error, variance in zip(errors.T, values.var(axis=0), strict=True)
+        ]
+        return float(np.mean(scores))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in signature(type(self)).parameters}
@@ -57,33 +65,15 @@ class Regressor:
 
     def __sklearn_tags__(self) -> Any:
         utils = import_module("sklearn.utils")  # only scikit-learn calls this
-        return utils.Tags(
-            "regressor", utils.TargetTags(required=True), regressor_tags=utils.RegressorTags()
-        )
+        targets = utils.TargetTags(required=True, multi_output=True)
+        return utils.Tags("regressor", targets, regressor_tags=utils.RegressorTags())
 
+    def _require_fit(self) -> None:
+        if hasattr(self, "n_features_in_"):
+            return
+        message = "this surface is not fitted yet: call fit first."
+        if sys.modules.get("sklearn") is None:  # then no caller can be waiting for its error
+            raise InputError(message)
+        from apices.surrogate.sklearn_errors import NotFittedError
 
-def points_of(X: ArrayLike, columns: int | None = None) -> Floats:
-    points = real_array(X, "X")
-    if points.ndim != 2 or not points.shape[1] or columns not in (None, points.shape[1]):
-        raise InputError(f"X needs the shape (points, {columns or 'columns'}), not {points.shape}.")
-    _require_finite(points, "X")
-    return points
-
-
-def samples(X: ArrayLike, y: ArrayLike, columns: int | None = None) -> tuple[Floats, Floats]:
-    points, values = points_of(X, columns), real_array(y, "y")
-    if values.shape not in ((len(points),), (len(points), 1)) or not len(points):
-        raise InputError(
-            f"X has {len(points)} rows and y the shape {values.shape}: "
-            "each of one row or more needs a value."
-        )
-    _require_finite(values, "y")
-    return points, values.ravel()
-
-
-def _require_finite(array: Floats, name: str) -> None:
-    for place in np.argwhere(~(np.abs(array) <= 1e150))[:1]:
-        raise InputError(
-            f"{name}, row {place[0]} (from 0) holds {array[tuple(place)]}: NaN, "
-            "infinity and sizes above 1e150 cannot be used."
-        )
+        raise NotFittedError(message)

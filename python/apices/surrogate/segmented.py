@@ -3,7 +3,6 @@
 Departures: by default the radius follows the density of the points, and elements overlap and blend.
 """
 
-import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,24 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from apices import kernels
-from apices.core.archives import read_archive, write_archive
-from apices.core.arguments import positive_number, thread_count, whole_number
+from apices.core.arguments import positive_number, whole_number
 from apices.errors import InputError
 from apices.kernels.interface import Floats, Ints
-from apices.surrogate.elements import KrigingElement, RegressorElement
-from apices.surrogate.estimator import Regressor, points_of, samples
-from apices.surrogate.segmentation import (
-    blend_weights,
-    members,
-    niches,
-    owners,
-    polarization_vertices,
-)
+from apices.surrogate.estimator import Regressor
+from apices.surrogate.inputs import points_of, samples
+from apices.surrogate.observations import Observations
+from apices.surrogate.segmentation import members, niches, owners, polarization_vertices
+from apices.surrogate.storage import read_surface, write_surface
+from apices.surrogate.surface import Surface, Training
 
-FORMAT = 1
-FARTHEST = 1e100  # in ranges of the data; squared distances must not overflow
-PER_CALL = 64  # elements; between calls, Ctrl-C is heard
+NEIGHBOURS_PER_PARAMETER = 30  # an element fits a length for each column, and the noise
+MAX_DEFAULT_NEIGHBOURS = 250
+FARTHEST_QUERY = 1e9  # in ranges of the data; a point beyond it is moved there
 
 
 class SegmentedKriging(Regressor):
@@ -44,9 +38,8 @@ class SegmentedKriging(Regressor):
     """
 
     _X: Floats
-    _y: Floats
-    _vertices: Floats
-    _neighbours: int
+    _y: Floats  # a column for each output
+    _surfaces: list[Surface]  # one for each output, all on the same vertices
 
     def __init__(
         self,
@@ -62,57 +55,51 @@ class SegmentedKriging(Regressor):
         self.blend, self.regressor, self.threads = blend, regressor, threads
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fits the surface. `y` holds a value for each row of `X`, or a row of several outputs."""
         points, values = samples(X, y)
         with self._restored_on_failure():
             self._adopt(points.copy(), values.copy(), points.min(axis=0), np.ptp(points, axis=0))
-            x, values = self._distinct()
-            self._train(x, values, self._segment(x, values))
+            outputs = self._observations()
+            vertices = self._segment(outputs[0].x, outputs[0].y)
+            self._keep([Surface(data, vertices, self._training()) for data in outputs])
         return self
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Adds points, and retrains only the elements that they touch: `n_trained_` of them. It
         starts anew if they double the data, or a column's range."""
-        if not hasattr(self, "_vertices"):
+        if not hasattr(self, "n_features_in_"):
             return self.fit(X, y)
-        points, values = samples(X, y, self.n_features_in_)
-        points, values = np.vstack([self._X, points]), np.append(self._y, values)
-        spans = np.ptp(points, axis=0)
-        if (
-            len(points) > 2 * len(self._X)
-            or (np.abs(np.log2(np.where(spans, spans / self._span, 1))) > 1).any()
-        ):
+        points, values = samples(X, y, self.n_features_in_, self.n_outputs_)
+        points, values = np.vstack([self._X, points]), np.vstack([self._y, values])
+        if self._outgrown_by(points):
             return self.fit(points, values)
         with self._restored_on_failure():
             self._X, self._y = points, values
-            x, values = self._distinct()
-            self._train(x, values, self._split_crowded(x, values))
+            outputs = self._observations()
+            vertices = self._split_crowded(outputs[0].x, outputs[0].y)
+            self._keep(
+                [
+                    Surface(data, vertices, self._training(), reusable=old.by_digest)
+                    for data, old in zip(outputs, self._surfaces, strict=True)
+                ]
+            )
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
         """The values; with `return_std`, also their standard deviations, without the noise."""
         self._require_fit()
-        x = ((points_of(X, self.n_features_in_) - self._origin) / self._span).clip(-1e9, 1e9)
-        if self.blend:
-            nearest, weights = blend_weights(self._vertices, x)
-        else:
-            nearest, weights = owners(self._vertices, x)[:, None], np.ones((len(x), 1))
-        means, deviations = np.zeros((2, *weights.shape))
-        used = np.nonzero(weights)
-        for element, own in zip(
-            self._elements, members(nearest[used], len(self._elements)), strict=True
-        ):
-            if own.size:
-                places = used[0][own], used[1][own]
-                means[places], deviations[places] = element.predict(x[places[0]], return_std)
-        mean = (weights * means).sum(axis=1)
-        if not return_std:
-            return mean
-        return mean, np.sqrt((weights * (deviations**2 + (means - mean[:, None]) ** 2)).sum(axis=1))
+        x = (points_of(X, self.n_features_in_) - self._origin) / self._span
+        x = x.clip(-FARTHEST_QUERY, FARTHEST_QUERY)
+        answers = [surface.predict(x, return_std) for surface in self._surfaces]
+        means, deviations = np.stack(answers, axis=-1)
+        if self.n_outputs_ == 1:
+            means, deviations = means[:, 0], deviations[:, 0]
+        return (means, deviations) if return_std else means
 
     @property
     def vertices_(self) -> Floats:
         """The polarization vertex of each element."""
-        return self._origin + self._vertices * self._span
+        return self._origin + self._surfaces[0].vertices * self._span
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes data only. A radius that is a function has shaped the mesh, and is not stored."""
@@ -128,26 +115,47 @@ class SegmentedKriging(Regressor):
         settings["radius"] = (
             None if self.radius is None or callable(self.radius) else float(self.radius)
         )
+        parameters = [
+            [element.parameters for element in surface.elements] for surface in self._surfaces
+        ]
         arrays = {
             "X": self._X,
             "y": self._y,
             "origin": self._origin,
             "span": self._span,
-            "vertices": self._vertices,
+            "vertices": self._surfaces[0].vertices,
+            "parameters": np.array(parameters),
         }
-        arrays["parameters"] = np.array([element.parameters for element in self._elements])
-        write_archive(Path(path), "surface", FORMAT, settings, arrays)
+        write_surface(Path(path), settings, arrays)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        settings, stored = read_archive(Path(path), "surface", FORMAT)
+        """Reads what `save` wrote, in this release or an earlier one."""
+        settings, stored = read_surface(Path(path))
         try:
-            surface = cls(**settings)
-            surface._adopt(*samples(stored["X"], stored["y"]), stored["origin"], stored["span"])
-            surface._train(*surface._distinct(), stored["vertices"], list(stored["parameters"]))
+            loaded = cls(**settings)
+            loaded._adopt(*samples(stored["X"], stored["y"]), stored["origin"], stored["span"])
+            outputs = zip(loaded._observations(), stored["parameters"], strict=True)
+            loaded._keep(
+                [
+                    Surface(data, stored["vertices"], loaded._training(), parameters=parameters)
+                    for data, parameters in outputs
+                ]
+            )
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is not a whole surface: {error}") from error
-        return surface
+        return loaded
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Also takes a pickle from the time of format 1, which held its elements directly."""
+        vars(self).update(state)
+        if "_elements" in state:
+            for name in ("_elements", "_trained", "_vertices", "_least"):
+                delattr(self, name)
+            self._adopt(self._X, self._y[:, None], self._origin, self._span)
+            (data,) = self._observations()
+            vertices, trained = state["_vertices"], state["_trained"]
+            self._keep([Surface(data, vertices, self._training(), reusable=trained)])
 
     @contextmanager
     def _restored_on_failure(self) -> Iterator[None]:
@@ -160,89 +168,63 @@ class SegmentedKriging(Regressor):
             vars(self).update(before)
             raise
 
-    def _split_crowded(self, x: Floats, y: Floats) -> Floats:
-        """Returns the vertices, with several in place of each whose element has grown too full."""
-        capacity = self._neighbours if self.radius is None else np.inf
-        owned = members(owners(self._vertices, x), len(self._vertices))
-        return np.vstack(
-            [
-                self._segment(x[own], y[own]) if len(own) > capacity else vertex
-                for vertex, own in zip(self._vertices, owned, strict=True)
-            ]
-        )
-
     def _adopt(self, points: Floats, values: Floats, origin: Floats, span: Floats) -> None:
-        self.n_features_in_ = n = points.shape[1]
-        self._X, self._y, self._origin, self._span = points, values, origin, np.where(span, span, 1)
-        self._neighbours = (
-            min(30 * (n + 1), 250)
-            if self.neighbours is None
-            else whole_number(self.neighbours, "neighbours")
-        )
-        self._least = (
-            self._neighbours // 6
-            if self.min_points is None
-            else whole_number(self.min_points, "min_points")
-        )
-        self._trained: dict[bytes, Any] = {}
+        """Takes the data and their scale, and settles the defaults that depend on them."""
+        self.n_features_in_, self.n_outputs_ = points.shape[1], values.shape[1]
+        self._X, self._y = points, values
+        self._origin, self._span = origin, np.where(span, span, 1)
+        if self.neighbours is None:
+            wanted = NEIGHBOURS_PER_PARAMETER * (self.n_features_in_ + 1)
+            self._neighbours = min(wanted, MAX_DEFAULT_NEIGHBOURS)
+        else:
+            self._neighbours = whole_number(self.neighbours, "neighbours")
+        if self.min_points is None:
+            self._min_points = max(self._neighbours // 6, 1)
+        else:
+            self._min_points = whole_number(self.min_points, "min_points")
 
-    def _distinct(self) -> tuple[Floats, Floats]:
-        """In the unit cube, with the mean value of each repeated point."""
-        x, kind = np.unique((self._X - self._origin) / self._span, axis=0, return_inverse=True)
-        return x, np.bincount(kind.ravel(), self._y) / np.bincount(kind.ravel())
+    def _observations(self) -> list[Observations]:
+        """Returns the data of each output, in the unit cube."""
+        x = (self._X - self._origin) / self._span
+        return [Observations(x, values) for values in self._y.T]
+
+    def _training(self) -> Training:
+        return Training(self._neighbours, self.blend, self.regressor, self.threads)
+
+    def _keep(self, surfaces: list[Surface]) -> None:
+        self._surfaces = surfaces
+        self.n_trained_ = sum(surface.n_trained for surface in surfaces)
+
+    def _outgrown_by(self, points: Floats) -> bool:
+        """Tells whether `points` double the data, or differ twofold in a column's range."""
+        spans = np.ptp(points, axis=0)
+        growth = np.where(spans, spans / self._span, 1)
+        return len(points) > 2 * len(self._X) or bool(((growth > 2) | (growth < 0.5)).any())
 
     def _segment(self, x: Floats, y: Floats) -> Floats:
+        """Returns the polarization vertices of these points."""
         tree, radius = KDTree(x), self.radius
+        niche_size = min(max(self._neighbours * 2 // 3, 1), len(x))
 
         def reach(apex: Floats) -> Ints:
             if radius is None:
-                return np.ravel(tree.query(apex, min(max(self._neighbours * 2 // 3, 1), len(x)))[1])
-            own = radius(self._origin + apex * self._span) if callable(radius) else radius
+                return np.ravel(tree.query(apex, niche_size)[1])
+            share = radius(self._origin + apex * self._span) if callable(radius) else radius
+            diagonal = len(apex) ** 0.5
             return np.array(
-                tree.query_ball_point(apex, positive_number(own, "radius") * len(apex) ** 0.5)
+                tree.query_ball_point(apex, positive_number(share, "radius") * diagonal)
             )
 
-        return polarization_vertices(x, niches(x, y, reach), max(self._least, 1))
+        return polarization_vertices(x, niches(x, y, reach), self._min_points)
 
-    def _train(
-        self, x: Floats, y: Floats, vertices: Floats, parameters: list[Floats] | None = None
-    ) -> None:
-        if not all((np.abs(own) < FARTHEST).all() for own in (x, vertices)):
-            raise InputError("a point lies too far outside the range of the first fit.")
-        sets = members(owners(vertices, x), len(vertices))
-        count = min(self._neighbours, len(x))
-        nearest = np.reshape(KDTree(x).query(vertices, count)[1], (len(vertices), count))
-        sets = [
-            np.union1d(own, near) if self.blend or not own.size else own
-            for own, near in zip(sets, nearest, strict=True)
-        ]
-        keys = [hashlib.blake2b(x[own].tobytes() + y[own].tobytes()).digest() for own in sets]
-        new: dict[bytes, Any] = {
-            key: KrigingElement(x[own], y[own])
-            if self.regressor is None
-            else RegressorElement(x[own], y[own], self.regressor)
-            for key, own in zip(keys, sets, strict=True)
-            if key not in self._trained
-        }
-        if parameters is not None:
-            for key, own in zip(keys, parameters, strict=True):
-                new[key].parameters = own
-                new[key].model()  # so that bad ones are found now
-        elif self.regressor is None:
-            self._fit_parameters(list(new.values()))
-        known = self._trained | new
-        self._vertices, self._elements = vertices, [known[key] for key in keys]
-        self._trained, self.n_trained_ = {key: known[key] for key in keys}, len(new)
-
-    def _fit_parameters(self, elements: list[KrigingElement]) -> None:
-        for first in range(0, len(elements), PER_CALL):
-            some = elements[first : first + PER_CALL]
-            fitted = kernels.simd().fit_krigings(
-                [e.fitting_set() for e in some], thread_count(self.threads)
-            )
-            for element, parameters in zip(some, fitted, strict=True):
-                element.parameters = parameters
-
-    def _require_fit(self) -> None:
-        if not hasattr(self, "_vertices"):
-            raise InputError("this surface is not fitted yet: call fit first.")
+    def _split_crowded(self, x: Floats, y: Floats) -> Floats:
+        """Returns the vertices, with several in place of each whose element has grown too full."""
+        vertices = self._surfaces[0].vertices
+        capacity = self._neighbours if self.radius is None else np.inf
+        owned = members(owners(vertices, x), len(vertices))
+        return np.vstack(
+            [
+                self._segment(x[own], y[own]) if len(own) > capacity else vertex
+                for vertex, own in zip(vertices, owned, strict=True)
+            ]
+        )
