@@ -45,6 +45,15 @@ class KrigingElement:
         mean, variance = self.model().predict((x - self.centre) / self.size, with_deviation)
         return self.level + self.height * mean, self.height * np.sqrt(variance)
 
+    def noise_variance(self) -> float:
+        """Returns the variance of the fitted noise, in the units of the data.
+
+        With a share s of noise, the residuals at the element's own points are s times the kriging
+        weights w. The variance of the process is w'y / n, so that of the noise is residuals'y / n.
+        """
+        residuals = self.y - self.model().predict(self.x, False)[0]
+        return float(self.height**2 * max(np.mean(residuals * self.y), 0))
+
 
 def fit_parameters(elements: list[KrigingElement], threads: int | None) -> None:
     """Gives each element the parameters of largest likelihood."""
@@ -71,3 +80,7 @@ class RegressorElement:
         except TypeError as error:
             raise InputError(f"return_std needs a regressor that offers it: {error}") from error
         return np.ravel(mean), np.ravel(deviation)
+
+    def noise_variance(self) -> float:
+        """Returns zero: a regressor's noise is known only as a part of its own deviation."""
+        return 0.0

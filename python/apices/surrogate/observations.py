@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.kernels.interface import Bools, Floats
 
 
 class Observations:
@@ -17,3 +17,16 @@ class Observations:
         self.values = values
         self.repeats = np.bincount(self.point_of)
         self.y: Floats = np.bincount(self.point_of, values) / self.repeats
+
+    def scatter(self) -> Floats:
+        """Returns each point's mean square of its values about their mean.
+
+        That is, on average, the variance by which one value is noisier than the point's mean.
+        """
+        squares = (self.values - self.y[self.point_of]) ** 2
+        return np.bincount(self.point_of, squares) / self.repeats
+
+    def subset(self, chosen: Bools) -> "Observations":
+        """Returns the data at the rows of `x` that are `chosen`, with all their repeats."""
+        kept = chosen[self.point_of]
+        return Observations(self.x[self.point_of[kept]], self.values[kept])

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from apices.core.arguments import positive_number, whole_number
-from apices.errors import InputError
+from apices.errors import InputError, quoted
 from apices.kernels.interface import Floats, Ints
+from apices.surrogate.calibration import deviation_factor
 from apices.surrogate.estimator import Regressor
 from apices.surrogate.inputs import points_of, samples
 from apices.surrogate.observations import Observations
@@ -40,6 +41,7 @@ class SegmentedKriging(Regressor):
     _X: Floats
     _y: Floats  # a column for each output
     _surfaces: list[Surface]  # one for each output, all on the same vertices
+    _factors: Floats | None  # on each output's noisy deviations; None until they are needed
 
     def __init__(
         self,
@@ -85,13 +87,35 @@ class SegmentedKriging(Regressor):
             )
         return self
 
-    def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
-        """The values; with `return_std`, also their standard deviations, without the noise."""
+    def predict(self, X: ArrayLike, return_std: bool = False, *, noise: bool = False) -> Any:
+        """Predicts the values at the rows of `X`.
+
+        Parameters
+        ----------
+        return_std
+            Whether to return standard deviations too. Without `noise`, they are the model's own for
+            the smooth function beneath the data, and are not calibrated.
+        noise
+            Whether the deviations are those of a new observation. They then hold the fitted noise,
+            and are scaled so that 1.96 of them cover 95 % of the errors in cross-validation. The
+            first such call after a fit does that, at the cost of up to five more fits.
+
+        Returns
+        -------
+        The means, or the means and the deviations. Each has the shape (points,) for one output, and
+        (points, outputs) for several.
+        """
         self._require_fit()
+        if not isinstance(noise, bool | np.bool_):
+            raise InputError(f"noise must be True or False, not {quoted(noise)}: it is fitted.")
+        if noise and not return_std:
+            raise InputError("noise=True changes only the deviations: pass return_std=True too.")
         x = (points_of(X, self.n_features_in_) - self._origin) / self._span
         x = x.clip(-FARTHEST_QUERY, FARTHEST_QUERY)
-        answers = [surface.predict(x, return_std) for surface in self._surfaces]
+        answers = [surface.predict(x, return_std, noise) for surface in self._surfaces]
         means, deviations = np.stack(answers, axis=-1)
+        if noise:
+            deviations = deviations * self._deviation_factors()
         if self.n_outputs_ == 1:
             means, deviations = means[:, 0], deviations[:, 0]
         return (means, deviations) if return_std else means
@@ -194,6 +218,12 @@ class SegmentedKriging(Regressor):
     def _keep(self, surfaces: list[Surface]) -> None:
         self._surfaces = surfaces
         self.n_trained_ = sum(surface.n_trained for surface in surfaces)
+        self._factors = None
+
+    def _deviation_factors(self) -> Floats:
+        if self._factors is None:
+            self._factors = np.array([deviation_factor(surface) for surface in self._surfaces])
+        return self._factors
 
     def _outgrown_by(self, points: Floats) -> bool:
         """Tells whether `points` double the data, or differ twofold in a column's range."""

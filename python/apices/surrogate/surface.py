@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,8 @@ class Surface:
         elif training.regressor is None:
             fit_parameters(list(new.values()), training.threads)
 
-    def predict(self, x: Floats, with_deviation: bool) -> tuple[Floats, Floats]:
-        """Returns the means, and the model's own deviations, which are zero unless asked for."""
+    def predict(self, x: Floats, with_deviation: bool, with_noise: bool) -> tuple[Floats, Floats]:
+        """Returns the means, and the uncalibrated deviations, which are zero unless asked for."""
         nearest, weights = self._weights(x)
         means, deviations = np.zeros((2, *weights.shape))
         rows, columns = np.nonzero(weights)
@@ -79,7 +80,20 @@ class Surface:
         if not with_deviation:
             return mean, np.zeros(len(x))
         variances = deviations**2 + (means - mean[:, None]) ** 2  # disagreement is uncertainty too
+        if with_noise:
+            variances += self._noise_variances[nearest]
         return mean, np.sqrt((weights * variances).sum(axis=1))
+
+    @cached_property
+    def _noise_variances(self) -> Floats:
+        """For each element: the noise that it fitted, and what averaging repeats hid from it."""
+        scatter = self.data.scatter()
+        return np.array(
+            [
+                element.noise_variance() + scatter[rows].mean()
+                for element, rows in zip(self.elements, self._rows, strict=True)
+            ]
+        )
 
     def _weights(self, x: Floats) -> tuple[Ints, Floats]:
         """Returns the elements that answer for each point, and their weights."""
