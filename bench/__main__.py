@@ -25,6 +25,7 @@ TOPICS = [
     "copies",
     "plate",
     "kriging",
+    "kriging_coverage",
     "screening",
     "example",
     "workers",
