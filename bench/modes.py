@@ -36,7 +36,7 @@ def vibration() -> tuple[Task, Task]:
     stiffness, mass, _ = matrices(truss, areas, np.empty(0))
 
     def ours() -> np.ndarray:
-        return hertz(natural_modes(evaluator.solver.modal, structure, COUNT))[0]
+        return hertz(natural_modes(evaluator.solver.vibration, structure, COUNT))[0]
 
     def theirs() -> np.ndarray:
         squares, _ = eigsh(stiffness, COUNT, mass, sigma=0, tol=TOLERANCE)

@@ -140,12 +140,28 @@ def test_a_chain_of_bars_has_the_frequencies_of_its_closed_form(backend):
     assert_allclose(frequencies, np.sqrt(squares) / (2 * np.pi), rtol=1e-9)
 
 
-def test_a_member_that_runs_through_a_joint_buckles_by_its_bending(backend, case):
-    """Two rigid halves with the joint's spring buckle at 12 E I / L^2."""
-    model = case("braced-in-one-plane")
-    model["supports"][1] = ["B", "xy"]
-    bending = 2e8 * 0.001 * 0.03**2
-    assert_allclose(Truss(model).analyze().buckling, 12 * bending / 4**2 / 60, rtol=1e-9)
+@pytest.mark.parametrize("bars", [2, 3, 4, 8])
+def test_a_strut_that_runs_through_joints_buckles_and_vibrates_like_a_beam(backend, bars):
+    length, radius = 4, 0.03
+    strut = {
+        "sections": [{"name": "tube", "area": AREA, "radius": radius}],
+        "sizing": {"section": "tube"},
+        "nodes": [
+            [node, 0.6 * length * node / bars, 0.8 * length * node / bars]
+            for node in range(bars + 1)
+        ]
+        + [["anchor", 0.6 * length + 0.8, 0.8 * length - 0.6]],
+        "members": [[bar, bar, bar + 1, "strut"] for bar in range(bars)]
+        + [["stay", bars, "anchor", "stay"]],
+        "groups": {"stay": {"E": 1e3 * E}},
+        "supports": [[0, "xy"], ["anchor", "xy"]],
+        "loads": [["down", bars, -600, -800]],
+    }
+    analysis = Truss(STEEL | strut).analyze(modes=1)
+    euler = np.pi**2 * E * AREA * radius**2 / length**2
+    assert_allclose(analysis.buckling, euler / 1000, rtol=0.02)
+    beam = np.pi / 2 * radius * np.sqrt(E / DENSITY) / length**2
+    assert_allclose(analysis.frequencies, beam, rtol=0.01)
 
 
 @pytest.mark.parametrize("length, force", [("mm", "N"), ("in", "kip")])

@@ -32,7 +32,7 @@ class Buckling:
 
     def __init__(self, response: StaticResponse) -> None:
         self.response = response
-        self._solver = response.solver.modal
+        self._solver = response.solver.buckling
         structure = response.structure
         strains = np.abs(response.stresses) * structure.present / structure.model.modulus
         largest = strains.max(axis=1, keepdims=True)
@@ -140,7 +140,7 @@ def surely_stable(batch: Response, factors: Floats, threads: int) -> Bools:
 
     If so it is stable in every case for strength. If not, it may still be.
     """
-    structure, solver = batch.structure, batch.solver.modal
+    structure, solver = batch.structure, batch.solver.buckling
     compression = -batch.forces[1] / structure.lengths
     pencils = solver.pencils(structure)._replace(compression=compression, shifts=factors[:, None])
     return solver.are_definite(pencils, threads)
@@ -161,7 +161,7 @@ def log_factor_gradients(response: StaticResponse, modes: BucklingModes, pairs: 
         for case in np.unique(cases).tolist()
     ]
     of_bars, of_geometric = (np.vstack(own)[order.argsort()] for own in zip(*by_case, strict=True))
-    solver = response.solver.modal
+    solver = response.solver.buckling
     of_stiffness = solver.stiffness_gradients(response.structure, modes.shapes, pairs, of_bars)
     return of_stiffness + modes.mean_eigenvalues(pairs) * of_geometric
 

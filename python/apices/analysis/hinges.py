@@ -13,6 +13,11 @@ from apices.kernels.interface import Floats, Ints
 # In statics it serves every section: the springs are so soft that the forces hardly depend on them.
 SLENDERNESS = 150.0
 
+# The moment for each radian of the kink, in multiples of E / (La / Ia + Lb / Ib).
+UNDER_A_POINT_LOAD = 3.0
+IN_A_CHAIN = 2.0  # bars and springs then bend like the member itself; also right for its vibration
+IN_A_BUCKLING_STRUT = np.pi**2 / 4  # gives Euler's load to a strut of two bars
+
 
 class HingeSprings:
     """The springs of a structure. Motions are arrays by row, node and axis, of its first design."""
@@ -23,6 +28,7 @@ class HingeSprings:
         slenderness: float = SLENDERNESS,
         axial: Floats | None = None,
         radii: Floats | None = None,
+        moments: Floats | float = UNDER_A_POINT_LOAD,
     ) -> None:
         """`axial` replaces the stiffness E A / L of each member.
 
@@ -50,7 +56,7 @@ class HingeSprings:
         total = own.sum(axis=2, keepdims=True)
         shares = own[:, :, ::-1] / np.where(total > 0, total, 1)
         self._flexibility_shares = shares[0]
-        self.stiffness = 3 * own[:, :, 0] * shares[:, :, 0] / (before * after) ** 2  # by design
+        self.stiffness = moments * own[:, :, 0] * shares[:, :, 0] / (before * after) ** 2
 
     def offsets(self, motions: Floats) -> Floats:
         """Returns how far each joint leaves its chord, across the member."""
@@ -112,7 +118,16 @@ class HingeSprings:
 
 def stiffness_factor(slenderness: float) -> float:
     """Returns the kernel's `hinge_stiffness`."""
-    return 3 / slenderness**2
+    return UNDER_A_POINT_LOAD / slenderness**2
+
+
+def buckling_moments(bars: Ints) -> Floats:
+    """Returns the moments of the springs between these pairs of bars, for a member that buckles.
+
+    They come within 2 % of Euler's load, whatever the number of equal bars in a strut.
+    """
+    is_end_bar = np.bincount(bars.ravel())[bars] == 1
+    return np.asarray(np.where(is_end_bar, IN_A_BUCKLING_STRUT, IN_A_CHAIN).mean(axis=1))
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

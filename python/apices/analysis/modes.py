@@ -49,9 +49,13 @@ class BucklingModes(Modes):
 
 
 class ModalSolver:
-    """Solves the eigenproblems of the designs of one model."""
+    """Solves the eigenproblems of the designs of one model.
 
-    def __init__(self, model: Model, kernel: TrussKernel) -> None:
+    `moments` set the springs at through joints, which differ between buckling and vibration.
+    """
+
+    def __init__(self, model: Model, kernel: TrussKernel, moments: Floats | float) -> None:
+        self._moments = moments
         self.model = model
         self._kernel = kernel
 
@@ -117,7 +121,7 @@ class ModalSolver:
         return np.hstack([by_area, by_shape(structure, by_span)])
 
     def _hinges(self, structure: Structure) -> HingeSprings:
-        return HingeSprings(structure, radii=self.radii.of(structure))
+        return HingeSprings(structure, radii=self.radii.of(structure), moments=self._moments)
 
 
 def summed_by_group(model: Model, by_member: Floats) -> Floats:

@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from apices import kernels
-from apices.analysis.hinges import SLENDERNESS, HingeSprings, stiffness_factor
+from apices.analysis.hinges import (
+    IN_A_CHAIN,
+    SLENDERNESS,
+    HingeSprings,
+    buckling_moments,
+    stiffness_factor,
+)
 from apices.analysis.modes import BucklingModes, ModalSolver, Modes
 from apices.analysis.sensitivities import by_shape, stiffness_slopes, stress_slopes, weight_slopes
 from apices.analysis.structure import Structure
@@ -164,7 +170,8 @@ class StaticSolver:
             hinge_stiffness=np.full(len(model.joints.hinges), stiffness_factor(slenderness)),
         )
         self.kernel = _kernel_for(self.arrays)
-        self.modal = ModalSolver(model, self.kernel)
+        self.vibration = ModalSolver(model, self.kernel, IN_A_CHAIN)
+        self.buckling = ModalSolver(model, self.kernel, buckling_moments(model.joints.hinges.bars))
         # About the number of block products that one design takes.
         self.work = getattr(self.kernel, "products", 0) + len(model.members)
 

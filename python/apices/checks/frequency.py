@@ -45,12 +45,12 @@ class FrequencyCheck(ModalCheck):
 
     def with_modes(self, response: StaticResponse, others: float, watch: bool) -> StaticResponse:
         count = self._watched if watch else self.model.limited_modes
-        modes = natural_modes(response.solver.modal, response.structure, count)
+        modes = natural_modes(response.solver.vibration, response.structure, count)
         return replace(response, vibration=modes)
 
     def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
         count = self.model.limited_modes
-        modes = natural_modes(batch.solver.modal, batch.structure, count, threads)
+        modes = natural_modes(batch.solver.vibration, batch.structure, count, threads)
         return np.maximum(others, self._ratios(modes).max(axis=1))
 
     def ratios(self, response: Response) -> Floats:
@@ -60,7 +60,7 @@ class FrequencyCheck(ModalCheck):
         return self._spectra
 
     def pair_gradients(self, response: StaticResponse, pairs: Ints) -> Floats:
-        solver, modes = response.solver.modal, _modes(response)
+        solver, modes = response.solver.vibration, _modes(response)
         gradients = log_frequency_gradients(solver, response.structure, modes, self._modes[pairs])
         return self._powers[pairs[0], None] * gradients
 

@@ -57,7 +57,7 @@ def _warning(assessment: Assessment, modes: BucklingModes, case: str) -> list[st
         f"The mode moves {extent} node {model.nodes[node]!r} at ({place}).",
     ]
     bars = model.joints.hinges.bars[model.joints.hinges.joints == node]
-    if not response.solver.modal.radii.is_known[model.group[bars]].all():
+    if not response.solver.buckling.radii.is_known[model.group[bars]].all():
         sentences.append(
             "The member that runs through that node has no section, so its stiffness is a guess."
         )

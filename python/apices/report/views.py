@@ -52,7 +52,7 @@ def modes_view(assessment: Assessment, count: int) -> dict[str, Any]:
         case = assessment.checklist.cases[buckling.cases[0]]
         shapes.append((f"buckling in {case}, factor {buckling.factor:.4g}", buckling.shapes[0]))
     if count and np.isfinite(assessment.utilization):
-        modes = natural_modes(response.solver.modal, response.structure, count)
+        modes = natural_modes(response.solver.vibration, response.structure, count)
         frequencies = hertz(modes)[0]
         for index in np.flatnonzero(np.isfinite(frequencies)):
             shapes.append((f"mode {index + 1}, {frequencies[index]:.4g} Hz", modes.shapes[index]))
