@@ -71,7 +71,8 @@ class Mechanisms:
         model = self.model
         return ~np.isin(np.arange(len(model.nodes)), model.ends[present[model.group]])
 
-    def require_none(self, present: Bools) -> None:
+    def require_none(self, present: Bools, with_masses: bool = False) -> None:
+        """A mass must keep a member if a frequency is limited, or `with_masses` is asked for."""
         model = self.model
         motion = self.motion(present)
         if motion is not None:
@@ -85,7 +86,7 @@ class Mechanisms:
                 f"load case {model.cases[case]!r} acts on node "
                 f"{model.nodes[node]!r}, where no member is left."
             )
-        bare = self._stranded_masses(present)
+        bare = self._stranded_masses(present, with_masses)
         if bare.size:
             raise InputError(f"node {model.nodes[bare[0]]!r} has a mass, but no member is left.")
 
@@ -127,10 +128,10 @@ class Mechanisms:
         is_loaded = (self.model.loads * ~self.model.held).any(axis=2)
         return np.argwhere(self.bare_nodes(present) & is_loaded)
 
-    def _stranded_masses(self, present: Bools) -> Ints:
-        """Returns the nodes without a member whose mass the limits on frequencies count on."""
+    def _stranded_masses(self, present: Bools, is_asked: bool = False) -> Ints:
+        """Returns the nodes without a member whose mass some frequency counts on."""
         model = self.model
-        if not model.frequency_limits:
+        if not (is_asked or model.frequency_limits):
             return np.empty(0, dtype=int)
         return np.flatnonzero(
             self.bare_nodes(present) & (model.masses > 0) & ~model.held.all(axis=1)

@@ -111,7 +111,7 @@ def analyse(evaluator: Evaluator, structure: Structure, modes: int = 0) -> Analy
     if modes:
         require_modes(model, modes, "modes")
     if not structure.areas.all():
-        evaluator.mechanisms.require_none(structure.areas[0] > 0)
+        evaluator.mechanisms.require_none(structure.areas[0] > 0, with_masses=modes > 0)
     evaluator.loads_across.require_small(structure)
     with np.errstate(all="ignore"):  # of a design that is refused below
         assessment = evaluator.assess(structure)
@@ -151,9 +151,12 @@ def _vibration(response: StaticResponse, count: int) -> tuple[Floats, Floats]:
     structure = response.structure
     if not count:
         return np.empty(0), np.empty((0, *structure.model.coordinates.shape))
-    modes = natural_modes(response.solver.modal, structure, count)
+    modes = natural_modes(response.solver.vibration, structure, count)
     frequencies = hertz(modes)[0]
     exists = np.isfinite(frequencies)
+    if not exists.all():
+        message = f"Without its removed groups, the structure has only {exists.sum()} modes."
+        warnings.warn(message, ModelWarning, stacklevel=4)
     shapes = [shape / shape.flat[np.abs(shape).argmax()] + 0.0 for shape in modes.shapes[exists]]
     return frequencies[exists], np.reshape(shapes, (len(shapes), *modes.shapes.shape[1:]))
 

@@ -31,7 +31,10 @@ def held_freedoms(model: Model) -> Bools:
             _refuse_loads_along(model, axis, held)
             if pulls[axis] > 1e-12 * pulls.max():
                 raise InputError(f"gravity pulls in {AXES[axis]}, out of the structure's plane.")
-            _warn(f"All nodes have the same {AXES[axis]}, so the model is solved with it held.")
+            _warn(
+                f"All nodes have the same {AXES[axis]}, so the model is solved with it held. "
+                "Buckling and vibration in that direction are left out."
+            )
             held[:, axis] = True
     return held
 
