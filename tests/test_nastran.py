@@ -91,6 +91,7 @@ def test_spherical_systems_and_forces_in_them(tmp_path):
         ("enddata", "include 'deck.bdf'", "limits of 16 levels"),
         ("enddata", "include nothing.bdf", "matches no files"),
         ("spc = 9", "spc = 9\ntemp(load) = 3", "TEMP would change the answer"),
+        ("spc = 9", "spc = 9\nparam,wtmass,.25", "WTMASS is read only in the bulk data"),
         ("  load = 6", "spc = 1", "different SPC sets"),
         ("1.-3", "big", "PROD: field 4 must be a number"),
         ("FORCE,5,3", "FORCE,5,8", "there is no GRID 8"),
@@ -143,3 +144,10 @@ def test_a_conm2_is_a_mass_that_vibrates_and_weighs(tmp_path):
     stiffness = 2 * 2e11 * 1e-3 / 2.5 * 0.6**2
     assert_allclose(analysis.frequencies, np.sqrt(stiffness / (500 + of_bars / 3)) / (2 * np.pi))
     assert_allclose(analysis.forces[1] / plain.forces[1], 1 + 500 / (of_bars / 2))
+
+
+def test_a_stand_in_for_the_density_gives_no_frequency(tmp_path):
+    cards = BRACKET.replace("7.85+3", "").replace("GRAV,4,,9.80665,0.,-1.", "FORCE,4,3,,1.,1.")
+    (tmp_path / "deck.bdf").write_text(cards.replace("enddata", "EIGRL,1,,,3"))
+    with pytest.raises(InputError, match="frequency in hertz needs"):
+        apices.load(tmp_path / "deck.bdf").analyze(modes=1)

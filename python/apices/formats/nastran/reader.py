@@ -97,7 +97,8 @@ class _Reader:
         document |= self._members() | self._loads(masses)
         if masses:
             document["masses"] = masses
-        if any(self.cards[name] for name in ("CONM2", "EIGR", "EIGRL")):
+        has_stand_in = not masses and any(not card.real(4, 0) for card in self.cards["MAT1"])
+        if any(self.cards[name] for name in ("CONM2", "EIGR", "EIGRL")) and not has_stand_in:
             # A deck's units are consistent, once its masses are scaled.
             document["units"] = document.get("units", {}) | {"inertia": self._mass_scale}
         return document
@@ -129,7 +130,8 @@ class _Reader:
                 raise card.error("this card would change the answer, and is not supported.")
         if (relief := self.parameters.get("INREL")) and relief.whole(1):
             raise relief.error("inertia relief is not supported.")
-        if skipped := Counter(card.name for card in cards if card.name not in READ):
+        unread = (card for card in cards if (card.name, card.text(0)) != ("PARAM", "WTMASS"))
+        if skipped := Counter(card.name for card in unread if card.name not in READ):
             listed = ", ".join(f"{name} ({count})" for name, count in skipped.items())
             _note(f"These cards do not affect a static truss, and are skipped: {listed}.")
         if skipped.keys() & MASSES:
@@ -174,7 +176,10 @@ class _Reader:
             if key != "area" and all(key in entry for entry in groups.values())
         }
         if not self.cards["CONM2"] and any(not card.real(4, 0) for card in materials.values()):
-            _note("A material has no density. It is taken as 1, so its weight is its volume.")
+            _note(
+                "A material has no density. It is taken as 1, so its weight is its volume. "
+                "Natural frequencies need a real one."
+            )
         if has_other_mass:
             _note("Non-structural mass is left out, so natural frequencies would be too high.")
         own = {
@@ -320,6 +325,8 @@ def _subcases(control: list[Line]) -> dict[str, dict[str, int]]:
         key, value = re.sub(r"\(.*?\)|=", " ", f"{line} . .").split()[:2]
         if re.fullmatch(UNSUPPORTED_CONTROL, key):
             raise InputError(f"{place}: {key} would change the answer, and is not supported.")
+        if re.match(r"\s*PARAM[\s,]+WTMASS", line):
+            raise InputError(f"{place}: PARAM WTMASS is read only in the bulk data. Move it there.")
         if key == "SOL" and value not in ("1", "101", "SESTATIC", "SESTATICS", "STATICS"):
             _note(f"The deck asks for SOL {value}, but is read as linear statics.")
         if key in ("LOAD", "SPC") or (len(key) > 3 and "SUBCASE".startswith(key)):

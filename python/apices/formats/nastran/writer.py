@@ -1,13 +1,14 @@
 """A truss as a deck for linear statics, in large fields."""
 
 import json
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from apices.core.files import write_bytes
-from apices.errors import InputError
+from apices.errors import InputError, ModelWarning
 from apices.formats.nastran.deck import NOTE
 from apices.formats.nastran.notes import KEPT, NOTES_FORMAT
 from apices.kernels.interface import Floats
@@ -53,6 +54,12 @@ class _Writer:
         # GRAV would weigh a CONM2, and a model's masses only vibrate.
         masses = model.document.get("masses", [])
         self.masses = [] if self.gravity else masses
+        if masses and self.gravity:
+            message = (
+                "The masses are stored in a comment only, which other solvers do not read. As "
+                "CONM2 cards they would add to the self-weight."
+            )
+            warnings.warn(message, ModelWarning, stacklevel=2)
         self.notes["masses without weight"] = masses if self.gravity else []
         if self.masses:
             with suppress(InputError):  # without units, the deck has no scale of its masses either

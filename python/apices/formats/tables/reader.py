@@ -248,8 +248,10 @@ class _Reader:
         for column, unit in record.table.units.items():
             if column != "mode" and unit.lower() not in ("", "hz"):
                 raise InputError(f"{record.table.title}: frequencies are in Hz, not in {unit}.")
+        if record["least"] == record["most"] == "":
+            raise InputError(f"{record.place} needs a frequency in a column `least` or `most`.")
         mode, least, most = (
-            self.numbers.read(record[column] or 0, record.cell(column))
+            self.numbers.read(record[column], record.cell(column)) if record[column] != "" else 0
             for column in ("mode", "least", "most")
         )
         return Located(record.place, [mode, least] if record["most"] == "" else [mode, least, most])
