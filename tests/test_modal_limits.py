@@ -83,7 +83,7 @@ def test_a_design_code_brings_a_least_factor_of_one_unless_that_is_switched_off(
 
 @pytest.mark.filterwarnings("ignore:At .* the bars lie in a plane")
 def test_a_design_code_brings_a_note_on_second_order_effects(case):
-    with pytest.warns(ModelWarning, match="factor is 2.25 in case 'down'. Below 10, second-order"):
+    with pytest.warns(ModelWarning, match="factor is 1.85 in case 'down'. Below 10, second-order"):
         Truss(case("braced-in-one-plane")).analyze()
 
 
@@ -149,6 +149,39 @@ def test_the_default_method_reaches_the_best_known_weight(name):
     (design,) = apices.optimize(apices.load(name), rng=0).designs
     assert design.kind == "optimum"
     assert design.weight == pytest.approx(TRUSSES[name].best_known, rel=1e-5)
+
+
+def test_a_basin_far_from_the_given_shape_is_found(case):
+    """From its given height, this dome descends to 195.5 kg. SLSQP finds 136.55 kg from above."""
+    assert apices.optimize(Truss(case("dome-two-basins")), rng=0).fun == pytest.approx(
+        136.549, 1e-5
+    )
+
+
+def test_frequencies_refuse_a_mass_that_has_lost_its_members(post):
+    post["nodes"].append(["lamp", 1, 4])
+    post["members"] += [[end + " arm", end, "lamp", "arms"] for end in ("top", "anchor")]
+    post["masses"] = [["lamp", 50]]
+    with pytest.raises(InputError, match="node 'lamp' has a mass, but no member is left"):
+        Truss(post).analyze([5e-3, 1e-3, 0], modes=1)
+
+
+@pytest.mark.parametrize(
+    ("table", "limit"), [("mode,least\n1,5", [1, 5]), ("Mode;max (Hz)\n2;90", [2, 0, 90])]
+)
+def test_a_table_of_frequencies_needs_only_one_side(post, tmp_path, table, limit):
+    apices.save(Truss(post), tmp_path)
+    (tmp_path / "frequencies.csv").write_text(table)
+    assert apices.load(tmp_path).to_dict()["limits"]["frequencies"] == [limit]
+    (tmp_path / "frequencies.csv").write_text("mode,least,most\n1,,")
+    with pytest.raises(InputError, match="row 2 needs a frequency"):
+        apices.load(tmp_path)
+
+
+def test_a_deck_says_when_only_a_comment_holds_the_masses(post, tmp_path):
+    post |= {"masses": [["top", 50]], "gravity": {"down": [0, -1]}}
+    with pytest.warns(ModelWarning, match="masses are stored in a comment only"):
+        apices.save(Truss(post), tmp_path / "post.bdf")
 
 
 def test_threads_do_not_change_a_stable_design():

@@ -43,6 +43,7 @@ SAME_VALUE = 1e-5  # a smaller share is the same optimum again
 SAME_PLACE = 0.01
 NICHE_RADIUS = 0.05
 FEW_SIZES = 40
+FEW_POSITIONS = 4
 MAX_FUTILE_REFINEMENTS = 2  # in a row, where all variables are discrete
 SPARE_NICHES = 3
 WORTH_REFINING = 0.03  # a design within this share of the best of all
@@ -349,7 +350,14 @@ class Optima:
         return [own for own in optima if best is None or own.merit < best.merit] or self.chosen
 
     def _fresh(self, count: int) -> list[Floats]:
-        return [self._disturbed(self.problem.centre, FRESH_DISTURBANCE) for _ in range(count)]
+        """Few positions cannot make a ragged outline, so every other start has them anywhere."""
+        starts = [self._disturbed(self.problem.centre, FRESH_DISTURBANCE) for _ in range(count)]
+        variables, positions = self.variables, np.flatnonzero(~self.problem.sizes)
+        if variables.continuous and 0 < len(positions) <= FEW_POSITIONS:
+            lower, upper = variables.lower[positions], variables.upper[positions]
+            for start in starts[::2]:
+                start[positions] = self.rng.uniform(lower, upper)
+        return starts
 
     def _child(self, parent: Solution, minimum: float, maximum: float) -> Floats:
         return self._disturbed(parent.point, self.rng.uniform(minimum, maximum))
