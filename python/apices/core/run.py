@@ -27,13 +27,21 @@ class Progress:
 
 Callback = Callable[[Progress], bool | None]
 
+TARGET_IS_REACHED = "The target is reached."
+
 
 class Run:
-    """Drives one method: `ask` for its next request, and `tell` it the outcome."""
+    """Drives one method: `ask` for its next request, and `tell` it the outcome.
 
-    def __init__(self, name: str, method: Method, search: Search, seed: int) -> None:
+    The run ends once a feasible point is as good as `target`, which has the user's own sign.
+    """
+
+    def __init__(
+        self, name: str, method: Method, search: Search, seed: int, target: float | None = None
+    ) -> None:
         _require_fit(name, method, search)
         self.name, self.method, self.search, self.seed = name, method, search, seed
+        self.target = target
         self.best: Solution | None = None
         self.ending: str | None = None  # why the run is over
         self._history: list[tuple[int, float, float]] = []
@@ -92,6 +100,13 @@ class Run:
         if self.best is None or best.merit < self.best.merit:
             self.best, self._least_cost = best, costs.min()
             self._history.append((self.search.nfev, best.value, best.merit[0]))
+            if self._meets_target(best):
+                self.ending = TARGET_IS_REACHED
+
+    def _meets_target(self, solution: Solution) -> bool:
+        if self.target is None or not solution.is_feasible:
+            return False
+        return solution.value <= self.search.problem.sign * self.target
 
     def close(self) -> None:
         self._steps.close()
@@ -108,6 +123,8 @@ class Run:
         margin = 0 if self.search.designs == EVERY_OPTIMUM else 1e-4
         if found and self.start and self.start.beats(found[0], 0):
             margin = 0
+        if found and self._meets_target(self.best) and not self._meets_target(found[0]):
+            margin = 0
         if found and not self.best.beats(found[0], margin):
             return found[: self.search.designs]
         # The method was cut short on its way to something better than it had reported.
@@ -118,9 +135,10 @@ class Run:
 
     def result(self, solutions: list[Solution]) -> Result:
         feasible = Evaluation.join(*(solution.evaluation for solution in solutions))
+        converged = np.array([solution.kind == "optimum" for solution in solutions])
         success = solutions[0].kind != "infeasible"
         if not success:
-            feasible = feasible[:0]
+            feasible, converged = feasible[:0], converged[:0]
         nfev, fun, violation = map(np.array, zip(*self._history, strict=True))
         message, sign = self.ending or "The search was interrupted.", self.search.problem.sign
         if self._nonfinite == self.search.nfev:
@@ -139,6 +157,7 @@ class Run:
             nonfinite=self._nonfinite,
             xl=feasible.points,
             funl=sign * feasible.values,
+            converged=converged,
             method=self.name,
             seed=self.seed,
             seconds=time.perf_counter() - self._began,
