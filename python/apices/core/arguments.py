@@ -15,7 +15,7 @@ from apices.kernels.interface import Floats
 
 IN_WORKER = ContextVar("in_worker", default=False)  # whose core is all that it should use
 
-Seed = int | np.random.Generator | None
+Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
 
 def real_array(values: object, name: str) -> Floats:
@@ -101,4 +101,8 @@ def seed_from(rng: Seed) -> int:
         return secrets.randbelow(2**31)
     if isinstance(rng, np.random.Generator):
         return int(rng.integers(2**31))
+    if isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**31))
+    if isinstance(rng, np.random.SeedSequence):
+        return seed_from(np.random.default_rng(rng))
     return whole_number(rng, "the seed", least=0)

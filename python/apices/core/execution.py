@@ -18,7 +18,7 @@ from apices.core.files import require_writable
 from apices.core.problem import Differentiable, Evaluation
 from apices.core.run import Callback, Run
 from apices.core.search import Linearize, T
-from apices.core.workers import Farm, farm_for
+from apices.core.workers import AnyFarm, farm_for
 from apices.errors import InputError, Terminated
 from apices.kernels.interface import Floats
 
@@ -26,6 +26,9 @@ SLICE = 0.25  # seconds of evaluation, after which a signal or the time limit is
 VARIABLES_FOR_THREADS = 100  # with fewer, a method's threads only wait for the interpreter
 TIME_IS_UP = "The time limit is reached."
 CHECKPOINT_EVERY = 30.0
+
+# Is called after each slice, with the number of evaluations that the run has not yet been told.
+Watch = Callable[[Run, int], None]
 
 
 @dataclass(kw_only=True)
@@ -49,14 +52,16 @@ class Execution:
             math.inf if self.time_limit is None else positive_number(self.time_limit, "time_limit")
         )
         self._parts: list[Evaluation] = []  # of the request that is being served
+        self._watch: Watch | None = None
         self._rows_per_slice, self._began = 0.0, time.monotonic()
 
     def seed(self, rng: Seed) -> int:
         """A resumed run keeps its own, unless the caller names one."""
         return seed_from(self._log.journal.owner.get("seed") if self._log and rng is None else rng)
 
-    def carry_out(self, run: Run, conclude: Callable[[], T]) -> T:
+    def carry_out(self, run: Run, conclude: Callable[[], T], watch: Watch | None = None) -> T:
         """Runs to the end. An exception leaves with what was found, in its attribute `result`."""
+        self._watch = watch
         if self._log:
             problem = run.search.problem
             is_same = self._log.journal.claim(_identity(run), problem.bindings())
@@ -104,12 +109,21 @@ class Execution:
                 run.consider(log.rescued.pop())
             if replayed and not run.ending:
                 self._began = time.monotonic()
-            elif self.callback and self.callback(run.progress()):
+            elif self._callback_stops(run):
                 run.ending = "The callback stopped the search."
             elif self._is_late():
                 run.ending = run.ending or TIME_IS_UP
         if log:
             log.save()
+
+    def _callback_stops(self, run: Run) -> bool:
+        """Calls the callback, which stops the run by returning True or raising StopIteration."""
+        if not self.callback:
+            return False
+        try:
+            return bool(self.callback(run.progress()))
+        except StopIteration:
+            return True
 
     def _linearize(self, run: Run, points: Floats) -> None:
         """Factors are too large to store, so a resumed run computes them again."""
@@ -121,7 +135,7 @@ class Execution:
             log.note(found, is_candidate=search.problem.variables.continuous)
         run.tell(found, lines)
 
-    def _evaluate(self, run: Run, points: Floats, farm: Farm | None) -> None:
+    def _evaluate(self, run: Run, points: Floats, farm: AnyFarm | None) -> None:
         log, done = self._log, 0
         while log and done < len(points) and (part := log.recall(points[done:])):
             self._parts.append(part)
@@ -129,7 +143,10 @@ class Execution:
         try:
             for part in self._fresh(run, points[done:], farm):
                 self._add(part)
-                if (done := done + len(part)) < len(points) and self._is_late():
+                done += len(part)
+                if self._watch:
+                    self._watch(run, done)
+                if done < len(points) and self._is_late():
                     run.ending = TIME_IS_UP
                     if not farm:
                         break
@@ -143,7 +160,7 @@ class Execution:
         parts, self._parts = self._parts, []
         run.tell(parts[0] if len(parts) == 1 else Evaluation.join(*parts))
 
-    def _fresh(self, run: Run, points: Floats, farm: Farm | None) -> Iterator[Evaluation]:
+    def _fresh(self, run: Run, points: Floats, farm: AnyFarm | None) -> Iterator[Evaluation]:
         problem = run.search.problem
         grain = problem.grain * (1 if farm else self.threads) or len(points)
         while len(points):
