@@ -43,6 +43,7 @@ class Benchmark:
             "budget": self.budget,
             "constraints": self.constraints,
             "maximize": self.maximize,
+            "disp": False,  # studies solve many of these under a bar of their own
         }
         return minimize(self, self.bounds, vectorized=True, **own | keywords)
 

@@ -1,8 +1,10 @@
 """Describes a user's function, so that one problem's checkpoint is not taken for another's."""
 
 import hashlib
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from functools import partial
 from types import CodeType, FunctionType, MethodType
 from typing import Any
@@ -30,6 +32,32 @@ def name_of(fun: Any) -> object:
         return [fun.co_code.hex(), fun.co_names, name_of(fun.co_consts)]
     name = getattr(fun, "__qualname__", None) or getattr(fun, "name", type(fun).__qualname__)
     return name_of(fun.__code__) if str(name).endswith("<lambda>") else name
+
+
+def contents_of(value: Any, depth: int = DEEPEST) -> object:
+    """Describes a function's argument by the data in it, or else as `name_of` does."""
+    if depth == 0:
+        return None
+    if isinstance(value, type):
+        return name_of(value)
+    if is_dataclass(value):
+        value = {entry.name: getattr(value, entry.name, None) for entry in fields(value)}
+    if isinstance(value, Mapping):
+        pairs = [contents_of(pair, depth) for pair in value.items()]
+        return sorted(pairs, key=str)
+    if isinstance(value, set | frozenset):
+        return sorted((contents_of(entry, depth - 1) for entry in value), key=str)
+    if isinstance(value, list | tuple):
+        return [contents_of(entry, depth - 1) for entry in value]
+    if isinstance(value, bytes | range | os.PathLike):
+        return repr(value)
+    if hasattr(value, "__array__"):
+        with suppress(TypeError, ValueError, RuntimeError):  # such as a tensor on another device
+            array = np.asarray(value)
+            return (
+                contents_of(array.tolist(), depth - 1) if array.dtype.hasobject else name_of(array)
+            )
+    return name_of(value)
 
 
 def bindings_of(*functions: object) -> list[object]:

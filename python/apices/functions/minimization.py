@@ -2,36 +2,49 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apices.core.arguments import Seed, seed_from, whole_number
+from apices.core.arguments import Seed, real_number, seed_from, whole_number
 from apices.core.execution import CHECKPOINT_EVERY, Execution
 from apices.core.result import Result
 from apices.core.run import Callback, Run
 from apices.core.search import EVERY_OPTIMUM, Linearize, Search
 from apices.errors import InputError, quoted
 from apices.functions.bounds import start_from, variables_from
-from apices.functions.problem import Function, FunctionProblem
+from apices.functions.objective import Function, Jac
+from apices.functions.problem import FunctionProblem
+from apices.functions.progress_bar import print_summary, progress_bar
+from apices.functions.scipy_words import answering_scipy_words, callback_from
 from apices.functions.screen import SurfaceScreen
 from apices.kernels.interface import Floats
 from apices.methods import FOR_FUNCTIONS, method_named
 
 BUDGET_PER_VARIABLE = 10_000
-SAME_OPTIMUM = 1e-3
+SAME_OPTIMUM = 1e-3  # the separation where every optimum is wanted
+USUAL_SEPARATION = 0.05  # where designs are counted, as for trusses
 
 
+@answering_scipy_words
 def minimize(
     fun: Function,
     bounds: Any,
+    args: object = (),
     *,
+    jac: Jac = None,
     constraints: Any = None,
+    integrality: ArrayLike | None = None,
     method: str = "auto",
     options: Mapping[str, object] | None = None,
     budget: int | None = None,
+    target: float | None = None,
+    designs: int | None = None,
+    separation: float | None = None,
     rng: Seed = None,
+    seed: Seed = None,
     vectorized: bool = False,
     maximize: bool = False,
     x0: ArrayLike | None = None,
@@ -42,55 +55,156 @@ def minimize(
     checkpoint_every: float = CHECKPOINT_EVERY,
     resume: bool = False,
     callback: Callback | None = None,
+    disp: bool | None = None,
 ) -> Result:
-    """All the optima of `fun` within `bounds` that `budget` evaluations can find.
+    """Finds all the optima of `fun` within `bounds` that `budget` evaluations can.
 
-    `bounds` has a (low, high), an `Integer` or a `Catalogue` for each variable, or is SciPy's
-    `Bounds`. `constraints` is a function g with g(x) <= 0 where x is feasible, one of SciPy's
-    constraint classes, or a list of those. With `vectorized`, all of them get an array with one
-    point in each row. The default budget is 10,000 evaluations for each variable. For costly
-    functions, `screen` lets a kriging surface discard unpromising candidates before they are
-    evaluated.
+    Parameters
+    ----------
+    fun : callable
+        The objective, ``fun(x, *args) -> float``. It returns NaN where it is not defined.
+    bounds : sequence or scipy.optimize.Bounds
+        A finite ``(low, high)``, an `Integer` or a `Catalogue` for each variable. Scalar
+        ``Bounds`` hold for as many variables as `x0` or `integrality` has.
+    args : tuple, optional
+        More arguments for `fun` and `jac`. Anything but a tuple is one argument.
+    jac : callable or bool, optional
+        The gradient, ``jac(x, *args)``, or True if `fun` returns ``(value, gradient)``. Only the
+        default method uses it, and only without constraints.
+    constraints : callable, dict, LinearConstraint or NonlinearConstraint, or a list of those
+        A plain function holds where ``g(x) <= 0``. The others have SciPy's meaning, so the type
+        "ineq" holds where ``fun(x) >= 0``. An equality holds within 1e-6.
+    integrality : array_like of bool, optional
+        Marks the variables that take only the whole numbers within their bounds.
+    method : str, optional
+        The name of the search. ``apices list`` names them all.
+    options : dict, optional
+        The method's own settings.
+    budget : int, optional
+        The largest number of evaluations: by default, 10,000 for each variable.
+    target : float, optional
+        The search ends after the batch in which a feasible point is this good.
+    designs : int, optional
+        Asks for this many good points that lie `separation` apart, whether or not they are
+        optima. By default, every optimum is wanted.
+    separation : float, optional
+        The least distance between `designs`, as a share of the diagonal once the bounds are
+        scaled to a cube. The default is 0.05.
+    rng, seed : int or numpy.random.Generator, optional
+        What repeats a run. These are two names for one argument.
+    vectorized : bool, optional
+        Whether `fun`, `jac` and the constraints take an array with one point in each row.
+        SciPy's ``differential_evolution`` has them in columns.
+    maximize : bool, optional
+        Whether to find maxima. Values, `jac` and `target` keep their own sign.
+    x0 : array_like, optional
+        A point that is evaluated first.
+    screen : bool, optional
+        For costly functions, lets a kriging surface discard candidates before they are evaluated.
+    workers : int, executor, Dask client or map-like callable, optional
+        What shares out each batch. A number counts processes, and -1 is one for each core.
+    time_limit : float, optional
+        The seconds after which the search ends.
+    checkpoint : path, optional
+        A file that keeps the run, so that it can be resumed.
+    checkpoint_every : float, optional
+        The seconds between two updates of that file.
+    resume : bool, optional
+        Whether to go on from that file, if it exists.
+    callback : callable, optional
+        Gets an object with ``x``, ``fun``, ``feasible``, ``nfev`` and ``fraction`` after each
+        batch. It ends the search by returning True or by raising StopIteration.
+    disp : bool, optional
+        By default, a run that lasts shows a progress bar in a terminal or a notebook. False
+        shows nothing. True reports from the start, to a log file too, and ends with a summary.
 
-    `callback` gets the progress after each batch, and stops the search by returning True. An
-    exception that ends the search carries what was found in its attribute `result`.
+    Returns
+    -------
+    Result
+        ``x`` and ``fun`` are the best point and its value. ``xl`` and ``funl`` hold all distinct
+        solutions, best first, and ``converged`` marks those that are known to be optima.
 
-    `workers` is a number of processes, an executor or a Dask client. `time_limit` is in seconds.
-    The file `checkpoint` is brought up to date every `checkpoint_every` seconds, and `resume` goes
-    on from it.
+    Raises
+    ------
+    InputError
+        If an argument, or what a function returns, cannot be used. Any exception that ends the
+        search carries what was found in its attribute ``result``.
+
+    Examples
+    --------
+    >>> result = minimize(lambda x, a: (x[0] ** 2 - a) ** 2, [(-3, 3)], args=(4,), rng=1)
+    >>> sorted(result.xl.round(3).tolist())
+    [[-2.0], [2.0]]
     """
     if not callable(fun):
         raise InputError(f"fun must be a function, not {quoted(fun)}.")
-    problem = FunctionProblem(fun, variables_from(bounds), constraints, maximize, vectorized)
+    variables = variables_from(bounds, integrality, x0)
+    problem = FunctionProblem(fun, variables, constraints, maximize, vectorized, args, jac)
     execution = Execution(
         workers=workers,
-        callback=callback,
+        callback=callback_from(callback),
         time_limit=time_limit,
         checkpoint=checkpoint,
         checkpoint_every=checkpoint_every,
         resume=resume,
     )
-    run = _run(problem, method, options, budget, execution.seed(rng), x0, screen)
-    return execution.carry_out(run, lambda: run.result(run.solutions()))
+    run = _run(
+        problem,
+        method=method,
+        options=options,
+        budget=budget,
+        target=target,
+        designs=designs,
+        separation=separation,
+        seed=execution.seed(_either(rng, seed)),
+        x0=x0,
+        screen=screen,
+    )
+    with progress_bar(disp, time_limit) as watch:
+        result = execution.carry_out(run, lambda: _result(run, problem), watch)
+    if disp:
+        print_summary(result)
+    return result
 
 
 class Optimizer:
-    """`minimize` for evaluations that run elsewhere: `ask` for points and `tell` their values."""
+    """`minimize` for evaluations that run elsewhere: `ask` for points and `tell` their values.
 
+    The arguments mean what they do for `minimize`.
+    """
+
+    @answering_scipy_words
     def __init__(
         self,
         bounds: Any,
         *,
+        integrality: ArrayLike | None = None,
         method: str = "auto",
         options: Mapping[str, object] | None = None,
         budget: int | None = None,
+        target: float | None = None,
+        designs: int | None = None,
+        separation: float | None = None,
         rng: Seed = None,
+        seed: Seed = None,
         maximize: bool = False,
         x0: ArrayLike | None = None,
         screen: bool = False,
     ) -> None:
-        self._problem = FunctionProblem(None, variables_from(bounds), maximize=maximize)
-        self._run = _run(self._problem, method, options, budget, rng, x0, screen)
+        variables = variables_from(bounds, integrality, x0)
+        self._problem = FunctionProblem(None, variables, maximize=maximize)
+        self._run = _run(
+            self._problem,
+            method=method,
+            options=options,
+            budget=budget,
+            target=target,
+            designs=designs,
+            separation=separation,
+            seed=seed_from(_either(rng, seed)),
+            x0=x0,
+            screen=screen,
+        )
         self._asked: Floats | None = None
 
     def ask(self) -> Floats | None:
@@ -114,28 +228,61 @@ class Optimizer:
         """What has been found so far."""
         if self._run.best is None:
             raise InputError("there is no result before the first tell.")
-        return self._run.result(self._run.solutions())
+        return _result(self._run, self._problem)
+
+
+def _either(rng: Seed, seed: Seed) -> Seed:
+    if rng is not None and seed is not None:
+        raise InputError("rng and seed are two names for one argument. Give only one of them.")
+    return rng if seed is None else seed
 
 
 def _run(
     problem: FunctionProblem,
+    *,
     method: str,
     options: Mapping[str, object] | None,
     budget: int | None,
-    rng: Seed,
+    target: float | None,
+    designs: int | None,
+    separation: float | None,
+    seed: int,
     x0: ArrayLike | None,
     screen: bool,
 ) -> Run:
-    variables, seed = problem.variables, seed_from(rng)
+    variables = problem.variables
     if budget is None:
         budget = BUDGET_PER_VARIABLE * max(variables.dimensions, 1)
+    if target is not None:
+        target = real_number(target, "target")
     search = Search(
         problem,
         np.random.default_rng(seed),
         whole_number(budget, "budget"),
-        designs=EVERY_OPTIMUM,
-        separation=SAME_OPTIMUM,
+        designs=EVERY_OPTIMUM if designs is None else whole_number(designs, "designs"),
+        separation=_separation(separation, designs),
         start=start_from(x0, variables),
         screen=SurfaceScreen(variables) if screen else None,
     )
-    return Run(*method_named(method, options, FOR_FUNCTIONS), search, seed)
+    return Run(*method_named(method, options, FOR_FUNCTIONS), search, seed, target)
+
+
+def _separation(separation: float | None, designs: int | None) -> float:
+    if separation is None:
+        return SAME_OPTIMUM if designs is None else USUAL_SEPARATION
+    if designs is None:
+        raise InputError("separation needs designs, the number of points that lie that far apart.")
+    if not 0 < real_number(separation, "separation") < 1:
+        raise InputError(f"separation must lie between 0 and 1, not {separation}.")
+    return float(separation)
+
+
+def _result(run: Run, problem: FunctionProblem) -> Result:
+    result, search = run.result(run.solutions()), run.search
+    message = result.message
+    if result.success and len(result.xl) < search.designs < EVERY_OPTIMUM:
+        message += (
+            f" Only {len(result.xl)} of {search.designs} designs were found "
+            f"that lie {search.separation:g} apart."
+        )
+    return replace(result, message=message, njev=problem.njev)

@@ -40,6 +40,7 @@ def solve(problem: Any, **settings: Any) -> Result:
     if isinstance(problem, Truss):
         settings.setdefault("threads", 1)
         return optimize(problem, **settings)
+    settings.setdefault("disp", False)  # a study reports its own progress
     return (
         problem.solve(**settings)
         if isinstance(problem, Benchmark)
@@ -53,7 +54,8 @@ def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
         posed: Problem = SizingProblem(problem)
     else:
         given = vars(problem) if isinstance(problem, Benchmark) else settings
-        posed = FunctionProblem(None, variables_from(given.get("bounds")), given.get("constraints"))
+        variables = variables_from(given.get("bounds"), given.get("integrality"), given.get("x0"))
+        posed = FunctionProblem(None, variables, given.get("constraints"))
     default = FOR_STRUCTURES if isinstance(problem, Truss) else FOR_FUNCTIONS
     name, method = method_named(settings["method"], settings.get("options"), default)
     screen = SurfaceScreen(posed.variables) if settings.get("screen") else None
