@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from apices.benchmarks.lander_leg import Leg, lander_leg, usual_leg
-from apices.core.execution import Execution
-from apices.core.run import Run
-from apices.core.search import Search
-from apices.functions.bounds import variables_from
-from apices.functions.problem import FunctionProblem
-from apices.methods.genetic import Lor2Genetic
+from apices.functions.minimization import Optimizer
 from apices.studies.lab import Lab, Record, Table
 
 APICES, D1, POPULATION, GENERATIONS = 4, 0.1, 200, 800  # table 1
-METHOD = Lor2Genetic(
-    population=POPULATION, apices=APICES, d1=D1, d2=0.05, replicates=2, propagate=True
-)
+OPTIONS = {
+    "population": POPULATION,
+    "apices": APICES,
+    "d1": D1,
+    "d2": 0.05,
+    "replicates": 2,
+    "propagate": True,
+}
 PAPER = [48.92, 51.05, 51.66, 52.76]
 
 
@@ -68,15 +68,24 @@ def run(lab: Lab) -> None:
 
 
 def search_leg(seed: int, generations: int) -> Record:
-    leg, weights = lander_leg(), []
-    problem = FunctionProblem(leg, variables_from(leg.bounds), leg.constraints, vectorized=True)
-    search = Search(problem, np.random.default_rng(seed), POPULATION * generations, APICES, D1)
-    run = Run("ga-lor2", METHOD, search, seed)
-
-    def watch(_: object) -> None:
-        weights.append([*(apex.value for apex in search.solutions()), *[np.nan] * APICES][:APICES])
-
-    result = Execution(callback=watch).carry_out(run, lambda: run.result(run.solutions()))
+    """Returns the designs of one search, and the weights of its apices before each generation."""
+    leg = lander_leg()
+    assert leg.constraints is not None
+    optimizer = Optimizer(
+        leg.bounds,
+        method="ga-lor2",
+        options=OPTIONS,
+        budget=POPULATION * generations,
+        designs=APICES,
+        separation=D1,
+        rng=seed,
+    )
+    weights: list[list[float]] = []
+    while (points := optimizer.ask()) is not None:
+        found = optimizer.result().funl.tolist() if weights else []
+        weights.append(found + [np.nan] * (APICES - len(found)))
+        optimizer.tell(leg(points), leg.constraints(points))
+    result = optimizer.result()
     designs = result.xl if result.success else result.x[None]
     return {
         "designs": designs.tolist(),
