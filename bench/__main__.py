@@ -21,6 +21,7 @@ TOPICS = [
     "sections",
     "random_frames",
     "population",
+    "ordinary",
     "overhead",
     "copies",
     "plate",
