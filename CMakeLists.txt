@@ -50,7 +50,7 @@ function(add_simd_build name)
 endfunction()
 
 add_kernels(_common cpp/bindings/common_module.cpp cpp/bindings/niching.cpp cpp/niching/lor2.cpp
-  cpp/bindings/search.cpp cpp/search/strategy.cpp cpp/bindings/functions.cpp
+  cpp/bindings/search.cpp cpp/search/cma_es.cpp cpp/bindings/functions.cpp
   cpp/functions/landscapes.cpp)
 add_simd_build(_baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)

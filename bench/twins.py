@@ -83,7 +83,7 @@ def _functions(backend: str) -> Tasks:
             lines.tell(np.sin(x[:, 0]))
 
     def adapt() -> None:
-        strategy = common.Strategy(np.full(20, 0.5), 0.1, 100)
+        strategy = common.CmaEs(np.full(20, 0.5), 0.1, 100)
         for _ in range(10):
             strategy.tell(strategy.ask(points)[:, 0].copy())
 

@@ -88,7 +88,7 @@ def test_line_searches_agree_with_their_twin():
 @pytest.mark.parametrize("n", [1, 3, 12])
 def test_the_strategy_agrees_with_its_twin_and_converges(n):
     rng, target = np.random.default_rng(n), np.linspace(0, 0.9, n)
-    ours, twin = (k.Strategy(np.linspace(0.999, 0.3, n), 0.2, 12) for k in (NATIVE, TWINS))
+    ours, twin = (k.CmaEs(np.linspace(0.999, 0.3, n), 0.2, 12) for k in (NATIVE, TWINS))
     for generation in range(600):
         normals = rng.standard_normal((12, n))
         x = ours.ask(normals)
@@ -101,7 +101,7 @@ def test_the_strategy_agrees_with_its_twin_and_converges(n):
 
 
 def test_wrong_shapes_are_refused():
-    one, strategy = np.ones((1, 2)), NATIVE.Strategy(np.ones(2) / 2, 0.1, 4)
+    one, strategy = np.ones((1, 2)), NATIVE.CmaEs(np.ones(2) / 2, 0.1, 4)
     for call in (
         lambda: NATIVE.landscape("trap", one),
         lambda: NATIVE.landscape("nothing", one),

@@ -34,7 +34,7 @@ def calls(simd, common, rng):
         return lines.outcomes()
 
     def adapt(centre, normals, costs):
-        strategy = common.Strategy(centre, 0.1, 4)
+        strategy = common.CmaEs(centre, 0.1, 4)
         return [(strategy.ask(normals), strategy.tell(costs)) for _ in range(3)]
 
     return [

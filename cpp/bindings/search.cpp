@@ -1,6 +1,6 @@
 #include "bindings/bindings.hpp"
+#include "search/cma_es.hpp"
 #include "search/line_search.hpp"
-#include "search/strategy.hpp"
 
 namespace apices {
 
@@ -19,10 +19,10 @@ void bind_search(py::module_& module) {
         .def("ask", &LineSearches::ask)
         .def("tell", &LineSearches::tell)
         .def("outcomes", &LineSearches::outcomes);
-    py::class_<Strategy>(module, "Strategy")
+    py::class_<CmaEs>(module, "CmaEs")
         .def(py::init<const VectorView&, double, int>())
-        .def("ask", &Strategy::ask)
-        .def("tell", &Strategy::tell);
+        .def("ask", &CmaEs::ask)
+        .def("tell", &CmaEs::tell);
 }
 
 } // namespace apices

@@ -40,7 +40,7 @@ public:
         for (Index ray = 0; ray < origins_.rows(); ++ray) {
             double near = 0;
             double far = first_length;
-            for (int count = 0; count < kMostSegments; ++count) {
+            for (int count = 0; count < kMaxSegments; ++count) {
                 const Vector end = point(ray, far);
                 if (!(end.array() >= lower.array() && end.array() <= upper.array()).all()) {
                     break;
@@ -93,7 +93,7 @@ public:
     }
 
 private:
-    static constexpr int kMostSegments = 64;
+    static constexpr int kMaxSegments = 64;
 
     struct Segment {
         Index ray;

@@ -4,7 +4,7 @@ _kernels: CommonKernels
 Brent = _kernels.Brent
 Composition = _kernels.Composition
 LineSearches = _kernels.LineSearches
-Strategy = _kernels.Strategy
+CmaEs = _kernels.CmaEs
 landscape = _kernels.landscape
 line_distances = _kernels.line_distances
 distance_matrix = _kernels.distance_matrix

@@ -214,7 +214,7 @@ class CommonKernels(Protocol):
     # origins, their values, unit directions, lower, upper, the first segment's length, tolerance
     LineSearches: Callable[[Floats, Floats, Floats, Floats, Floats, float, float], LineSearchBatch]
     # centre, step, population
-    Strategy: Callable[[Floats, float, int], EvolutionStrategy]
+    CmaEs: Callable[[Floats, float, int], EvolutionStrategy]
     # landscapes, shifts, stacked rotations, widths, stretches
     Composition: Callable[[list[str], Floats, Floats, Floats, Floats], Function]
 

@@ -1,11 +1,11 @@
 """A readable Python twin of each kernel: the tests' oracle and the benchmark's baseline."""
 
+from apices.kernels.twins.cma_es import CmaEs
 from apices.kernels.twins.kriging import Kriging, fit_krigings
 from apices.kernels.twins.landscapes import Composition, landscape
 from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
 from apices.kernels.twins.mesh import Frame, Plate
 from apices.kernels.twins.niching import distance_matrix, rank_lor2
-from apices.kernels.twins.strategy import Strategy
 from apices.kernels.twins.subproblem import solve_subproblem
 from apices.kernels.twins.truss import Truss
 
@@ -13,6 +13,7 @@ PlaneTruss = SpaceTruss = Truss
 
 __all__ = [
     "Brent",
+    "CmaEs",
     "Composition",
     "Frame",
     "Kriging",
@@ -20,7 +21,6 @@ __all__ = [
     "PlaneTruss",
     "Plate",
     "SpaceTruss",
-    "Strategy",
     "distance_matrix",
     "fit_krigings",
     "landscape",

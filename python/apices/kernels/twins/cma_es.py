@@ -24,41 +24,41 @@ def unfold(x: Floats) -> Floats:
     return np.where(x < 0.5, plain, 1 - plain)
 
 
-class Strategy:
+class CmaEs:
     def __init__(self, centre: Floats, step: float, population: int) -> None:
-        self.mean, self.step, self.generation = unfold(centre), step, 0
-        self.step_path, self.path = np.zeros((2, len(centre)))
+        self.mean, self.sigma, self.generation = unfold(centre), step, 0
+        self.p_sigma, self.p_c = np.zeros((2, len(centre)))
         self.covariance = self.root = np.eye(len(centre))
         weights = np.log(population // 2 + 0.5) - np.log(1 + np.arange(population // 2))
         self.weights = weights / weights.sum()
 
     def ask(self, normals: Floats) -> Floats:
         self.normals, self.moves = normals, normals @ self.root.T
-        return fold(self.mean + self.step * self.moves)
+        return fold(self.mean + self.sigma * self.moves)
 
     def tell(self, costs: Floats) -> tuple[int, float, float, float]:
         n, weights = len(self.mean), self.weights
-        mass = 1 / (weights @ weights)
-        step_rate, path_rate = (mass + 2) / (n + mass + 5), (4 + mass / n) / (n + 4 + 2 * mass / n)
-        damping = 1 + step_rate + 2 * max(0, sqrt((mass - 1) / (n + 1)) - 1)
-        rank_one = 2 / ((n + 1.3) ** 2 + mass)
-        rank_many = min(1 - rank_one, 2 * (mass - 1.75 + 1 / mass) / ((n + 2) ** 2 + mass))
+        mu_eff = 1 / (weights @ weights)
+        c_sigma, c_c = (mu_eff + 2) / (n + mu_eff + 5), (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)
+        d_sigma = 1 + c_sigma + 2 * max(0, sqrt((mu_eff - 1) / (n + 1)) - 1)
+        c_1 = 2 / ((n + 1.3) ** 2 + mu_eff)
+        c_mu = min(1 - c_1, 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff))
 
         order = np.argsort(costs, kind="stable")
         moves, normals = self.moves[order[: len(weights)]], self.normals[order[: len(weights)]]
-        self.mean = self.mean + self.step * (weights @ moves)
-        self.step_path *= 1 - step_rate
-        self.step_path += sqrt(step_rate * (2 - step_rate) * mass) * (weights @ normals)
-        length = np.linalg.norm(self.step_path) / (sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n)))
-        self.path *= 1 - path_rate
+        self.mean = self.mean + self.sigma * (weights @ moves)
+        self.p_sigma *= 1 - c_sigma
+        self.p_sigma += sqrt(c_sigma * (2 - c_sigma) * mu_eff) * (weights @ normals)
+        length = np.linalg.norm(self.p_sigma) / (sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n)))
+        self.p_c *= 1 - c_c
         if length < 1.4 + 2 / (n + 1):
-            self.path += sqrt(path_rate * (2 - path_rate) * mass) * (weights @ moves)
+            self.p_c += sqrt(c_c * (2 - c_c) * mu_eff) * (weights @ moves)
         self.covariance = (
-            (1 - rank_one - rank_many) * self.covariance
-            + rank_many * (moves.T * weights) @ moves
-            + rank_one * np.outer(self.path, self.path)
+            (1 - c_1 - c_mu) * self.covariance
+            + c_mu * (moves.T * weights) @ moves
+            + c_1 * np.outer(self.p_c, self.p_c)
         )
-        self.step *= exp(min(step_rate / damping * (length - 1), 1))
+        self.sigma *= exp(min(c_sigma / d_sigma * (length - 1), 1))
 
         self.generation += 1
         if self.generation % (1 + n // 10) == 0:
@@ -66,6 +66,6 @@ class Strategy:
             with suppress(np.linalg.LinAlgError):
                 self.root = np.linalg.cholesky(self.covariance)
         size = sqrt((self.root**2).sum() / n)
-        self.step = min(self.step, 1 / size)
+        self.sigma = min(self.sigma, 1 / size)
         best, median = costs[order[[0, len(costs) // 2]]].tolist()
-        return int(order[0]), best, median, self.step * size
+        return int(order[0]), best, median, self.sigma * size
