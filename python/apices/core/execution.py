@@ -8,13 +8,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from apices.core.arguments import Seed, positive_number, seed_from
 from apices.core.checkpoint import Checkpoint
 from apices.core.files import require_writable
+from apices.core.options import stored_options
 from apices.core.problem import Differentiable, Evaluation
 from apices.core.run import Callback, Run
 from apices.core.search import Linearize, T
@@ -192,7 +193,7 @@ def _identity(run: Run) -> dict[str, Any]:
     return {
         "problem": search.problem.fingerprint(),
         "method": run.name,
-        "set of options": asdict(run.method) | {"screen": search.screen is not None},
+        "set of options": stored_options(run.method) | {"screen": search.screen is not None},
         "number of designs": search.designs,
         "separation": search.separation,
         "budget": search.budget,

@@ -12,9 +12,21 @@ from apices.errors import InputError, quoted
 T = TypeVar("T")
 
 
-def option(default: T, least: float = 0, most: float = math.inf) -> T:
-    """A number with a range. Without this, a whole number is at least 1 and a real one 0."""
-    return field(default=default, metadata={"least": least, "most": most})
+def option(default: T, least: float = 0, most: float = math.inf, is_new: bool = False) -> T:
+    """A number with a range. Without this, a whole number is at least 1 and a real one 0.
+
+    An option `is_new` if checkpoints were written before the method had it.
+    """
+    return field(default=default, metadata={"least": least, "most": most, "is_new": is_new})
+
+
+def stored_options(method: Any) -> dict[str, Any]:
+    """Returns the options by which a checkpoint knows its run. A new one counts once it is set."""
+    return {
+        entry.name: getattr(method, entry.name)
+        for entry in fields(method)
+        if not entry.metadata.get("is_new") or getattr(method, entry.name) != entry.default
+    }
 
 
 def check_options(method: Any) -> None:
@@ -32,7 +44,8 @@ def check_options(method: Any) -> None:
         elif int in kinds:
             value = whole_number(value, name, int(entry.metadata.get("least", 1)))
         elif float in kinds:
-            value = real_number(value, name, **({"least": 0} | dict(entry.metadata)))
+            least, most = entry.metadata.get("least", 0), entry.metadata.get("most", math.inf)
+            value = real_number(value, name, least=least, most=most)
         else:
             allowed = ", ".join(map(repr, words or [True, False]))
             raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")
