@@ -28,6 +28,7 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 TARGET_IS_REACHED = "The target is reached."
+SAME_VALLEY = 0.02  # a nearer point with the same value, within the resolution, is the same optimum
 
 
 class Run:
@@ -127,9 +128,16 @@ class Run:
             margin = 0
         if found and not self.best.beats(found[0], margin):
             return found[: self.search.designs]
-        # The method was cut short on its way to something better than it had reported.
         points = np.array([solution.point for solution in (self.best, *found)])
         away = self.search.problem.distances(points[:1], points[1:])[0] if found else np.empty(0)
+        if found and self.search.resolution and away.min() < SAME_VALLEY:
+            nearest = found[away.argmin()]
+            if nearest.value - self.best.value <= self.search.resolution:
+                others = (own for own in found if own is not nearest)
+                return [Solution(self.best.evaluation, nearest.kind), *others][
+                    : self.search.designs
+                ]
+        # The method was cut short on its way to something better than it had reported.
         apart = list(compress(found, away >= self.search.separation))
         return [self.best, *apart][: self.search.designs]
 

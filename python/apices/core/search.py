@@ -92,6 +92,7 @@ class Search:
     solutions: Callable[[], list[Solution]] = field(default=list)
     network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
     remarks: Callable[[], list[str]] = field(default=list)  # sentences for the result's message
+    resolution: float = 0.0  # a smaller difference between two values means nothing
     progress: float = 0.0
     diversity: "array[float]" = field(default_factory=lambda: array("d"))  # pairs: nfev, index
 
