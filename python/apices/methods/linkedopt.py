@@ -158,7 +158,7 @@ class Weaver:
         while state == "moving":
             state = yield from climb.advance(self.nodes.costs.min(), self._scale)
         assert climb.best is not None
-        return climb.best, state == "converged"
+        return climb.best, state != "hopeless"
 
     def _cma_es(self, best: Population) -> Task[Population]:
         spare = int(len(self.widths) == 1)  # the library needs two variables

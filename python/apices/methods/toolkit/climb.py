@@ -18,9 +18,11 @@ PRECISION = 1e-10  # of a converged cost, as a share of the costs' scale
 MAX_IDLE_WINDOWS = 12  # without a new record, after which a strategy is stuck
 SMALLEST_STEP = 1e-15
 POLISHING_STEP = 1e-9  # with which it restarts from the end of a local solver
+PLATEAU_STEP = 1e-3  # costs that no longer differ over a longer step belong to a plateau
 MAX_EXPECTED_GAIN = 5.0  # of a climb, in multiples of its recent span of costs
 
-State = Literal["moving", "hopeless", "converged"]
+# A climb that has "stopped" can get no further, but is not known to be at a minimum.
+State = Literal["moving", "hopeless", "stopped", "converged"]
 
 
 def usual_population(dimensions: int, times: float = 1) -> int:
@@ -42,8 +44,11 @@ class Climb:
         self._record, self._idle = np.inf, 0  # of the present strategy, and generations since
         self._restart(centre, step)
 
-    def advance(self, target: float, scale: float) -> Task[State]:
-        """A few generations. It is hopeless if it cannot be expected to get down to `target`."""
+    def advance(self, target: float, scale: float, blur: float = 0.0) -> Task[State]:
+        """Runs a few generations. It is hopeless if it cannot be expected to get down to `target`.
+
+        `scale` is a typical difference between costs, and `blur` one that noise can explain.
+        """
         draw: Callable[[], Any] = partial(self.search.rng.standard_normal, self.shape)
         for _ in range(self.window):
             found = yield self._strategy.ask(screened(self.search, draw, self._strategy.ask))
@@ -63,8 +68,12 @@ class Climb:
             yield from self._solve()
         elif self.cost > WORST_FEASIBLE:
             return "hopeless" if stuck or span < 1e-3 * VIOLATION_UNIT else "moving"
-        elif stuck or self._is_settled(span, scale):
-            return (yield from self._confirm(low - span - PRECISION * scale, stuck))
+        elif stuck or span < blur / 2 or self._is_settled(span, scale):
+            state = yield from self._confirm(low - span - PRECISION * scale - blur, stuck)
+            is_unchecked = not (blur or self._solved or self.variables.levels.any())
+            if state == "converged" and is_unchecked and (stuck or self.step > PLATEAU_STEP):
+                return "stopped"
+            return state
         elif MAX_EXPECTED_GAIN * span < min(self.cost, low) - target:
             return "hopeless"
         return "moving"
@@ -73,7 +82,7 @@ class Climb:
         self.best, self.cost = found, float(found.costs[0])
 
     def _restart(self, centre: Floats, step: float) -> None:
-        self._strategy = kernels.common().Strategy(centre, step, self.shape[0])
+        self._strategy = kernels.common().CmaEs(centre, step, self.shape[0])
         self._recent: deque[tuple[float, float]] = deque(maxlen=self.window)
         self._record, self._idle = np.inf, 0
         self.step = self.first_step = step

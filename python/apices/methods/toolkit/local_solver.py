@@ -11,13 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.problem import UNDEFINED
+from apices.core.problem import UNDEFINED, VIOLATION_UNIT
 from apices.kernels.interface import Floats, Ints
 from apices.methods.toolkit.population import Population, Task
+from apices.methods.toolkit.quasi_newton import End, Ending
 
 Evaluate = Callable[[Floats], Population]
 
 DIFFERENCE = 1e-8
+FIRST_STEP = 0.05
+SAME_PLACE = 1e-5
+IDLE_GAIN = 0.01 * VIOLATION_UNIT  # a smaller fall of the violation is no progress
+MAX_IDLE_REQUESTS = 30  # after which a solver that has met no feasible point is given up
+UNBALANCED = 1e-3  # the share of the slope that may be left at an optimum
 MARGIN = 1e-10  # the distance in the unit cube by which a step aims inside the constraints
 
 
@@ -26,7 +32,23 @@ class _Abandoned(Exception):
 
 
 def solve_locally(start: Population, axes: Ints, iterations: int) -> Task[Population]:
-    """The best point seen on moving along `axes`: by SLSQP with constraints, else by L-BFGS-B."""
+    """Returns the best point seen along `axes`: by SLSQP with constraints, else by L-BFGS-B."""
+    best, _ = yield from _solve(start, axes, iterations)
+    return best
+
+
+def solve_constrained(start: Population) -> Task[End]:
+    """Descends by SLSQP. It has converged if the constraints that bind balance the slope."""
+    n = start.x.shape[1]
+    best, stationary = yield from _solve(start, np.arange(n), iterations=100 + 10 * n)
+    is_there = stationary is not None and np.abs(best.x[0] - stationary).max() < SAME_PLACE
+    return End(best, Ending.CONVERGED if is_there and best.feasible[0] else Ending.UNFINISHED)
+
+
+def _solve(
+    start: Population, axes: Ints, iterations: int
+) -> Task[tuple[Population, Floats | None]]:
+    """Returns the best point seen, and the solver's end if that is stationary."""
     requests: SimpleQueue[Floats | BaseException | None] = SimpleQueue()
     replies: SimpleQueue[Population | None] = SimpleQueue()
 
@@ -38,27 +60,30 @@ def solve_locally(start: Population, axes: Ints, iterations: int) -> Task[Popula
 
     def work() -> None:
         try:
-            _Solver(start, axes, evaluate).run(iterations)
+            solver.run(iterations)
         except _Abandoned:
             pass
         except BaseException as error:
             requests.put(error)
         requests.put(None)
 
+    solver = _Solver(start, axes, evaluate)
     Thread(target=work, daemon=True).start()
-    best = start
+    best, idle = start, 0
     try:
         while (request := requests.get()) is not None:
             if isinstance(request, BaseException):
                 raise request
             found = yield request
+            idle = 0 if found.costs.min() < best.costs[0] - IDLE_GAIN else idle + 1
             best = found.best() if found.costs.min() < best.costs[0] else best
-            if found.costs.max() == UNDEFINED:
+            is_hopeless = idle > MAX_IDLE_REQUESTS and not best.feasible[0]
+            if is_hopeless or found.costs.max() == UNDEFINED:
                 break
             replies.put(found)
     finally:
         replies.put(None)
-    return best
+    return best, solver.stationary
 
 
 class _Solver:
@@ -66,6 +91,8 @@ class _Solver:
         self.start, self.axes, self.evaluate = start, axes, evaluate
         self._at: Floats | None = None
         self._slopes: Floats | None = None
+        self._first_slope = 1.0
+        self.stationary: Floats | None = None
 
     def run(self, iterations: int) -> None:
         from scipy.optimize import minimize
@@ -75,7 +102,8 @@ class _Solver:
             # Scaled by the slopes at the start, so that the first step stays nearby.
             scale = np.linalg.norm(self.slopes(first), axis=1)
             scale = np.where((scale > 0) & np.isfinite(scale), scale, 1)
-            scale[0] *= 20
+            self._first_slope = scale[0]
+            scale[0] /= FIRST_STEP
             settings: dict[str, Any] = {"method": "L-BFGS-B", "tol": 1e-16}
             if len(scale) > 1:
                 limits = {
@@ -86,14 +114,38 @@ class _Solver:
                 settings = {"method": "SLSQP", "tol": 1e-13, "constraints": limits}
             level = self.values(first)[0]
             solver: Any = minimize
-            solver(
+            end = solver(
                 lambda x: (self.values(x)[0] - level) / scale[0],
                 first,
                 jac=lambda x: self.slopes(x)[0] / scale[0],
                 bounds=[(0, 1)] * len(first),
                 options={"maxiter": iterations},
                 **settings,
-            )
+            ).x
+            if len(scale) > 1 and self._is_stationary(end):
+                self.stationary = end
+
+    def _is_stationary(self, x: Floats) -> bool:
+        """Tests the first-order condition of Karush, Kuhn and Tucker."""
+        from scipy.optimize import nnls
+
+        values, slopes = self.values(x), self.slopes(x)
+        lengths = np.linalg.norm(slopes, axis=1)
+        if not np.isfinite(lengths).all():
+            return False
+        binds = (values[1:] > -SAME_PLACE * lengths[1:]) & (lengths[1:] > 0)
+        axes = np.eye(len(x))
+        of_constraints = slopes[1:][binds] / lengths[1:][binds, None]
+        of_bounds = np.vstack([-axes[x < SAME_PLACE], axes[x > 1 - SAME_PLACE]])
+        normals = np.vstack([of_constraints, of_bounds, np.zeros_like(x)])
+        _, unbalanced = nnls(normals.T, -slopes[0])
+        if unbalanced < UNBALANCED * lengths[0]:
+            return True
+        if binds.any() or lengths[0] >= UNBALANCED * self._first_slope:
+            return False
+        # The slope has all but vanished. On a plateau, a step down it would not lead uphill.
+        probe = (x - SAME_PLACE * slopes[0] / (lengths[0] or 1)).clip(0, 1)
+        return bool(self._responses(probe[None])[0, 0] > values[0])
 
     def values(self, x: Floats) -> Floats:
         """The objective, then the constraints."""
