@@ -1,35 +1,64 @@
 """The default for functions: many short local searches, from several sources of starts.
 
-Hill-valley tests keep the optima apart and stop searches that near a known one. LOR2 picks the
-optima around which to search again. Each source has a share of the evaluations, and earns more by
-finding something.
+Where the function is smooth they are quasi-Newton descents, and elsewhere climbs by CMA-ES. An
+archive holds each optimum once. LOR2 picks the optima around which to search again. Each source of
+starts has a share of the evaluations, and earns more by finding something.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.search import Method, Search, Steps
-from apices.methods.apex.explorer import Explorer
-from apices.methods.apex.seeds import spread_points
+from apices.core.search import EVERY_OPTIMUM, Search, Steps
+from apices.methods.apex.alternatives import find_designs
+from apices.methods.apex.archive import Archive
+from apices.methods.apex.climbs import Climbs
+from apices.methods.apex.descents import Descents
+from apices.methods.apex.options import ApexOptions
+from apices.methods.apex.seeds import SpreadPoints
 from apices.methods.apex.shares import serve
 from apices.methods.toolkit.population import first_population, together
 
-MOST_CLIMBS = 24  # side by side
+# Both are evaluations for each dimension.
+COST_OF_A_CLIMB = 150
+BUDGET_PER_CLIMB = 1500  # a larger budget gets more climbs side by side
 
 
 @dataclass(frozen=True)
-class Apex(Method):
+class Apex(ApexOptions):
     """All the optima, with no radius or count to set. The default for functions."""
 
     can_screen = True
 
     def steps(self, search: Search) -> Steps[None]:
+        if search.designs == EVERY_OPTIMUM:
+            yield from self._find_optima(search)
+        else:
+            yield from find_designs(search, self._find_optima)
+
+    def _find_optima(self, search: Search) -> Steps[None]:
         n = search.problem.variables.dimensions
-        size = int(np.clip(search.budget // 20, 4, 40 + 20 * n))
-        sample = yield from first_population(search, spread_points(search.rng, size, n))
-        explorer = Explorer(search, sample)
-        search.solutions = explorer.atlas.solutions
-        sources = list(explorer.sources.values())
-        climbs = int(np.clip(search.budget // (1500 * n), 1, MOST_CLIMBS))
-        yield from together(search, [serve(sources, search.budget) for _ in range(climbs)])
+        archive = Archive(search, self)
+        search.solutions, search.remarks = archive.solutions, archive.remarks
+
+        points = SpreadPoints(search.rng, n)
+        sample = yield from first_population(search, points.take(_first_sample_size(n)))
+        archive.learn_scale(sample)
+        climbs = Climbs(search, archive, self)
+        sources = climbs.sources()
+        if self.descents and not search.problem.variables.levels.any():
+            descents = Descents(search, archive, climbs, points, sample)
+            yield from together(search, [descents.open()])
+            # Paid in advance, since one climb from each source would use up a small budget.
+            for source in sources:
+                source.spent = COST_OF_A_CLIMB * n
+            sources += descents.sources(self.descent_share)
+        yield from together(search, [climbs.begin(sample)])
+
+        count = int(np.clip(search.budget // (BUDGET_PER_CLIMB * n), 1, self.max_climbs))
+        yield from together(search, [serve(sources, search) for _ in range(count)])
+
+
+def _first_sample_size(dimensions: int) -> int:
+    """Returns a size that costs about as much as one step of a descent."""
+    return 4 + min(dimensions, 16)

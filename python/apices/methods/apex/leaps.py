@@ -10,20 +10,25 @@ from apices.methods.toolkit.population import Population, Task
 PATIENCE = 6  # generations of hops without a gain
 APART = 1e-3  # the least distance between two that hop, as a share of the diagonal
 TINY = 1e-300
+CHILDREN = 16  # of a generation of hops, for each dimension
+ESCAPE_FIRST_STEP, ESCAPE_LAST_STEP = 0.1, 0.025
 
 
 def escape(rng: np.random.Generator, tops: Floats, least: float, power: float) -> Task[Floats]:
-    """A short CMA-ES on the tunnelling function (Levy and Montalvo 1985): the cost above the
-    `least`, over a power of the distance to the nearest top. Known valleys become hills."""
+    """Returns the end of a short CMA-ES on the tunnelling function (Levy and Montalvo 1985).
+
+    That is the cost above the `least`, over a power of the distance to the nearest top. So the
+    known valleys become hills.
+    """
     n = tops.shape[1]
     size = usual_population(n)
-    strategy = kernels.common().Strategy(np.asarray(rng.random(n)), 0.1, size)
+    strategy = kernels.common().CmaEs(np.asarray(rng.random(n)), ESCAPE_FIRST_STEP, size)
     for _ in range(30 + 10 * n):
         found = yield strategy.ask(rng.standard_normal((size, n)))
         above = np.maximum(found.costs / 2 - least / 2, TINY)
         apart = np.maximum(distances(found.x, tops).min(axis=1), TINY)
         row, _, _, step = strategy.tell(np.log(above) - power * np.log(apart))
-        if step < 0.025:
+        if step < ESCAPE_LAST_STEP:
             break
     return found.x[row]
 
@@ -31,10 +36,12 @@ def escape(rng: np.random.Generator, tops: Floats, least: float, power: float) -
 def hop(
     rng: np.random.Generator, x: Floats, costs: Floats, rivals: Floats, size: int
 ) -> Task[Population | None]:
-    """Where optima repeat, the gap between two leads from a third to a fourth. This is differential
-    evolution with whole differences, from optima that are sorted by cost. It stays nearer to the
-    first than to the `rivals`, and returns the point that beats it, if any."""
-    home, count = x[:1], 16 * x.shape[1]
+    """Returns a point that beats the first of these optima, which are sorted by cost, or None.
+
+    Where optima repeat, the gap between two leads from a third to a fourth. This is differential
+    evolution with whole differences. It stays nearer to the first optimum than to the `rivals`.
+    """
+    home, count = x[:1], CHILDREN * x.shape[1]
     best, idle = None, 0
     while idle < PATIENCE:
         idle += 1

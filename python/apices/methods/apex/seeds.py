@@ -1,50 +1,88 @@
-"""Finds the points of a sample that may each lead to an optimum of their own."""
+"""Samples of the unit cube, and those of their points that may lead to an optimum of their own."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from apices.kernels.interface import Floats
-from apices.methods.apex.atlas import Atlas
+from apices.kernels.interface import Floats, Ints
+from apices.methods.apex.archive import Archive
 from apices.methods.toolkit.population import Population, Task
 from apices.methods.toolkit.valleys import share_valley
 
-KEPT = 0.4  # the share of a sample that is clustered
+FEW_DIMENSIONS = 6  # in more, an even sample is no better than a random one
+CLUSTERED = 0.4  # the best share of a sample
+MAX_NEIGHBOURS = 24
+MAX_VALLEY_TESTS = 3  # for each point
 MIDDLE = (np.array([0.5]),)
-
-Seed = tuple[Population, float]  # a point, and a first step that suits it
-
-
-def spread_points(rng: np.random.Generator, count: int, dimensions: int) -> Floats:
-    """A shifted Kronecker sequence, which leaves smaller gaps than random points do. In many
-    dimensions its neighbouring axes are alike, so there the points are random."""
-    if dimensions > 6:
-        return rng.random((count, dimensions))
-    root = 2.0
-    for _ in range(40):
-        root = (1 + root) ** (1 / (dimensions + 1))
-    steps = root ** -np.arange(1.0, dimensions + 1)
-    return np.asarray((rng.random(dimensions) + np.arange(count)[:, None] * steps) % 1)
+LEAST_STEP = 1e-4
 
 
-def cluster_tops(sample: Population, atlas: Atlas) -> Task[list[Seed]]:
-    """The good points that share a valley with none of their nearest better neighbours, worst
-    first. This is hill-valley clustering (Maree, Alderliesten and Bosman)."""
+class Seed(NamedTuple):
+    start: Population  # of one point
+    step: float  # a first one that suits it
+
+
+class SpreadPoints:
+    """A shifted Kronecker sequence, which leaves smaller gaps than random points do.
+
+    In many dimensions its neighbouring axes are alike, so there the points are random.
+    """
+
+    def __init__(self, rng: np.random.Generator, dimensions: int) -> None:
+        self._rng = rng
+        root = 2.0  # of x^(n + 1) = x + 1, the golden ratio of n dimensions
+        for _ in range(40):
+            root = (1 + root) ** (1 / (dimensions + 1))
+        self._steps = root ** -np.arange(1.0, dimensions + 1)
+        self._next = rng.random(dimensions)
+
+    def take(self, count: int) -> Floats:
+        if len(self._steps) > FEW_DIMENSIONS:
+            return self._rng.random((count, len(self._steps)))
+        points = (self._next + np.arange(count + 1)[:, None] * self._steps) % 1
+        self._next = points[-1]
+        return np.asarray(points[:-1])
+
+
+def cluster_tops(sample: Population, archive: Archive) -> Task[list[Seed]]:
+    """Returns the good points that share a valley with none of their nearest better neighbours.
+
+    The best comes last. This is hill-valley clustering (Maree, Alderliesten and Bosman).
+    """
+    n = sample.x.shape[1]
+    kept = sample.best(max(int(CLUSTERED * len(sample)), 2))
+    x, costs = np.vstack([archive.x, kept.x]), np.concatenate([archive.costs, kept.costs])
+    distances, neighbours = _nearest(x, kept.x, min(4 * n + 4, MAX_NEIGHBOURS))
+    own, levels = len(archive.x) + np.arange(len(kept))[:, None], kept.costs[:, None]
+    is_better = (costs[neighbours] < levels) | ((costs[neighbours] == levels) & (neighbours < own))
+    is_alone = np.ones(len(kept), dtype=bool)
+    for _ in range(min(n + 1, MAX_VALLEY_TESTS)):
+        rows = np.flatnonzero(is_alone & is_better.any(axis=1))
+        nearest = is_better[rows].argmax(axis=1)
+        is_better[rows, nearest] = False
+        others = x[neighbours[rows, nearest]]
+        is_alone[rows] = ~(yield from share_valley(kept.x[rows], kept.costs[rows], others, MIDDLE))
+    steps = np.maximum(0.5 * distances[:, :2].max(axis=1) / np.sqrt(n), LEAST_STEP)
+    return [Seed(kept[row : row + 1], steps[row]) for row in np.flatnonzero(is_alone)[::-1]]
+
+
+def hollows(sample: Population, rows: Ints, archive: Archive) -> tuple[Ints, Floats]:
+    """Returns those of the rows that have no better neighbour, in the sample or the archive.
+
+    With them come the distances of their neighbours along an axis. These are the minima of a
+    topograph (Törn and Viitanen 1992), which cost no evaluations.
+    """
+    n = sample.x.shape[1]
+    x, costs = np.vstack([archive.x, sample.x]), np.concatenate([archive.costs, sample.costs])
+    distances, neighbours = _nearest(x, sample.x[rows], 1 + min(n + 1, 5))
+    is_hollow = (costs[neighbours] >= sample.costs[rows, None]).all(axis=1)
+    return rows[is_hollow], np.maximum(distances[is_hollow, -1] / np.sqrt(n), LEAST_STEP)
+
+
+def _nearest(x: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
+    """Returns the distances and the rows of each point's nearest ones in x, itself included."""
     from scipy.spatial import KDTree
 
-    n = sample.x.shape[1]
-    kept = sample.best(max(int(KEPT * len(sample)), 2))
-    x, costs = np.vstack([atlas.x, kept.x]), np.concatenate([atlas.costs, kept.costs])
-    count = min(4 * n + 4, 24, len(x))
-    distances, neighbours = (
-        np.reshape(a, (len(kept), count)) for a in KDTree(x).query(kept.x, count)
-    )
-    own, levels = len(atlas.x) + np.arange(len(kept))[:, None], kept.costs[:, None]
-    better = (costs[neighbours] < levels) | ((costs[neighbours] == levels) & (neighbours < own))
-    alone = np.ones(len(kept), dtype=bool)
-    for _ in range(min(n + 1, 3)):
-        rows = np.flatnonzero(alone & better.any(axis=1))
-        nearest = better[rows].argmax(axis=1)
-        better[rows, nearest] = False
-        others = x[neighbours[rows, nearest]]
-        alone[rows] = ~(yield from share_valley(kept.x[rows], kept.costs[rows], others, MIDDLE))
-    steps = np.maximum(0.5 * distances[:, min(1, count - 1)] / np.sqrt(n), 1e-4)
-    return [(kept[row : row + 1], steps[row]) for row in np.flatnonzero(alone)[::-1]]
+    shape = len(points), min(count, len(x))
+    distances, rows = KDTree(x).query(points, shape[1])
+    return np.reshape(distances, shape), np.reshape(rows, shape)

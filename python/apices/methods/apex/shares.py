@@ -3,35 +3,74 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from apices.core.search import Search
 from apices.methods.toolkit.population import Task
 
-MOST_CREDIT = 0.02  # of the budget
-REWARD = 3  # a success refunds its evaluations this many times
+MAX_CREDIT = 0.02  # of the budget
+IDLE_CHARGE = 100  # evaluations, so that a source without a job is not asked again at once
+
+# What a job's evaluations cost its source, for each one that it made.
+USUAL_PRICE = 1.0
+REFUND = -2.0  # if it has found an optimum as good as the best
 
 
 @dataclass(eq=False)
 class Source:
-    job: Callable[[], Task[bool]]  # returns whether it found something worth having
+    job: Callable[[], Task[float]]  # returns the price of its evaluations
     share: float
+    has_large_jobs: bool = False  # so that it does one at a time
     spent: float = 0
+    is_busy: bool = False
+
+    @property
+    def lead(self) -> float:
+        return self.spent / self.share
 
 
-def serve(sources: list[Source], budget: int) -> Task[None]:
-    """Serves the source that is furthest behind its share, and has a job to give."""
-    while True:
-        for source in sorted(sources, key=lambda source: source.spent / source.share):
-            job, spent = source.job(), 0
-            try:
-                x = next(job)
-                while True:
-                    spent, source.spent = spent + len(x), source.spent + len(x)
-                    x = job.send((yield x))
-            except StopIteration as end:
-                if end.value:
-                    level = max(other.spent / other.share for other in sources)
-                    least = source.share * level - MOST_CREDIT * budget
-                    source.spent = max(source.spent - REWARD * spent, least)
-            finally:
-                job.close()
-            if spent:
-                break
+def serve(sources: list[Source], search: Search) -> Task[None]:
+    """Serves the source that is furthest behind its share. Several servers may share the sources.
+
+    It ends if none of them has a job to give.
+    """
+    sources = [source for source in sources if source.share]
+    idle: set[Source] = set()
+    while waiting := [source for source in sources if source not in idle]:
+        source = min(waiting, key=lambda source: source.lead)
+        if source.is_busy:
+            yield np.empty((0, search.problem.variables.dimensions))
+            continue
+        source.is_busy = source.has_large_jobs
+        count, price = yield from _counted(source)
+        source.is_busy = False
+        if count:
+            _settle(source, count, price, sources, search.budget)
+            idle.clear()
+        else:
+            source.spent += IDLE_CHARGE
+            idle.add(source)
+
+
+def _settle(source: Source, count: int, price: float, sources: list[Source], budget: int) -> None:
+    """Corrects the charge for a job. A lucky source must not take over the rest of the run."""
+    settled = source.spent + (price - USUAL_PRICE) * count
+    if price < 0:
+        least = source.share * max(other.lead for other in sources) - MAX_CREDIT * budget
+        settled = max(settled, least)
+    source.spent = settled
+
+
+def _counted(source: Source) -> Task[tuple[int, float]]:
+    """Does one job, and returns its evaluations and their price. They are charged as they come."""
+    job, count = source.job(), 0
+    try:
+        x = next(job)
+        while True:
+            count += len(x)
+            source.spent += USUAL_PRICE * len(x)
+            x = job.send((yield x))
+    except StopIteration as end:
+        return count, end.value
+    finally:
+        job.close()
