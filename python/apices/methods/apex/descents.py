@@ -9,7 +9,7 @@ from apices.kernels.interface import Bools, Floats
 from apices.methods.apex.archive import Archive, Optimum
 from apices.methods.apex.climbs import Climbs
 from apices.methods.apex.leaps import distances
-from apices.methods.apex.seeds import Seed, SpreadPoints, hollows
+from apices.methods.apex.seeds import FEW_DIMENSIONS, Seed, SpreadPoints, hollows
 from apices.methods.apex.shares import USUAL_PRICE, Source
 from apices.methods.toolkit.local_solver import solve_constrained
 from apices.methods.toolkit.population import Population, Task, join
@@ -25,7 +25,8 @@ MANY_OPTIMA = 5  # so many may be ripples on a funnel, which wide climbs then lo
 MAX_WAVE = 64  # descents that advance together
 MAX_HESSIAN_ENTRIES = 10**6  # of a wave
 STEPS_OF_A_DESCENT = 15  # about; each takes an evaluation for each dimension, and one more
-MAX_SAMPLE = 2**15
+# A sample starts anew past these. In many dimensions a large one has few hollows for its cost.
+MAX_SAMPLE, MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**15, 2**8
 SAMPLE_GROWTH = 0.5
 SCAN_POINTS = (24, 96)  # along one axis: six for each dimension, within this range
 SHIFT_RADIUS = 0.3  # of a descent from a shifted optimum, as a share of the shift
@@ -180,7 +181,8 @@ class Descents:
         return int(np.clip(min(affordable, MAX_HESSIAN_ENTRIES // self.n**2), 1, MAX_WAVE))
 
     def _grow_sample(self) -> Task[None]:
-        if len(self._sample) > MAX_SAMPLE:
+        largest = MAX_SAMPLE if self.n <= FEW_DIMENSIONS else MAX_SAMPLE_IN_MANY_DIMENSIONS
+        if len(self._sample) > largest:
             self._sample, self._is_tried = self._sample[:0], self._is_tried[:0]
         count = min(SAMPLE_GROWTH * len(self._sample), self.search.left / 4)
         new = yield self._points.take(int(max(count, 4 + self.n)))
