@@ -146,8 +146,8 @@ private:
 
     // Returns each group's y'K x and y'G x for a unit of its area, with the stresses held. Adds the
     // derivatives of y'G x by the displacements to the `loads`.
-    APICES_HOT std::vector<BarProducts> pair_sums(const ModePairs<D>& modes, Index load_case,
-                                                  Packs loads) const {
+    [[nodiscard]] APICES_HOT std::vector<BarProducts>
+    pair_sums(const ModePairs<D>& modes, Index load_case, Packs loads) const {
         std::vector<BarProducts> sums(layout_->groups);
         for (const auto& bar : layout_->bars) {
             const auto now = analysis_.shape(bar);

@@ -13,7 +13,7 @@ namespace {
 // The fold is rounded over this width, so that an optimum on a face is smooth.
 constexpr double kMargin = 0.01;
 constexpr double kLargestStep = 1;
-constexpr double kRidge = 1e-14;
+constexpr double kAgainstRoundOff = 1e-14;
 constexpr Index kDimensionsPerSkip = 10;
 
 double fold(double x) {
@@ -116,7 +116,7 @@ void CmaEs::refresh_root() {
     if (++generation_ % (1 + (mean_.size() / kDimensionsPerSkip)) != 0) {
         return;
     }
-    covariance_.diagonal() *= 1 + kRidge;
+    covariance_.diagonal() *= 1 + kAgainstRoundOff;
     const Eigen::LLT<Matrix> factor(covariance_);
     if (factor.info() == Eigen::Success) {
         root_ = factor.matrixL();

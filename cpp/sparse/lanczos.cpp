@@ -19,7 +19,7 @@ namespace {
 
 constexpr int kBlock = Wide::kWidth;
 constexpr double kResidual = 1e-8;       // as a share of the eigenvalue, whose error it bounds
-constexpr double kRoughResidual = 1e-6; // with a slack; the error is about its square
+constexpr double kRoughResidual = 1e-6;  // with a slack; the error is about its square
 constexpr double kRepeated = 1e-6;       // eigenvalues within this share may hide further ones
 constexpr double kRoundOff = 1e-13;      // as a share of the matrix's norm
 constexpr double kHeavyCancelling = 0.1; // a vector that shrinks to this share needs a second pass
@@ -212,10 +212,11 @@ private:
 
     [[nodiscard]] bool has_converged(const EigenRequest& request) const {
         const auto& values = ritz_.eigenvalues(); // ascending
+        const double tolerance = request.slack > 0 ? kRoughResidual : kResidual;
         for (Index at = std::max<Index>(dimension() - request.count, 0); at < dimension(); ++at) {
             const auto last_block = ritz_.eigenvectors().col(at).tail<kBlock>();
             const double residual = (couplings_.back() * last_block).norm();
-            const double allowed = ((request.slack > 0 ? kRoughResidual : kResidual) * std::abs(values[at])) + (kRoundOff * scale_) +
+            const double allowed = (tolerance * std::abs(values[at])) + (kRoundOff * scale_) +
                                    (request.slack * (values[dimension() - 1] - values[at]));
             if (residual > allowed) {
                 return false;
@@ -272,8 +273,9 @@ Eigenpairs largest_of_both(Eigenpairs all, const Eigenpairs& more, Index count) 
     all.vectors.insert(all.vectors.end(), more.vectors.begin(), more.vectors.end());
     std::vector<std::size_t> order(all.values.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](std::size_t a, std::size_t b) { return all.values[a] > all.values[b]; });
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(-all.values[a], a) < std::pair(-all.values[b], b);
+    });
     order.resize(std::min<std::size_t>(order.size(), count));
     Eigenpairs largest;
     for (const std::size_t index : order) {
