@@ -8,7 +8,7 @@ from bench.measure import table
 SEEDS = range(7)
 BUDGET = 3000
 CASES = [
-    ("cec2013-4", "auto", {}, 1e-6),
+    ("cec2013-4", "auto", {"descents": False}, 1e-6),
     ("cec2013-5", "de", {"population": 20}, 1e-6),
     ("cec2013-10", "ga", {"population": 20}, 1e-4),
     ("g08", "de", {"population": 20}, 1e-6),

@@ -159,6 +159,7 @@ def test_screening_saves_evaluations(name, method):
     problem = apices.benchmark(name)
     settings = {
         "method": method,
+        "options": {"descents": False} if method == "auto" else {},  # they have no candidates
         "budget": 3000,
         "callback": lambda state: problem.best - state.fun < 1e-6,
     }
