@@ -133,10 +133,9 @@ class Run:
         if found and self.search.resolution and away.min() < SAME_VALLEY:
             nearest = found[away.argmin()]
             if nearest.value - self.best.value <= self.search.resolution:
-                others = (own for own in found if own is not nearest)
-                return [Solution(self.best.evaluation, nearest.kind), *others][
-                    : self.search.designs
-                ]
+                best = Solution(self.best.evaluation, nearest.kind)
+                others = [own for own in found if own is not nearest]
+                return [best, *others][: self.search.designs]
         # The method was cut short on its way to something better than it had reported.
         apart = list(compress(found, away >= self.search.separation))
         return [self.best, *apart][: self.search.designs]

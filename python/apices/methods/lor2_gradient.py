@@ -350,7 +350,7 @@ class Optima:
         return [own for own in optima if best is None or own.merit < best.merit] or self.chosen
 
     def _fresh(self, count: int) -> list[Floats]:
-        """Few positions cannot make a ragged outline, so every other start has them anywhere."""
+        """Returns random starts. With few shape variables, every other one has them anywhere."""
         starts = [self._disturbed(self.problem.centre, FRESH_DISTURBANCE) for _ in range(count)]
         variables, positions = self.variables, np.flatnonzero(~self.problem.sizes)
         if variables.continuous and 0 < len(positions) <= FEW_POSITIONS:

@@ -61,6 +61,11 @@ class Archive:
         return NOISE_BAND * self.noise
 
     @property
+    def resolution(self) -> float:
+        """The difference between two costs that round-off or noise can explain."""
+        return PRECISION * self.scale + self.blur
+
+    @property
     def top_level(self) -> float:
         """The cost up to which an optimum is as good as the best."""
         precision = 100 * PRECISION * self.scale + 1e-13 * abs(self.least_cost)
@@ -77,7 +82,7 @@ class Archive:
             gaps = np.sort(values / 2 - values.min() / 2)
             third = gaps[gaps > 0][:3].max(initial=0)
             self.scale = 2 * min(float(np.median(gaps)), 100 * float(third)) or self.scale
-            self.search.resolution = PRECISION * self.scale + self.blur
+            self.search.resolution = self.resolution
 
     def learn_noise(self, point: Population) -> Task[None]:
         """Evaluates a point again, and if that gives another value, several times more."""
@@ -86,7 +91,7 @@ class Archive:
             values = (yield point.x.repeat(NOISE_REPEATS, axis=0)).evaluation.values
             if (np.abs(values) < 1e150).all() and np.ptp(values) > 1e-13 * np.abs(values).max():
                 self.noise = float(values.std(ddof=1))
-                self.search.resolution = PRECISION * self.scale + self.blur
+                self.search.resolution = self.resolution
 
     def solutions(self) -> list[Solution]:
         """Returns the converged optima, and the ends of climbs that are as good as the best."""
@@ -166,15 +171,17 @@ class Archive:
             if not (yield from self._are_one(old, new)):
                 continue
             gain = old.cost - new.cost
-            is_as_good = abs(gain) <= PRECISION * self.scale + self.blur
+            is_as_good = abs(gain) <= self.resolution
             if is_as_good and old.is_converged and not new.is_converged:
                 return False
             if gain <= 0 and not (is_as_good and old.paused and not new.paused):
                 if is_as_good and new.is_converged and not old.is_converged:
                     old.is_converged = True
-                    self._count(+1)
+                    self._count_converged()
                 return False
-            new.failures = old.failures + (gain < SAME_COST * self.scale + self.blur)
+            new.failures = old.failures
+            if gain < SAME_COST * self.scale + self.blur:
+                new.failures += 1
             self.remove(old)
         self._insert(new)
         return True
@@ -183,21 +190,23 @@ class Archive:
         if optimum in self.optima:
             index = self.optima.index(optimum)
             del self.optima[index]
-            self._count(-optimum.is_converged)
+            if optimum.is_converged:
+                self._converged -= 1
             self.x, self.costs = np.delete(self.x, index, axis=0), np.delete(self.costs, index)
             self._apices = None
 
     def _insert(self, new: Optimum) -> None:
         index = int(self.costs.searchsorted(new.cost, "right"))
         self.optima.insert(index, new)
-        self._count(new.is_converged)
+        if new.is_converged:
+            self._count_converged()
         self.x = np.concatenate([self.x[:index], new.found.x, self.x[index:]])
         self.costs = np.concatenate([self.costs[:index], new.found.costs, self.costs[index:]])
         self._apices = None
 
-    def _count(self, change: int) -> None:
-        """Keeps track of the converged optima. One that only replaces another is no discovery."""
-        self._converged += change
+    def _count_converged(self) -> None:
+        """Counts one more converged optimum. One that only replaces another is no discovery."""
+        self._converged += 1
         if self._converged > self._most_converged:
             self._most_converged = self._converged
             self._last_discovery = self.search.nfev
@@ -209,9 +218,8 @@ class Archive:
     def _are_one(self, *pair: Optimum) -> Task[bool]:
         better, worse = sorted(pair, key=lambda optimum: optimum.cost)
         is_constrained = better.found.evaluation.constraints.size > 0
-        if np.abs(better.x - worse.x).max() < (
-            SAME_CONSTRAINED_PLACE if is_constrained else SAME_PLACE
-        ):
+        same_place = SAME_CONSTRAINED_PLACE if is_constrained else SAME_PLACE
+        if np.abs(better.x - worse.x).max() < same_place:
             return True
         if worse.is_smooth and worse.cost - better.cost > SAME_COST * self.scale:
             return False

@@ -50,8 +50,12 @@ class Tally:
     failures: int = 0
 
     @property
+    def have_mostly_failed(self) -> bool:
+        return 2 * self.failures > self.descents + self.discoveries
+
+    @property
     def price(self) -> float:
-        if 2 * self.failures > self.descents + self.discoveries:
+        if self.have_mostly_failed:
             return PRICE_OF_FAILURE
         return PRICE_OF_DISCOVERY if self.discoveries else PRICE_OF_REPETITION
 
@@ -168,9 +172,7 @@ class Descents:
 
     @property
     def _have_failed(self) -> bool:
-        is_rough = (
-            self._total.failures >= OPENING_FAILURES and self._total.price == PRICE_OF_FAILURE
-        )
+        is_rough = self._total.failures >= OPENING_FAILURES and self._total.have_mostly_failed
         return is_rough or self.archive.noise > 0
 
     @property
@@ -235,14 +237,17 @@ class Descents:
         self._total.failures += tally.failures
         if self.archive.least_cost < record and tally.discoveries:
             return PRICE_OF_A_RECORD
-        return tally.price * (PRICE_OF_SLSQP if self._sample.evaluation.constraints.size else 1)
+        if self._sample.evaluation.constraints.size:
+            return PRICE_OF_SLSQP * tally.price
+        return tally.price
 
     def _conclude(self, end: End, tally: Tally) -> Task[None]:
         archive = self.archive
         if end.ending is Ending.CONVERGED:
             optimum = Optimum(end.found, is_converged=True, is_smooth=True)
             is_admitted = yield from archive.admit(optimum)
-            tally.discoveries += is_admitted and not optimum.failures
+            if is_admitted and not optimum.failures:
+                tally.discoveries += 1
             return
         tally.failures += 1
         if end.ending is not Ending.FLAT and end.found.costs[0] < archive.least_cost:
