@@ -49,7 +49,7 @@ def optimize(
         raise InputError(f"separation must lie between 0 and 1, not {separation}.")
     designs = whole_number(designs, "designs")
     if budget is not None:
-        budget = whole_number(budget, "budget", least=2 * designs)
+        budget = whole_number(budget, "budget", minimum=2 * designs)
     execution = Execution(
         threads=thread_count(threads),
         workers=workers,

@@ -17,7 +17,7 @@ def open_lab(options: Namespace, stem: str) -> Iterator[Lab]:
         lab = Lab(
             folder,
             runs=None if options.runs is None else whole_number(options.runs, "--runs"),
-            first_seed=whole_number(options.seed, "--seed", least=0),
+            first_seed=whole_number(options.seed, "--seed", minimum=0),
             workers=workers,
             journal=Journal(folder / CHECKPOINT, options.resume),
             show=_show,

@@ -23,8 +23,8 @@ def write_archive(
 
 def read_archive(path: Path, kind: str, version: int) -> tuple[dict[str, Any], dict[str, Any]]:
     try:
-        data = read_bytes(path, most=2**32)
-        require_modest_archive(data, most=2**32)
+        data = read_bytes(path, max_bytes=2**32)
+        require_modest_archive(data, max_bytes=2**32)
         with np.load(io.BytesIO(data), allow_pickle=False) as stored:
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").tobytes())

@@ -38,16 +38,18 @@ def refuse_entries(array: Floats, wrong: object, name: str, rule: str) -> None:
         raise InputError(f"{name}{list(place)} is {array[place]}, but must be {rule}.")
 
 
-def whole_number(value: object, name: str, least: int = 1) -> int:
+def whole_number(value: object, name: str, minimum: int = 1) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(value)}.")
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(
+            f"{name} must be a whole number of at least {minimum}, not {quoted(value)}."
+        )
     return int(value)
 
 
 def real_number(
-    value: object, name: str, least: float = -math.inf, most: float = math.inf
+    value: object, name: str, minimum: float = -math.inf, maximum: float = math.inf
 ) -> float:
     try:
         number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else None
@@ -55,8 +57,12 @@ def real_number(
         number = None
     if number is None or not math.isfinite(number):
         raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
-    if not least <= number <= most:
-        span = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
+    if not minimum <= number <= maximum:
+        span = (
+            f"at least {minimum:g}"
+            if maximum == math.inf
+            else f"between {minimum:g} and {maximum:g}"
+        )
         raise InputError(f"{name} must be {span}, not {quoted(value)}.")
     return number
 
@@ -105,4 +111,4 @@ def seed_from(rng: Seed) -> int:
         return int(rng.randint(2**31))
     if isinstance(rng, np.random.SeedSequence):
         return seed_from(np.random.default_rng(rng))
-    return whole_number(rng, "the seed", least=0)
+    return whole_number(rng, "the seed", minimum=0)

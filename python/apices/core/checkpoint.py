@@ -29,7 +29,7 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], every: float, resume: bool) -> None:
         self.journal, self.every = (
             Journal(Path(path), resume),
-            real_number(every, "checkpoint_every", least=0),
+            real_number(every, "checkpoint_every", minimum=0),
         )
         self._records = self.journal.records()
         self._next = next(self._records, None)

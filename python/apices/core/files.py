@@ -20,22 +20,22 @@ LARGEST_FILE = 200 * 10**6
 LARGEST_UNPACKED = 500 * 10**6
 
 
-def read_bytes(path: Path, most: int = LARGEST_FILE) -> bytes:
+def read_bytes(path: Path, max_bytes: int = LARGEST_FILE) -> bytes:
     try:
         if not path.is_file():
             raise InputError("it is not a file." if path.exists() else "there is no such file.")
-        if path.stat().st_size > most:
-            raise InputError(f"it is larger than the limit of {most / 1e6:,.0f} MB.")
+        if path.stat().st_size > max_bytes:
+            raise InputError(f"it is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}.") from error
 
 
-def require_modest_archive(data: bytes, most: int = LARGEST_UNPACKED) -> None:
+def require_modest_archive(data: bytes, max_bytes: int = LARGEST_UNPACKED) -> None:
     """`zipfile` never unpacks more of an entry than the size that it declares."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > most:
-            raise InputError(f"unpacked, it is larger than the limit of {most / 1e6:,.0f} MB.")
+        if sum(entry.file_size for entry in archive.infolist()) > max_bytes:
+            raise InputError(f"unpacked, it is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 
 def read_text(path: Path, legacy: bool = False) -> str:

@@ -13,12 +13,14 @@ from apices.errors import InputError, quoted, suggestion
 T = TypeVar("T")
 
 
-def option(default: T, least: float = 0, most: float = math.inf, is_new: bool = False) -> T:
+def option(default: T, minimum: float = 0, maximum: float = math.inf, is_new: bool = False) -> T:
     """A number with a range. Without this, a whole number is at least 1 and a real one 0.
 
     An option `is_new` if checkpoints were written before the method had it.
     """
-    return field(default=default, metadata={"least": least, "most": most, "is_new": is_new})
+    return field(
+        default=default, metadata={"minimum": minimum, "maximum": maximum, "is_new": is_new}
+    )
 
 
 def with_options(method: type[T], name: str, options: Mapping[str, object] | None) -> T:
@@ -56,10 +58,13 @@ def check_options(method: Any) -> None:
         elif bool in kinds and isinstance(value, bool | np.bool_):
             value = bool(value)
         elif int in kinds:
-            value = whole_number(value, name, int(entry.metadata.get("least", 1)))
+            value = whole_number(value, name, int(entry.metadata.get("minimum", 1)))
         elif float in kinds:
-            least, most = entry.metadata.get("least", 0), entry.metadata.get("most", math.inf)
-            value = real_number(value, name, least=least, most=most)
+            minimum, maximum = (
+                entry.metadata.get("minimum", 0),
+                entry.metadata.get("maximum", math.inf),
+            )
+            value = real_number(value, name, minimum=minimum, maximum=maximum)
         else:
             allowed = ", ".join(map(repr, words or [True, False]))
             raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")

@@ -52,9 +52,9 @@ def lor2(
         )
     refuse_entries(x, ~(np.abs(x - 0.5) <= 0.5 + 1e-9), "points", "between 0 and 1")
     most = max(len(x), 1) if max_apices is None else whole_number(max_apices, "max_apices")
-    d1 = default_radius(most, x.shape[1]) if d1 is None else real_number(d1, "d1", least=0)
-    d2 = 0.05 * d1 if d2 is None else real_number(d2, "d2", least=0)  # equation 8
-    replicates = whole_number(replicates, "replicates", least=0)
+    d1 = default_radius(most, x.shape[1]) if d1 is None else real_number(d1, "d1", minimum=0)
+    d2 = 0.05 * d1 if d2 is None else real_number(d2, "d2", minimum=0)  # equation 8
+    replicates = whole_number(replicates, "replicates", minimum=0)
     return rank(x, np.argsort(f, kind="stable"), d1, d2, most, replicates, bool(propagate))
 
 

@@ -124,7 +124,7 @@ def optimize_truss(truss: Truss, request: Request) -> TrussResult:
     designs, execution = request.designs, request.execution
     name, optimizer = method_named(request.method, request.options, FOR_STRUCTURES)
     budget = request.budget or (NO_BUDGET if optimizer.converges else USUAL_BUDGET)
-    budget = whole_number(budget, "budget", least=2 * designs)
+    budget = whole_number(budget, "budget", minimum=2 * designs)
     problem, seed = SizingProblem(truss), execution.seed(request.rng)
     if optimizer.needs_derivatives:
         require_memory(

@@ -24,7 +24,7 @@ Rng = np.random.Generator
 class Generational(Method):
     can_screen = True
 
-    population: int = option(48, least=4)  # fills the SIMD lanes of two threads
+    population: int = option(48, minimum=4)  # fills the SIMD lanes of two threads
     survival: Literal["own", "lor2"] = "own"
 
     def steps(self, search: Search) -> Steps[None]:
@@ -72,7 +72,7 @@ class DifferentialEvolution(Generational):
     """Differential evolution, rand/1/bin."""
 
     weight: float = 0.6
-    crossover: float = option(0.9, most=1)
+    crossover: float = option(0.9, maximum=1)
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:
         x, order = current.x, rng.permutation(len(current))
@@ -86,8 +86,8 @@ class DifferentialEvolution(Generational):
 class Harmony(Elitist):
     """Harmony search."""
 
-    hmcr: float = option(0.95, most=1)
-    par: float = option(0.3, most=1)
+    hmcr: float = option(0.95, maximum=1)
+    par: float = option(0.3, maximum=1)
     bandwidth: float = 0.02
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:
@@ -116,7 +116,7 @@ class Annealing(Generational):
     """Simulated annealing, in chains side by side."""
 
     step: float = 0.3
-    cooling: float = option(1e-6, least=1e-300, most=1)  # over the whole budget
+    cooling: float = option(1e-6, minimum=1e-300, maximum=1)  # over the whole budget
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:
         x = current.x
@@ -139,7 +139,7 @@ class Annealing(Generational):
 class AntColony(Elitist):
     """Ant colony optimization, in Socha and Dorigo's form for continuous variables."""
 
-    locality: float = option(0.2, least=1e-6)
+    locality: float = option(0.2, minimum=1e-6)
     evaporation: float = 0.7
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:
@@ -155,12 +155,12 @@ class AntColony(Elitist):
 class Firefly(Generational):
     """The firefly algorithm: each moves towards every brighter one."""
 
-    population: int = option(100, least=4)
+    population: int = option(100, minimum=4)
     alpha: float = 0.5
     beta: float = 0.2
     gamma: float = 1.0
     # The paper's constant alpha never lets a swarm settle. This shrinks it over the budget.
-    fading: float = option(1e-4, least=1e-300, most=1)
+    fading: float = option(1e-4, minimum=1e-300, maximum=1)
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:
         lights = current.x[current.order()]
@@ -181,8 +181,8 @@ class Firefly(Generational):
 class Backtracking(Generational):
     """The backtracking search algorithm, as Souza et al. describe it."""
 
-    population: int = option(100, least=4)
-    mixrate: float = option(1.0, most=1)
+    population: int = option(100, minimum=4)
+    mixrate: float = option(1.0, maximum=1)
     scale: Literal["normal", "lognormal"] = "normal"
 
     def propose(self, current: Population, search: Search, rng: Rng) -> Floats:

@@ -24,10 +24,10 @@ class Genetic(Method):
 
     can_screen = True
 
-    population: int = option(100, least=2)
-    mutated: float = option(0.5, most=1)  # the share of the children; the others are recombined
-    mutation: float = option(0.02, most=1)  # the chance of each variable
-    mutation_range: float = option(0.25, most=1)
+    population: int = option(100, minimum=2)
+    mutated: float = option(0.5, maximum=1)  # the share of the children; the others are recombined
+    mutation: float = option(0.02, maximum=1)  # the chance of each variable
+    mutation_range: float = option(0.25, maximum=1)
 
     def steps(self, search: Search) -> Steps[None]:
         shape = self.population, search.problem.variables.dimensions
@@ -87,7 +87,7 @@ class Lor2Genetic(Lor2Options, Genetic):
 
 @dataclass(frozen=True)
 class _WithRadius(Genetic):
-    radius: float | None = option(None, least=1e-12, most=1)  # by default, LOR2's d1
+    radius: float | None = option(None, minimum=1e-12, maximum=1)  # by default, LOR2's d1
 
     def niches(self, search: Search, first: Population) -> Niches:
         return Niches(search, d1=self.radius)

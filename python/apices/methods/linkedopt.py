@@ -47,7 +47,7 @@ class LinkedOpt(Method):
     samples: int = 10
     # In the variables' own units, as in the paper. Without thr_e, the box counts as 10 wide in
     # every variable, and both are 0.1.
-    thr_e: float | None = option(None, least=1e-300)
+    thr_e: float | None = option(None, minimum=1e-300)
     thr_l: float = 0.1
     period: int = 20  # iterations between local searches
     # "auto" is the paper's rule: L-BFGS-B, but CMA-ES for many optima or five variables and more.

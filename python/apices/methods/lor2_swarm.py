@@ -19,8 +19,8 @@ from apices.methods.toolkit.population import evaluate, first_population
 class Lor2Swarm(Lor2Options):
     """Particle swarms, each led by the apex of its niche."""
 
-    population: int = option(100, least=2)
-    inertia: float = option(0.7298, most=1)
+    population: int = option(100, minimum=2)
+    inertia: float = option(0.7298, maximum=1)
     attraction: float = 1.49618
 
     def steps(self, search: Search) -> Steps[None]:

@@ -26,11 +26,11 @@ ENTRANTS = 4
 class SearchGroup(Method):
     """The search group algorithm, whose schedule sets its diversity."""
 
-    population: int = option(100, least=4)
-    group: float = option(0.1, most=0.5)  # as a share of the population
-    mutants: int = option(5, least=0)
+    population: int = option(100, minimum=4)
+    group: float = option(0.1, maximum=0.5)  # as a share of the population
+    mutants: int = option(5, minimum=0)
     schedule: Literal["standard", "exponential", "linear", "cubic"] = "standard"
-    global_share: float = option(0.9, least=0.01, most=1)
+    global_share: float = option(0.9, minimum=0.01, maximum=1)
     alpha: float = 2.0
     alpha_min: float = 0.01
     r_min: float = 0.0025

@@ -23,7 +23,7 @@ from apices.methods.toolkit.population import Population, evaluate, first_popula
 
 @dataclass(frozen=True)
 class Swarm(Method):
-    population: int = option(100, least=2)
+    population: int = option(100, minimum=2)
     attraction: float = 2.0
     speed_limit: float = 0.2  # gamma
 

@@ -76,7 +76,7 @@ def _read_row(entry: object, place: str) -> list[float]:
     mode = whole_number(row[0], f"{place}: the mode")
     if len(row) == 2:
         return [mode, positive_number(row[1], f"{place}: the least frequency")]
-    least = real_number(row[1], f"{place}: the least frequency", least=0)
+    least = real_number(row[1], f"{place}: the least frequency", minimum=0)
     most = real_number(row[2], f"{place}: the largest frequency")
     if most <= least:
         raise InputError(f"{place}: the largest frequency must lie above the least, {least:g} Hz.")

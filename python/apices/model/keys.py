@@ -42,18 +42,18 @@ def positive(quantity: str | None = None) -> Key:
 
 
 def not_negative(quantity: str | None = None) -> Key:
-    return Key(lambda value, place: real_number(value, place, least=0), quantity=quantity)
+    return Key(lambda value, place: real_number(value, place, minimum=0), quantity=quantity)
 
 
 def between(minimum: float, maximum: float) -> Key:
     return Key(lambda value, place: real_number(value, place, minimum, maximum))
 
 
-def count(maximum: int, least: int = 0) -> Key:
+def count(maximum: int, minimum: int = 0) -> Key:
     """A whole number up to `maximum`."""
 
     def read(value: object, place: str) -> int:
-        return int(real_number(whole_number(value, place, least=least), place, most=maximum))
+        return int(real_number(whole_number(value, place, minimum), place, maximum=maximum))
 
     return Key(read)
 
@@ -115,7 +115,7 @@ def _read_numbers(value: object, place: str) -> list[float]:
 
 
 def _read_share(value: object, place: str) -> float:
-    return real_number(positive_number(value, place), place, least=0, most=1)
+    return real_number(positive_number(value, place), place, minimum=0, maximum=1)
 
 
 AREA_BOUNDS = Key(_read_bounds, "numbers", "area")

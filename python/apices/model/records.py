@@ -55,7 +55,7 @@ class Material:
 
 @dataclass(frozen=True)
 class AnalysisSettings:
-    order: int = key(count(2, least=1), 1)  # 2 for equilibrium on the deformed structure
+    order: int = key(count(2, minimum=1), 1)  # 2 for equilibrium on the deformed structure
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ def _range(value: object, key: str) -> Range:
 def _panels(value: object) -> Range:
     panels = _range(value, "panels")
     for bound in panels:
-        if whole_number(bound, "tower: panels", least=MIN_PANELS) > MAX_PANELS:
+        if whole_number(bound, "tower: panels", minimum=MIN_PANELS) > MAX_PANELS:
             raise InputError(f"tower: panels must be at most {MAX_PANELS}.")
     return panels
 

@@ -27,12 +27,12 @@ class Segment:
     top_radius: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sides", whole_number(self.sides, "sides", least=3))
+        object.__setattr__(self, "sides", whole_number(self.sides, "sides", minimum=3))
         object.__setattr__(self, "storeys", whole_number(self.storeys, "storeys"))
         positive_number(self.storey_height, "storey_height")
         positive_number(self.radius, "radius")
         if self.top_radius is not None:
-            real_number(self.top_radius, "top_radius", least=0)
+            real_number(self.top_radius, "top_radius", minimum=0)
 
 
 @dataclass(frozen=True, eq=False)

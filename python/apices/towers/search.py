@@ -43,8 +43,8 @@ USUAL_OUTLINE = {
 class Lor2Layouts(Method):
     """LOR2 over the layouts of a tower."""
 
-    generations: int = option(8, least=0)
-    population: int = option(16, least=2)
+    generations: int = option(8, minimum=0)
+    population: int = option(16, minimum=2)
 
     converges = True
 

@@ -20,7 +20,7 @@ class ApexOptions(Method):
     apex_share: float = option(0.4, is_new=True)
     hopping_share: float = option(0.6, is_new=True)
     crossing_share: float = option(0.03, is_new=True)
-    resuming_share: float = option(0.08, least=1e-3, is_new=True)
-    niche_radius: float = option(0.07, most=1, is_new=True)  # LOR2's d1
-    max_apices: int = option(40, least=1, is_new=True)
-    max_climbs: int = option(24, least=1, is_new=True)  # side by side
+    resuming_share: float = option(0.08, minimum=1e-3, is_new=True)
+    niche_radius: float = option(0.07, maximum=1, is_new=True)  # LOR2's d1
+    max_apices: int = option(40, minimum=1, is_new=True)
+    max_climbs: int = option(24, minimum=1, is_new=True)  # side by side

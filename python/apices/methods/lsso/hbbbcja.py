@@ -22,7 +22,7 @@ from apices.methods.toolkit.population import evaluate
 class Hbbbcja(Method):
     """Hybrid big bang-big crunch and JAYA, with an approximate line search."""
 
-    population: int = option(20, least=3)
+    population: int = option(20, minimum=3)
 
     def steps(self, search: Search) -> Steps[None]:
         memory = yield from Memory.at_random(search, self.population)

@@ -31,7 +31,7 @@ class Hhsja(Method):
 
     needs_derivatives = True
 
-    population: int = option(20, least=3)
+    population: int = option(20, minimum=3)
     printed: bool = False
 
     def steps(self, search: Search) -> Steps[None]:

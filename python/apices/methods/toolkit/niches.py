@@ -23,9 +23,9 @@ class Lor2Options(Method):
     """`apices="auto"` counts the basins that LOR2b sees in the first population."""
 
     apices: int | Literal["auto"] | None = None
-    d1: float | None = option(None, most=1)
-    d2: float | None = option(None, most=1)
-    replicates: int = option(4, least=0)
+    d1: float | None = option(None, maximum=1)
+    d2: float | None = option(None, maximum=1)
+    replicates: int = option(4, minimum=0)
     propagate: bool = False
 
     def niches(self, search: Search, first: Population) -> "Niches":
