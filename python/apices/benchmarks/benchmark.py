@@ -18,27 +18,72 @@ ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
-    """`optima` global optima have the value `best`, and lie more than `radius` apart."""
+    """A built-in test function, with what is known about its optima.
+
+    `benchmark` returns one by its name. Call it like a function to get its values.
+
+    Attributes
+    ----------
+    name : str
+        The name that `benchmark` takes.
+    bounds : list
+        A ``(low, high)`` or an `Integer` for each variable.
+    budget : int
+        The usual number of evaluations for this problem.
+    best : float
+        The value of the global optima, or NaN if it is not known.
+    optima : int
+        The number of global optima.
+    radius : float
+        Two points count as distinct optima only if they lie farther apart than this.
+    maximize : bool
+        Whether the optima are maxima.
+    constraints : callable or None
+        Takes an array with a point in each row, and returns a row of constraints for each. A
+        point is feasible if none of them is above 0.
+    """
 
     name: str
     bounds: list[Any]
     budget: int
-    best: float  # NaN where it is not known
+    best: float
     optima: int = 1
     radius: float = 0.01
     maximize: bool = False
-    constraints: Callable[[Floats], Floats] | None = field(default=None, repr=False)  # of rows
+    constraints: Callable[[Floats], Floats] | None = field(default=None, repr=False)
     _objective: Callable[[Floats], Floats] = field(repr=False)
 
     def __call__(self, x: ArrayLike) -> Any:
-        """The value of one point, or of the point in each row."""
+        """Evaluates the function.
+
+        Parameters
+        ----------
+        x : array_like
+            One point, or an array with a point in each row.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The value of each point.
+        """
         points = real_array(x, "x")
         if points.ndim not in (1, 2) or points.shape[-1] != len(self.bounds):
             raise InputError(f"x needs the shape (points, {len(self.bounds)}), not {points.shape}.")
         return self._objective(points) if points.ndim == 2 else self._objective(points[None])[0]
 
     def solve(self, **keywords: Any) -> Result:
-        """`apices.minimize` on this problem, with its budget unless another is given."""
+        """Runs `minimize` on this problem, with its bounds, constraints and budget.
+
+        Parameters
+        ----------
+        **keywords
+            Arguments for `minimize`, such as ``method``, ``rng`` or another ``budget``.
+
+        Returns
+        -------
+        Result
+            What the search found.
+        """
         own: dict[str, Any] = {
             "budget": self.budget,
             "constraints": self.constraints,
@@ -48,7 +93,20 @@ class Benchmark:
         return minimize(self, self.bounds, vectorized=True, **own | keywords)
 
     def optima_found(self, points: ArrayLike, accuracy: float) -> int:
-        """How many distinct global optima lie among the points, to that accuracy in the value."""
+        """Counts the distinct global optima among some points, as the CEC 2013 competition does.
+
+        Parameters
+        ----------
+        points : array_like
+            A point in each row. Infeasible points do not count.
+        accuracy : float
+            How far the value of an optimum may lie from `best`.
+
+        Returns
+        -------
+        int
+            The number of global optima found, which is at most `optima`.
+        """
         x = np.atleast_2d(real_array(points, "points"))
         errors = np.abs(self(x) - self.best)
         if self.constraints:
@@ -59,11 +117,39 @@ class Benchmark:
         return count
 
     def peak_ratio(self, runs: Iterable[Result], accuracy: float | None = None) -> float:
-        """The mean share of the optima found: by default, over accuracies from 1e-1 to 1e-5."""
+        """Returns the share of the global optima that a run found, on average.
+
+        Parameters
+        ----------
+        runs : iterable of Result
+            The results of searches on this problem.
+        accuracy : float, optional
+            How far the value of an optimum may lie from `best`. By default, the share is a mean
+            over the competition's five accuracies, from 1e-1 to 1e-5.
+
+        Returns
+        -------
+        float
+            A share from 0 to 1.
+        """
         return float(self._counts(runs, accuracy).mean() / self.optima)
 
     def success_rate(self, runs: Iterable[Result], accuracy: float | None = None) -> float:
-        """The share of the runs that found all the optima."""
+        """Returns the share of the runs that found all the global optima.
+
+        Parameters
+        ----------
+        runs : iterable of Result
+            The results of searches on this problem.
+        accuracy : float, optional
+            How far the value of an optimum may lie from `best`. By default, the share is a mean
+            over the competition's five accuracies, from 1e-1 to 1e-5.
+
+        Returns
+        -------
+        float
+            A share from 0 to 1.
+        """
         return float((self._counts(runs, accuracy) == self.optima).mean())
 
     def _counts(self, runs: Iterable[Result], accuracy: float | None) -> Floats:

@@ -25,7 +25,23 @@ FUNCTIONS: dict[str, Callable[[], Benchmark]] = {
 
 
 def benchmark(name: str) -> Benchmark:
-    """A built-in function, such as "cec2013-4". `apices list` names them."""
+    """Returns a built-in test function.
+
+    Parameters
+    ----------
+    name : str
+        Its name, such as "cec2013-4", "g06" or "lander-leg". ``apices list`` names them all.
+
+    Returns
+    -------
+    Benchmark
+        The function, with its bounds, its constraints and its known optima.
+
+    Raises
+    ------
+    InputError
+        If no built-in function has that name.
+    """
     if str(name).lower() not in FUNCTIONS:
         raise InputError(f"unknown benchmark {quoted(name)}. {suggestion(name, FUNCTIONS)}")
     return FUNCTIONS[name.lower()]()

@@ -28,16 +28,46 @@ COLUMNS = ["seed", "feasible", "fun", "nfev", "seconds"]
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`summary` gives each method's `best`, `mean`, `deviation`, share `feasible`, mean `nfev` and
-    `seconds`, and `p`: the Mann-Whitney test against the leader, with Holm's correction."""
+    """What `compare` found: the runs of each method, and their statistics.
+
+    Attributes
+    ----------
+    budget : int
+        The largest number of evaluations that a run was allowed.
+    leader : str
+        The label of the method whose runs rank best on average. An infeasible run ranks last.
+    summary : dict
+        A dict of figures for each label. ``best``, ``mean`` and ``deviation`` are of the values of
+        the feasible runs, and NaN where there are too few. ``feasible`` is the share of those runs.
+        ``nfev`` and ``seconds`` are means of all runs. ``p`` is the p-value of the Mann-Whitney
+        test against the leader, with Holm's correction, and NaN for the leader itself.
+    runs : dict
+        A list for each label, with a dict for each run. It holds the run's ``seed``, ``feasible``,
+        ``fun``, ``nfev`` and ``seconds``. Its ``convergence`` lists the best feasible value after
+        each hundredth of the budget, and its ``diversity`` the population's diversity index.
+    """
 
     budget: int
-    leader: str  # the method whose runs rank best; an infeasible run ranks last
+    leader: str
     summary: dict[str, Record]
     runs: dict[str, list[Record]] = field(repr=False)
 
     def plot(self, what: str = "convergence", ax: "Axes | None" = None) -> "Axes":
-        """The median and quartiles of "convergence" or "diversity" over the runs."""
+        """Draws the median and the quartiles of each method's runs against the evaluations.
+
+        Parameters
+        ----------
+        what : {"convergence", "diversity"}, optional
+            Whether to draw the best feasible value so far, or the diversity index: the mean
+            distance of a population from its best point.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         if what not in ("convergence", "diversity"):
             raise InputError(f"what must be 'convergence' or 'diversity', not {quoted(what)}.")
         curves = {name: np.array([run[what] for run in own]) for name, own in self.runs.items()}
@@ -45,7 +75,13 @@ class Comparison:
         return draw_runs(own_axes(ax), sample_points(self.budget), curves, label)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Writes summary.csv, runs.csv and, with matplotlib, comparison.png."""
+        """Writes summary.csv, runs.csv and, if matplotlib is installed, comparison.png.
+
+        Parameters
+        ----------
+        folder : path
+            The folder for the files. It is made if it does not exist.
+        """
         publish(self, Lab(Path(folder), show=lambda _: None))
 
 
@@ -61,12 +97,43 @@ def compare(
     resume: bool = False,
     **keywords: Any,
 ) -> Comparison:
-    """Runs each method with the seeds from `rng` on, at one budget.
+    """Runs several methods on one problem, with the same seeds and budget, and ranks them.
 
-    `problem` is a truss, a benchmark, the name or path of one, or a function. `methods` lists
-    names, or maps labels to (name, options). `keywords`, such as `bounds`, go to `minimize` or
-    `optimize`. `workers` share the runs. The file `checkpoint` keeps each finished run, and
-    `resume` goes on at the first unfinished one.
+    Parameters
+    ----------
+    problem : Truss, Benchmark, str, path or callable
+        A truss, a benchmark, the name of a built-in one, the path of a model, or a function as
+        `minimize` takes it. A function needs the keyword ``bounds``.
+    methods : str, sequence of str or dict
+        The names of the methods, as a list or joined by commas. To give options, map a label of
+        your choice to each ``(name, options)``.
+    runs : int, optional
+        The number of runs of each method.
+    budget : int, optional
+        The largest number of evaluations of a run. The default is a benchmark's own budget, and
+        20,000 for any other problem.
+    rng : int or numpy.random.Generator, optional
+        The seed of each method's first run. The other runs take the seeds that follow it.
+    workers : int, executor, Dask client or map-like callable, optional
+        What shares out the runs. A number counts processes, and -1 is one for each core.
+    checkpoint : path, optional
+        A file that keeps each finished run.
+    resume : bool, optional
+        Whether to take the finished runs from that file, and make only the others.
+    **keywords
+        More arguments for every run, such as ``bounds`` or ``constraints``. They go to `optimize`
+        for a truss, and otherwise to `minimize`.
+
+    Returns
+    -------
+    Comparison
+        The runs, each method's statistics, and the method that ranks best.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used. A method that cannot serve the problem is refused before
+        the first run.
     """
     lab = Lab(Path(), runs=whole_number(runs, "runs"), first_seed=seed_from(rng), workers=workers)
     lab.journal = None if checkpoint is None else Journal(Path(checkpoint), resume)
