@@ -33,22 +33,17 @@ def measure() -> str:
     result, ours = descend(), fastest({"ours": descend})["ours"]
     assert result.success
     assert result.fun <= target
-    job, memory = whole_job("tower-3586")
-    stable_job, stable_memory = whole_job("tower-3586-stable")
-    return table(
-        ["tower-3586", "time", "against SLSQP"],
+    descents = [
+        ["SLSQP", f"{analyses}", duration(peer), ""],
+        ["`gradient`", f"{result.nfev}", duration(ours), ratio(peer / ours)],
+    ]
+    jobs = []
+    for model in ("tower-3586", "tower-3586-stable"):
+        seconds, memory = whole_job(model)
+        jobs.append([model, duration(seconds), f"{memory:.0f} MB"])
+    return "\n\n".join(
         [
-            [f"SLSQP to 0.01 %, one core, {analyses} analyses", duration(peer), ""],
-            [
-                f"`gradient` to 0.01 %, one core, {result.nfev} analyses",
-                duration(ours),
-                ratio(peer / ours),
-            ],
-            [
-                f"`apices optimize --designs 4`, two cores, median of 3 seeds, {memory:.0f} MB",
-                duration(job),
-                ratio(peer / job),
-            ],
-            [f"the same for tower-3586-stable, {stable_memory:.0f} MB", duration(stable_job), ""],
-        ],
+            table(["tower-3586 to 0.01 %, one core", "analyses", "time", "gain"], descents),
+            table(["`apices optimize --designs 4`, two cores", "time", "peak memory"], jobs),
+        ]
     )

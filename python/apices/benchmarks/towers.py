@@ -1,4 +1,4 @@
-"""The two towers of Minooei (2022), appendix A. docs/models.md says how they differ from it."""
+"""The two towers of Minooei (2022), appendix A. docs/results.md says how they differ."""
 
 import numpy as np
 
