@@ -14,7 +14,7 @@ from apices.cli import main
 from apices.model import records
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TESTED_ELSEWHERE = ("pip ", "apices optimize examples/site.toml")
 
 
