@@ -18,16 +18,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TESTED_ELSEWHERE = ("pip ", "apices optimize examples/site.toml")
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", own.lower()).replace(" ", "-") for own in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 def test_a_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     text = page.read_text("utf-8")
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         assert (target := page.parent / name if name else page).exists()
-        heading = rf"^#+ {anchor.replace('-', '[- ]')}$"
-        assert not anchor or re.search(
-            heading, target.read_text("utf-8").replace("'", ""), re.I | re.M
-        )
+        assert not anchor or anchor in anchors(target)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for language, block in re.findall(r"```(python|sh)\n(.*?)```", text, re.DOTALL):
