@@ -1,7 +1,11 @@
 """Checkpoints for every method: the outcomes of a run's evaluations, in their order.
 
-A method is determined by its seed and by what it is told. So telling it the same again brings it to
-the same state, and no method has to store anything.
+A method is determined by its seed and by what it is told. So a resumed run replays the stored
+outcomes to the method, which brings it to the same state, and no method has to store anything.
+
+Each record of the journal holds one batch: a `HEADER`, and then as doubles the values, the
+constraints row by row, and at most one point. The method proposes the points again, so a checksum
+stands for them. Only a point that is the best so far is stored, for a run that cannot be replayed.
 """
 
 import os
@@ -12,6 +16,7 @@ import zlib
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,43 +26,105 @@ from apices.core.problem import Evaluation, Problem
 from apices.errors import InputError
 from apices.kernels.interface import Floats
 
-# Rows, constraints, a checksum of the points, and the row whose point follows, or -1.
-HEAD = struct.Struct("<IIIi")
+# The number of rows, the number of constraints, the checksum of the points, and the stored row.
+HEADER = struct.Struct("<IIIi")
+NO_ROW = -1  # in place of the row whose point is stored
+DOUBLE = "<f8"
+SAME_OUTCOME = 1e-9  # a relative difference that another processor's rounding may cause
+
+
+class _Batch(NamedTuple):
+    """A decoded record."""
+
+    evaluation: Evaluation  # its points are placeholders, except in the stored row
+    checksum: int  # of the real points
+    stored_row: int  # or NO_ROW
 
 
 class Checkpoint:
+    """Stores the outcomes of a run, and gives them back in the same order when it is resumed.
+
+    Parameters
+    ----------
+    path
+        The file.
+    every
+        The seconds between two writes to the disk.
+    resume
+        Whether the file may exist already.
+
+    Attributes
+    ----------
+    rescued
+        The best point of a file that could not be replayed, until the run has taken it from here.
+    """
+
     def __init__(self, path: str | os.PathLike[str], every: float, resume: bool) -> None:
-        self.journal, self.every = (
-            Journal(Path(path), resume),
-            real_number(every, "checkpoint_every", minimum=0),
-        )
-        self._records = self.journal.records()
-        self._next = next(self._records, None)
-        self._saved, self._record = time.monotonic(), np.inf
+        self.journal = Journal(Path(path), resume)
+        self.every = real_number(every, "checkpoint_every", minimum=0)
         self.rescued: list[Evaluation] = []
+        self._later_records = self.journal.records()
+        self._next_record = next(self._later_records, None)
+        self._saved_at = time.monotonic()
+        self._lowest_cost = np.inf  # of the points that `store` has stored
 
     @property
     def replaying(self) -> bool:
-        return self._next is not None
+        """Whether the file holds outcomes that have not been recalled yet."""
+        return self._next_record is not None
 
     def recall(self, points: Floats) -> Evaluation | None:
-        """The stored outcome of the first of these points, as many as were stored together."""
-        if self._next is None:
+        """Returns the next stored batch, which holds the outcomes of the first of these points.
+
+        Returns None if the file has no more, or if its next batch is of other points. In that case
+        the replay ends with a warning.
+        """
+        if self._next_record is None:
             return None
-        found, checksum, _ = self._decode(self._next, points.shape[1])
-        own = points[: len(found)]
-        if len(own) < len(found) or zlib.crc32(own.tobytes()) != checksum:
-            self._rescue(points.shape[1])
+        variable_count = points.shape[1]
+        batch = _decode(self._next_record, variable_count, self.journal.path)
+        stored = batch.evaluation
+        asked = points[: len(stored)]
+        if len(asked) < len(stored) or _checksum(asked) != batch.checksum:
+            self._abandon_replay(variable_count)
             return None
-        self._next = next(self._records, None)
-        return Evaluation(own, found.values, found.constraints)
+        self._next_record = next(self._later_records, None)
+        return Evaluation(asked, stored.values, stored.constraints)
+
+    def store(self, evaluation: Evaluation, may_be_answer: bool = True) -> None:
+        """Adds a batch, and writes to the disk if that is due.
+
+        `may_be_answer` is false for points that may lie between the values of discrete variables.
+        """
+        stored_row = NO_ROW
+        if may_be_answer:
+            costs = evaluation.costs
+            best_row = int(costs.argmin())
+            if costs[best_row] < self._lowest_cost:
+                stored_row = best_row
+                self._lowest_cost = costs[best_row]
+        self.journal.add(_encode(evaluation, stored_row))
+        if time.monotonic() - self._saved_at >= self.every:
+            self.save()
+
+    def save(self) -> None:
+        """Writes all that has been stored to the disk."""
+        self.journal.flush()
+        self._saved_at = time.monotonic()
 
     def verify(self, problem: Problem) -> None:
-        """Refuses a problem that gives the best stored point another outcome."""
-        stored = self._best_of(self.journal.records(), len(problem.variables))
-        if stored is None or _agree(stored, now := problem.evaluate(stored.points, 1)):
+        """Refuses a problem that gives the best stored point another outcome.
+
+        A noisy function, which does not even agree with itself, only gets a warning.
+        """
+        stored = self._best_point(self.journal.records(), len(problem.variables))
+        if stored is None:
             return
-        if _agree(now, problem.evaluate(stored.points, 1)):
+        present = problem.evaluate(stored.points, threads=1)
+        if _agree(stored, present):
+            return
+        repeated = problem.evaluate(stored.points, threads=1)
+        if _agree(present, repeated):
             raise InputError(
                 f"{self.journal.path} belongs to a run with another problem: the function or "
                 "a constraint now gives its best point another value."
@@ -65,72 +132,80 @@ class Checkpoint:
         warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
 
     def start_over(self, problem: Problem) -> int:
-        """Sets aside outcomes that an earlier release got wrong, and keeps their best point.
+        """Sets aside outcomes that an earlier release got wrong, and rescues their best point.
 
         Returns the number of evaluations that this took.
         """
-        best = self._best_of(self.journal.records(), len(problem.variables))
+        best = self._best_point(self.journal.records(), len(problem.variables))
         if best is not None:
-            self.rescued = [problem.evaluate(problem.variables.snap(best.points), 1)]
-        self._next = None
+            self.rescued = [problem.evaluate(problem.variables.snap(best.points), threads=1)]
+        self._next_record = None
+        old_file = self.journal.start_anew()
         warnings.warn(
             "The run no longer follows its checkpoint, as this version has corrected its checks. "
-            f"It goes on with the best point of {self.journal.start_anew()}, checked anew.",
+            f"It goes on with the best point of {old_file}, checked anew.",
             stacklevel=2,
         )
         return len(self.rescued)
 
-    def note(self, part: Evaluation, is_candidate: bool = True) -> None:
-        """A point is stored only where it is the best so far."""
-        costs = part.costs
-        best = int(costs.argmin()) if is_candidate and costs.min() < self._record else -1
-        self._record = min(self._record, costs[best] if best >= 0 else np.inf)
-        head = HEAD.pack(
-            len(part), part.constraints.shape[1], zlib.crc32(part.points.tobytes()), best
-        )
-        numbers = np.concatenate(
-            [part.values, part.constraints, part.points[best : best + 1]], axis=None
-        )
-        self.journal.add(head + numbers.astype("<f8").tobytes())
-        if time.monotonic() - self._saved >= self.every:
-            self.save()
+    def _abandon_replay(self, variable_count: int) -> None:
+        """Sets the file aside, and rescues the best point of the part that was not replayed.
 
-    def save(self) -> None:
-        self.journal.flush()
-        self._saved = time.monotonic()
-
-    def _decode(self, record: bytes, size: int) -> tuple[Evaluation, int, int]:
-        try:
-            rows, width, checksum, best = HEAD.unpack_from(record)
-            numbers = np.frombuffer(record, "<f8", offset=HEAD.size).astype(float)
-            values, constraints, point = np.split(numbers, [rows, rows * (1 + width)])
-            points = np.broadcast_to(point if best >= 0 else 0.0, (rows, size))
-            return Evaluation(points, values, constraints.reshape(rows, width)), checksum, best
-        except (struct.error, ValueError) as error:
-            raise InputError(f"{self.journal.path} is damaged: {error}") from error
-
-    def _best_of(self, records: Iterable[bytes], size: int) -> Evaluation | None:
-        """The last point that they store."""
-        last = None
-        for record in records:
-            found, _, best = self._decode(record, size)
-            last = found[[best]] if best >= 0 else last
-        return last
-
-    def _rescue(self, size: int) -> None:
-        """Another version or processor takes another path. The best stored point still counts."""
-        assert self._next is not None
-        best, self._next = self._best_of(chain([self._next], self._records), size), None
+        Another version or processor may lead the method to other points than the stored ones.
+        """
+        assert self._next_record is not None
+        not_replayed = chain([self._next_record], self._later_records)
+        best = self._best_point(not_replayed, variable_count)
         self.rescued = [] if best is None else [best]
-        message = (
-            "The run no longer follows its checkpoint, which another version or processor made."
-        )
+        self._next_record = None
+        old_file = self.journal.start_anew()
         warnings.warn(
-            f"{message} It goes on with the best point of {self.journal.start_anew()}.",
+            "The run no longer follows its checkpoint, which another version or processor made. "
+            f"It goes on with the best point of {old_file}.",
             stacklevel=2,
         )
 
+    def _best_point(self, records: Iterable[bytes], variable_count: int) -> Evaluation | None:
+        """Returns the best point that the records store, with its outcome, if they store any."""
+        best = None
+        for record in records:
+            batch = _decode(record, variable_count, self.journal.path)
+            if batch.stored_row != NO_ROW:
+                best = batch.evaluation[[batch.stored_row]]
+        return best
 
-def _agree(a: Evaluation, b: Evaluation) -> bool:
-    one, other = (np.append(own.values, own.constraints) for own in (a, b))
-    return one.shape == other.shape and np.allclose(one, other, 1e-9, 0, equal_nan=True)
+
+def _checksum(points: Floats) -> int:
+    return zlib.crc32(points.tobytes())
+
+
+def _encode(evaluation: Evaluation, stored_row: int) -> bytes:
+    """Returns the record of a batch."""
+    rows, constraint_count = evaluation.constraints.shape
+    header = HEADER.pack(rows, constraint_count, _checksum(evaluation.points), stored_row)
+    arrays = [evaluation.values, evaluation.constraints]
+    if stored_row != NO_ROW:
+        arrays.append(evaluation.points[stored_row])
+    return header + np.concatenate(arrays, axis=None).astype(DOUBLE).tobytes()
+
+
+def _decode(record: bytes, variable_count: int, path: Path) -> _Batch:
+    """Returns the batch in a record of the file at `path`."""
+    try:
+        rows, constraint_count, checksum, stored_row = HEADER.unpack_from(record)
+        numbers = np.frombuffer(record, DOUBLE, offset=HEADER.size).astype(float)
+        values, constraints, point = np.split(numbers, [rows, rows + rows * constraint_count])
+        points = np.broadcast_to(0.0 if stored_row == NO_ROW else point, (rows, variable_count))
+        evaluation = Evaluation(points, values, constraints.reshape(rows, constraint_count))
+    except (struct.error, ValueError) as error:
+        raise InputError(f"{path} is damaged: {error}") from error
+    return _Batch(evaluation, checksum, stored_row)
+
+
+def _agree(first: Evaluation, second: Evaluation) -> bool:
+    """Returns whether the two have the same values and constraints, but for rounding."""
+    first_numbers = np.append(first.values, first.constraints)
+    second_numbers = np.append(second.values, second.constraints)
+    if first_numbers.shape != second_numbers.shape:
+        return False
+    return np.allclose(first_numbers, second_numbers, rtol=SAME_OUTCOME, atol=0, equal_nan=True)

@@ -1,7 +1,9 @@
 """A file of records that only grows, so that neither a crash nor a full disk can harm earlier ones.
 
-Format 1: a line that names it, and then records. Each has its length, a checksum of that length, a
-checksum of its data, and the data. The first is JSON, and says whose journal it is.
+Format 1 is a line that names the format, and then the records. Each record has a frame and then its
+data. The frame holds the length of the data, a CRC-32 of that length, and a CRC-32 of the data. The
+length has its own checksum so that a damaged length is not taken for a record that a crash cut off.
+The first record is JSON, and describes the owner: the run or the study that writes the journal.
 """
 
 import hashlib
@@ -11,109 +13,171 @@ import struct
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from apices.core.files import write_bytes
 from apices.errors import InputError, quoted
 
 FORMAT = 1
-MARK = b"apices checkpoint, format "
+SIGNATURE = b"apices checkpoint, format "
+FIRST_LINE = SIGNATURE + b"%d\n" % FORMAT
+MAX_FIRST_LINE = 100  # bytes, so that a foreign file without line ends is not read whole
+LENGTH = struct.Struct("<Q")
+FRAME = struct.Struct("<QII")  # the length, its checksum, and the checksum of the data
+
+# The warning for a journal whose `bindings` have changed. It takes the journal's path.
 OTHER_DATA = (
     "The function reads other data than it did for {}, whose results are kept all the same."
 )
-FRAME = struct.Struct("<QII")
 
 
 class Journal:
+    """Records of bytes in a file, which `add` collects and `flush` writes.
+
+    Parameters
+    ----------
+    path
+        The file. If it exists, all its checksums are tested at once, before any work is done.
+    resume
+        Whether the file may exist already.
+
+    Attributes
+    ----------
+    owner
+        What identifies the run that writes the journal. It is empty for a new file until `claim`.
+    """
+
     def __init__(self, path: Path, resume: bool) -> None:
-        self.path, self.end = path.absolute(), 0  # of the last whole record
+        self.path = path.absolute()  # the user's function may change the working directory
         self.owner: dict[str, Any] = {}
-        self._pending: list[bytes] = []
+        self._end = 0  # the offset after the last whole record; 0 while there is no file
+        self._unwritten: list[bytes] = []
         if not os.path.lexists(path):
             return
         if not resume:
             raise InputError(f"{path} holds an earlier run. Resume it, or remove that file.")
+        first_record = next(self._scan(), b"")
         try:
-            self.owner = dict(json.loads(next(self._scan(), b"")))
-        except InputError:
-            raise
+            self.owner = dict(json.loads(first_record))
         except (TypeError, ValueError):
             raise InputError(f"{path} is damaged: it does not say what it belongs to.") from None
-        for _ in self._scan():  # so that damage is found before any work
+        for _ in self._scan():  # finds the end, and any damage
             pass
 
     def claim(self, owner: Mapping[str, Any], bindings: str) -> bool:
-        """Refuses another owner. Returns whether the `bindings` are the stored ones too."""
-        stored = self.owner.get("bindings", bindings)
-        own = json.loads(json.dumps(owner))
-        for key in (key for key in own if self.end and self.owner.get(key) != own[key]):
-            theirs = self.owner.get(key)
-            values = f": {quoted(theirs)}, not {quoted(own[key])}" * (key != "problem")
-            raise InputError(f"{self.path} belongs to a run with another {key}{values}.")
-        self.owner = own | {"bindings": bindings}
-        return stored == bindings
+        """Takes the journal for a run, and refuses one that another run has written.
+
+        Parameters
+        ----------
+        owner
+            What must be the same to resume. Its keys are words for the error message.
+        bindings
+            A digest of what may change without making it another run, such as the variables that
+            the user's function reads from outside.
+
+        Returns
+        -------
+        bool
+            Whether the bindings are the stored ones too. They are for a new journal.
+        """
+        as_stored = json.loads(json.dumps(owner))  # JSON turns tuples into lists
+        if self._end:
+            self._require_owner(as_stored)
+        has_same_bindings = self.owner.get("bindings", bindings) == bindings
+        self.owner = as_stored | {"bindings": bindings}
+        return has_same_bindings
 
     def records(self) -> Iterator[bytes]:
-        if self.end:
-            scan = self._scan()
-            next(scan)
-            yield from scan
+        """Yields the records in the file, in order, without the one that describes the owner."""
+        if self._end:
+            records = self._scan()
+            next(records)
+            yield from records
 
     def add(self, record: bytes) -> None:
-        self._pending.append(_framed(record))
+        """Keeps a record for the next `flush`."""
+        self._unwritten.append(_framed(record))
 
     def flush(self) -> None:
-        if not self.end:
-            start = MARK + b"%d\n" % FORMAT + _framed(json.dumps(self.owner).encode())
-            write_bytes(self.path, start)
-            self.end = len(start)
-        data = b"".join(self._pending)
+        """Appends the added records to the file, and waits until they are on the disk."""
+        if not self._end:
+            beginning = FIRST_LINE + _framed(json.dumps(self.owner).encode())
+            write_bytes(self.path, beginning)
+            self._end = len(beginning)
+        data = b"".join(self._unwritten)
         try:
             with self.path.open("r+b") as file:
-                file.seek(self.end)
-                file.truncate()
+                file.seek(self._end)
+                file.truncate()  # drops a record that was cut off
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"{self.path} cannot be written: {error.strerror}.") from error
-        self.end, self._pending = self.end + len(data), []
+        self._end += len(data)
+        self._unwritten = []
 
     def start_anew(self) -> Path:
-        """Sets the old file aside."""
-        self.end = 0
+        """Renames the file, so that the next `flush` begins another. Returns the old one's path."""
+        self._end = 0
         return self.path.replace(self.path.with_name(f"{self.path.name}.{os.getpid()}.old"))
 
+    def _require_owner(self, owner: Mapping[str, Any]) -> None:
+        """Raises an error that names the first entry in which the stored owner differs."""
+        for key, value in owner.items():
+            stored = self.owner.get(key)
+            if stored == value:
+                continue
+            refusal = f"{self.path} belongs to a run with another {key}"
+            if key == "problem":  # its value is a digest, which would tell the user nothing
+                raise InputError(f"{refusal}.")
+            raise InputError(f"{refusal}: {quoted(stored)}, not {quoted(value)}.")
+
     def _scan(self) -> Iterator[bytes]:
-        """A record that was cut off by a crash is the end."""
+        """Yields every whole record of the file, and notes where the last one ends."""
         try:
             with self.path.open("rb") as file:
-                line, size = file.readline(100), os.fstat(file.fileno()).st_size
-                if not line.startswith(MARK):
-                    raise InputError(f"{self.path} is not a checkpoint of apices.")
-                if line != MARK + b"%d\n" % FORMAT:
-                    raise InputError(
-                        f"{self.path} is not of format {FORMAT}, which this version reads."
-                    )
-                while len(frame := file.read(FRAME.size)) == FRAME.size:
-                    length, of_length, of_data = FRAME.unpack(frame)
-                    if (
-                        sound := zlib.crc32(frame[:8]) == of_length
-                    ) and file.tell() + length > size:
-                        break
-                    if not sound or zlib.crc32(record := file.read(length)) != of_data:
-                        raise InputError(f"{self.path} is damaged near byte {file.tell():,}.")
-                    self.end = max(self.end, file.tell())
+                file_size = os.fstat(file.fileno()).st_size
+                self._require_format(file.readline(MAX_FIRST_LINE))
+                while (record := self._read_record(file, file_size)) is not None:
+                    self._end = max(self._end, file.tell())
                     yield record
         except OSError as error:
             raise InputError(f"{self.path} cannot be read: {error.strerror}.") from error
 
+    def _require_format(self, first_line: bytes) -> None:
+        if not first_line.startswith(SIGNATURE):
+            raise InputError(f"{self.path} is not a checkpoint of apices.")
+        if first_line != FIRST_LINE:
+            raise InputError(f"{self.path} is not of format {FORMAT}, which this version reads.")
+
+    def _read_record(self, file: BinaryIO, file_size: int) -> bytes | None:
+        """Returns the next record, or None at the end of the file or if a crash cut it off."""
+        frame = file.read(FRAME.size)
+        if len(frame) < FRAME.size:
+            return None
+        length, length_checksum, data_checksum = FRAME.unpack(frame)
+        self._require_checksum(frame[: LENGTH.size], length_checksum, file)
+        if file.tell() + length > file_size:
+            return None
+        record = file.read(length)
+        self._require_checksum(record, data_checksum, file)
+        return record
+
+    def _require_checksum(self, data: bytes, checksum: int, file: BinaryIO) -> None:
+        if zlib.crc32(data) != checksum:
+            raise InputError(f"{self.path} is damaged near byte {file.tell():,}.")
+
 
 def digest(value: object) -> str:
-    """Of anything that JSON holds; of anything else, by its `str`."""
+    """Returns a hash of the value as JSON, to stand for it in the description of an owner.
+
+    What JSON cannot hold counts by its `str`.
+    """
     return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()
 
 
 def _framed(record: bytes) -> bytes:
-    length = struct.pack("<Q", len(record))
-    return FRAME.pack(len(record), zlib.crc32(length), zlib.crc32(record)) + record
+    """Returns the record with its frame in front."""
+    length = len(record)
+    return FRAME.pack(length, zlib.crc32(LENGTH.pack(length)), zlib.crc32(record)) + record
