@@ -14,7 +14,7 @@ import time
 import warnings
 import zlib
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -65,6 +65,7 @@ class Checkpoint:
         self.rescued: list[Evaluation] = []
         self._later_records = self.journal.records()
         self._next_record = next(self._later_records, None)
+        self._replayed_count = 0  # of records
         self._saved_at = time.monotonic()
         self._lowest_cost = np.inf  # of the points that `store` has stored
 
@@ -89,6 +90,7 @@ class Checkpoint:
             self._abandon_replay(variable_count)
             return None
         self._next_record = next(self._later_records, None)
+        self._replayed_count += 1
         return Evaluation(asked, stored.values, stored.constraints)
 
     def store(self, evaluation: Evaluation, may_be_answer: bool = True) -> None:
@@ -152,12 +154,15 @@ class Checkpoint:
         """Sets the file aside, and rescues the best point of the part that was not replayed.
 
         Another version or processor may lead the method to other points than the stored ones.
+        The new file begins with the records that were replayed, so that it can be resumed in turn.
         """
         assert self._next_record is not None
         not_replayed = chain([self._next_record], self._later_records)
         best = self._best_point(not_replayed, variable_count)
         self.rescued = [] if best is None else [best]
         self._next_record = None
+        for record in islice(self.journal.records(), self._replayed_count):
+            self.journal.add(record)
         old_file = self.journal.start_anew()
         warnings.warn(
             "The run no longer follows its checkpoint, which another version or processor made. "
@@ -170,8 +175,12 @@ class Checkpoint:
         best = None
         for record in records:
             batch = _decode(record, variable_count, self.journal.path)
-            if batch.stored_row != NO_ROW:
-                best = batch.evaluation[[batch.stored_row]]
+            if batch.stored_row == NO_ROW:
+                continue
+            # The last is not always the best, as a resumed run begins by storing one.
+            stored = batch.evaluation[[batch.stored_row]]
+            if best is None or stored.costs[0] < best.costs[0]:
+                best = stored
         return best
 
 
