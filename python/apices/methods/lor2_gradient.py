@@ -1,8 +1,5 @@
 """The default for structures: LOR2 (Duarte 2021) over niches, with the gradient step inside each.
 
-Departures from the paper: the population holds local optima, a child is a disturbed parent that
-has descended again, and the distance is the problem's own, with the separation as the radius d1.
-
 The constants were chosen on the built-in models and on random girders and towers.
 """
 
@@ -60,9 +57,22 @@ NEARLY_THERE = 3e-5  # the gain of a step, from which an alternative has less th
 
 @dataclass(frozen=True)
 class Lor2Gradient(Method):
-    """LOR2 over niches, with the gradient step inside each. The default for structures."""
+    """LOR2 over niches, with the gradient step inside each. The default for structures.
 
-    converges = needs_derivatives = True
+    LOR2 (Duarte 2021) keeps the best local optima of several niches. Each generation descends from
+    fresh starts and from disturbed apices, until the apices stop improving. Further designs are
+    then chosen one by one, each the lightest that keeps the separation from all before it.
+
+    The method has no options: it sets its effort by the kind of variables and by the number of
+    optima that it meets.
+
+    It departs from the paper in three ways. The population holds local optima. A child is a
+    disturbed parent that has descended again. The distance is the problem's own, and the radius d1
+    is the separation, up to 0.05.
+    """
+
+    converges = True
+    needs_derivatives = True
 
     def steps(self, search: Search) -> Steps[None]:
         population = Optima(search)

@@ -41,7 +41,19 @@ USUAL_OUTLINE = {
 
 @dataclass(frozen=True)
 class Lor2Layouts(Method):
-    """LOR2 over the layouts of a tower."""
+    """LOR2 over the layouts of a tower.
+
+    Each generation estimates the weights of new layouts near the best of each niche, in steps that
+    shrink. The best layouts of each niche are then built with real sections.
+
+    Parameters
+    ----------
+    generations
+        The number of generations after the first.
+    population
+        The number of new layouts in each generation. The first has one more for each combination
+        of a number of legs with a bracing.
+    """
 
     generations: int = option(8, minimum=0)
     population: int = option(16, minimum=2)

@@ -1,8 +1,7 @@
 """The default for functions: many short local searches, from several sources of starts.
 
-Where the function is smooth they are quasi-Newton descents, and elsewhere climbs by CMA-ES. An
-archive holds each optimum once. LOR2 picks the optima around which to search again. Each source of
-starts has a share of the evaluations, and earns more by finding something.
+`descents` and `climbs` hold the sources, `shares` divides the evaluations among them, and `archive`
+holds what they find. All of them minimize a cost in the unit cube.
 """
 
 from dataclasses import dataclass
@@ -26,7 +25,16 @@ BUDGET_PER_CLIMB = 1500  # a larger budget gets more climbs side by side
 
 @dataclass(frozen=True)
 class Apex(ApexOptions):
-    """All the optima, with no radius or count to set. The default for functions."""
+    """All the optima, with no radius or count to set. The default for functions.
+
+    It runs many short local searches, and keeps each optimum once in an archive. A descent follows
+    the gradient, by BFGS or, with constraints, by SLSQP. A climb is a run of CMA-ES, which needs no
+    smoothness. Nine sources of starts share the evaluations, and a source earns a larger share by
+    finding something. The method spends its whole budget.
+
+    It follows no single paper. It picks the optima around which to search again by LOR2 (Duarte
+    2021), and borrows ideas from HillVallEA (Maree et al.) and RS-CMSA-ES (Ahrari et al.).
+    """
 
     can_screen = True
 
