@@ -12,6 +12,12 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 find_package(Threads REQUIRED)
 
+# A second install from the same checkout takes its object files from the first.
+if(NOT MSVC AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER "${Python_EXECUTABLE}"
+    "${PROJECT_SOURCE_DIR}/cmake/reuse_objects.py" "${PROJECT_SOURCE_DIR}/build/objects")
+endif()
+
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
 target_compile_definitions(settings INTERFACE EIGEN_FAST_MATH=0) # exact square roots in every lane
