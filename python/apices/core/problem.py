@@ -13,11 +13,15 @@ from apices.core.variables import Variables
 from apices.errors import InputError
 from apices.kernels.interface import Bools, Floats, Ints, Metric
 
-# The scale of `Evaluation.costs`.
+# `Evaluation.costs` lays all points on one axis, so that sorting and the kernels need one number
+# for each: feasible points at their values, then infeasible ones, and undefined ones last.
 WORST_FEASIBLE = 1e300
-VIOLATION_UNIT = 2e300  # for each factor of e in the violation
+VIOLATION_UNIT = 2e300  # the cost of each factor of e in the violation
 UNDEFINED = 1e305
+LOG_OFFSET = 800  # makes the logarithm of the smallest float positive
 
+MAX_EXCESS = 1e300  # of one constraint, so that their sum cannot overflow
+SMALLEST_SIZE = 1e-300  # stands for 0 in a logarithm
 NO_FAMILY = -1
 
 
@@ -37,49 +41,60 @@ class Evaluation:
 
     @cached_property
     def violations(self) -> Floats:
-        """0 for a feasible point, and infinite for one whose results are not all numbers."""
+        """The sum of the amounts by which each point exceeds its constraints.
+
+        It is 0 for a feasible point, and infinite for one whose results are not all numbers.
+        """
         if not self.constraints.size:
             return np.where(np.isfinite(self.values), 0, np.inf)
         defined = np.isfinite(self.values) & np.isfinite(self.constraints).all(axis=1)
-        return np.where(defined, self.constraints.clip(0, 1e300).sum(axis=1), np.inf)
+        return np.where(defined, self.constraints.clip(0, MAX_EXCESS).sum(axis=1), np.inf)
 
     @property
     def costs(self) -> Floats:
-        """One finite number that sorts like `best_first`: the value, where a point is feasible."""
+        """One finite number for each point, which sorts like `best_first`.
+
+        The cost of a feasible point is its value. That of any other only gives its place in the
+        order: it is no penalty, and must not be averaged or used as a weight.
+        """
         violations = self.violations
         costs = np.minimum(self.values, WORST_FEASIBLE)
         if violations.any():
-            outside = violations > 0
-            levels = np.log(violations[outside]) + 800
-            costs[outside] = np.minimum(VIOLATION_UNIT * levels, UNDEFINED)
+            is_infeasible = violations > 0
+            levels = np.log(violations[is_infeasible]) + LOG_OFFSET
+            costs[is_infeasible] = np.minimum(VIOLATION_UNIT * levels, UNDEFINED)
         return costs
 
     def best_first(self) -> Ints:
-        """Feasible beats infeasible; then the lower value, or the lower violation."""
+        """Returns the rows by rising violation, and those that are feasible by rising value."""
         return np.lexsort((self.values, self.violations))
 
     @staticmethod
     def join(*parts: "Evaluation") -> "Evaluation":
-        limits, width = (
-            [part.constraints for part in parts],
-            max(part.constraints.shape[1] for part in parts),
+        """Returns the rows of all parts as one evaluation."""
+        count = max(part.constraints.shape[1] for part in parts)
+        return Evaluation(
+            np.concatenate([part.points for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([_widened(part.constraints, count) for part in parts]),
         )
-        for index, own in enumerate(limits):
-            if own.shape[1] != width:  # only failures came before the number was known
-                if not np.isnan(own).all():
-                    raise InputError(
-                        f"the number of constraints changed between {own.shape[1]} and {width}."
-                    )
-                limits[index] = np.full((len(own), width), np.nan)
-        points, values = [part.points for part in parts], [part.values for part in parts]
-        return Evaluation(np.concatenate(points), np.concatenate(values), np.concatenate(limits))
+
+
+def _widened(constraints: Floats, count: int) -> Floats:
+    """Gives `count` columns to the points that failed before that number was known."""
+    own_count = constraints.shape[1]
+    if own_count == count:
+        return constraints
+    if not np.isnan(constraints).all():
+        raise InputError(f"the number of constraints changed between {own_count} and {count}.")
+    return np.full((len(constraints), count), np.nan)
 
 
 class Problem(ABC):
-    """A minimization over batches of points. Subclasses of this class add the extras."""
+    """A minimization over batches of points."""
 
     variables: Variables
-    metric: Metric = "diagonal"
+    metric: Metric = "diagonal"  # how the distance between two rows of `features` is measured
     constrained = True
     grain = 1  # a batch may be cut into multiples of this many points; 0 keeps it whole
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
@@ -90,26 +105,34 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
-        """Outside a worker it may stop after some of the rows. An exception may hold the rows that
-        were reached, in its attribute `evaluation`."""
+        """Returns the value and the constraints of the point in each row.
+
+        Outside a worker it may stop after some of the rows. An exception may hold the rows that
+        were reached, in its attribute `evaluation`.
+        """
 
     @abstractmethod
     def fingerprint(self) -> str:
-        """Tells a checkpoint of this problem from that of another."""
+        """Returns a text that tells a checkpoint of this problem from that of another."""
 
     def bindings(self) -> str:
-        """Of what may differ in the same problem too. A checkpoint is then tried on one point."""
+        """Returns a digest of what may change without changing the fingerprint.
+
+        An example is the data that a function reads. If a checkpoint holds another digest, its
+        best point is evaluated again, to see whether the stored outcomes still hold.
+        """
         return ""
 
     def objective(self, points: Floats) -> Floats | None:
-        """The values, where they are known without an evaluation."""
+        """Returns the values if they are known without an evaluation, as a weight is."""
         return None
 
     def features(self, points: Floats) -> Floats:
-        """The coordinates in which `metric` measures how different two points are."""
+        """Returns the coordinates in which `metric` measures how different two points are."""
         return self.variables.to_unit(points)
 
     def distances(self, a: Floats, b: Floats) -> Floats:
+        """Returns the distance from each point of `a` to each point of `b`."""
         return kernels.common().distance_matrix(self.features(a), self.features(b), self.metric)
 
 
@@ -126,7 +149,11 @@ class Spectrum(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Linearization:
-    """One point with its derivatives, all of them of logarithms by the scaled variables."""
+    """One point with its derivatives, all of them of logarithms by the scaled variables.
+
+    A ratio is a response over its limit. The limits on the members of one group are a family, since
+    they rise and fall together with that group's size.
+    """
 
     evaluation: Evaluation
     gradient: Floats  # of the value
@@ -162,10 +189,12 @@ class Rules:
     kinds: Mapping[int, Ints] = field(default_factory=dict)  # numbered from 0
 
     def any(self) -> bool:
+        """Returns whether there is a rule at all."""
         return bool(self.no_wider or self.max_kinds)
 
     @property
     def kind_count(self) -> int:
+        """The number of different sections in all catalogues."""
         return 1 + max(int(own.max()) for own in self.kinds.values())
 
 
@@ -179,24 +208,25 @@ class Differentiable(Problem):
 
     def to_scaled(self, point: Floats) -> Floats:
         """Returns coordinates in which 1 is a long step: log(size), or a position in strides."""
-        positive = np.maximum(point, self.variables.least).clip(1e-300)
+        positive = np.maximum(point, self.variables.least).clip(SMALLEST_SIZE)
         return np.where(self.sizes, np.log(positive), point / self.strides)
 
     def from_scaled(self, scaled: Floats) -> Floats:
+        """Returns the point that has these scaled coordinates."""
         return np.where(self.sizes, np.exp(scaled * self.sizes), scaled * self.strides)
 
     @abstractmethod
     def stabilized(self, point: Floats) -> Floats:
-        """With as many vanished sizes back, at their least, as it takes to be solvable."""
+        """Returns the point with enough removed sizes back, at their minimum, to be solvable."""
 
     @abstractmethod
     def linearize(self, point: Floats) -> Linearization:
-        """Counts as one evaluation."""
+        """Returns the point with its derivatives. This counts as one evaluation."""
 
     @abstractmethod
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
-        """The derivatives of the distance to each of `others` by `to_scaled(point)`."""
+        """Returns the derivatives of the distance to each of `others` by `to_scaled(point)`."""
 
     @abstractmethod
     def disturbance(self, rng: np.random.Generator) -> Floats:
-        """A random change of `to_scaled`, of about 1 each, that may lead to another optimum."""
+        """Returns a random step of about 1 in each scaled variable, towards another optimum."""

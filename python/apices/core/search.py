@@ -35,6 +35,8 @@ Steps = Generator[Floats | Linearize, Any, T]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """One point that a method gives as an answer, and what it knows of it."""
+
     evaluation: Evaluation  # of one point
     kind: Kind
 
@@ -47,28 +49,33 @@ class Solution:
         return float(self.evaluation.values[0])
 
     @property
+    def violation(self) -> float:
+        return float(self.evaluation.violations[0])
+
+    @property
     def merit(self) -> tuple[float, float]:
-        """Sorts the best first."""
-        return float(self.evaluation.violations[0]), self.value
+        """The violation and the value, as a key that sorts the best first."""
+        return self.violation, self.value
 
     @property
     def is_feasible(self) -> bool:
-        return not self.evaluation.violations[0]
+        return self.violation == 0
 
     def beats(self, other: "Solution", margin: float) -> bool:
-        """Whether this is better by more than the share `margin`."""
-        deciding = 0 if self.merit[0] or other.merit[0] else 1
-        ours, theirs = self.merit[deciding], other.merit[deciding]
-        return ours + margin * abs(ours) < theirs
+        """Returns whether this is better by more than the share `margin`."""
+        if self.is_feasible and other.is_feasible:
+            return self.value + margin * abs(self.value) < other.value
+        return self.violation + margin * self.violation < other.violation
 
 
 class Screen(Protocol):
     """A cheap guess at the costs of points, which learns from every evaluation."""
 
-    def learn(self, evaluation: Evaluation) -> None: ...
+    def learn(self, evaluation: Evaluation) -> None:
+        """Takes note of these outcomes."""
 
     def guess(self, unit: Floats) -> Floats | None:
-        """None while it knows too little."""
+        """Returns a cost for each point of the unit cube, or None while it knows too little."""
 
 
 @dataclass(eq=False)
@@ -77,9 +84,9 @@ class Search:
 
     problem: Problem
     rng: np.random.Generator
-    budget: int
-    designs: int = 1
-    separation: float = 0.05
+    budget: int  # the largest number of evaluations
+    designs: int = 1  # the number of solutions that are asked for, or EVERY_OPTIMUM
+    separation: float = 0.05  # the least distance between two of them
     start: Floats | None = None
     screen: Screen | None = None
     keeps_start: bool = False  # evaluates the start first, and never answers with anything worse
@@ -93,21 +100,22 @@ class Search:
     network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
     remarks: Callable[[], list[str]] = field(default=list)  # sentences for the result's message
     resolution: float = 0.0  # a smaller difference between two values means nothing
-    progress: float = 0.0
+    progress: float = 0.0  # the share that is done, for a method that needs no budget
     diversity: "array[float]" = field(default_factory=lambda: array("d"))  # pairs: nfev, index
 
     @property
     def left(self) -> int:
+        """The evaluations that the budget still allows."""
         return self.budget - self.nfev
 
     def map(self, work: Callable[..., U], *items: Iterable[Any]) -> list[U]:
-        """For tasks that are independent and spend their time in kernels."""
+        """Does the work on each item, in threads if there are any. That pays within kernels."""
         return list((self.pool.map if self.pool else map)(work, *items))
 
 
 @dataclass(frozen=True)
 class Method(ABC):
-    """The fields of a subclass are the method's options."""
+    """An optimizer. The fields of a subclass are its options."""
 
     converges: ClassVar[bool] = False  # ends by itself, so that it needs no budget
     needs_derivatives: ClassVar[bool] = False
@@ -120,4 +128,5 @@ class Method(ABC):
         check_options(self)
 
     @abstractmethod
-    def steps(self, search: Search) -> Steps[None]: ...
+    def steps(self, search: Search) -> Steps[None]:
+        """Yields each batch of points, and is sent their evaluation."""
