@@ -47,11 +47,18 @@ FOR_STRUCTURES, FOR_FUNCTIONS = "lor2-gradient", "apex"  # what "auto" stands fo
 
 
 def method_named(
-    name: object, options: Mapping[str, object] | None, default: str
+    name: object,
+    options: Mapping[str, object] | None,
+    default: str,
+    resumed: Mapping[str, object] | None = None,
 ) -> tuple[str, Method]:
-    """The method and its own name. "auto" stands for `default`."""
+    """Returns the method's own name, and the method with its options.
+
+    "auto" stands for `default`. `resumed` holds the stored options of a run that is to go on.
+    """
     key = str(name).strip().lower()
-    key = default if key == "auto" else key
+    if key == "auto":
+        key = default
     if key not in METHODS:
         raise InputError(f"unknown method {quoted(name)}. {suggestion(name, ['auto', *METHODS])}")
-    return key, with_options(METHODS[key], key, options)
+    return key, with_options(METHODS[key], key, options, resumed)
