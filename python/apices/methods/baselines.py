@@ -33,7 +33,7 @@ class Generational(Method):
             (yield from first_population(search, search.rng.random(shape))),
             Niches(search),
         )
-        niches.keep(current)
+        niches.record(current)
         while niches.has_room(self.population):
             x = screened(search, partial(self.propose, current, search, search.rng))
             trials = yield from evaluate(search, x)
@@ -41,7 +41,7 @@ class Generational(Method):
                 current = niches.survivors(current + trials, self.population)
             else:
                 current = self.select(current, trials, search)
-            niches.keep(current)
+            niches.record(current)
         yield from niches.conclude(current)
 
     @abstractmethod

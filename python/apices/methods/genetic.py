@@ -33,13 +33,13 @@ class Genetic(Method):
         shape = self.population, search.problem.variables.dimensions
         parents = yield from first_population(search, search.rng.random(shape))
         niches = self.niches(search, parents)
-        niches.keep(parents)
+        niches.record(parents)
         while niches.has_room(self.population):
             mates = self.mates(parents, niches)
             x = screened(search, partial(self._breed, parents.x, mates, search.rng))
             children = yield from evaluate(search, x)
             parents = self.survive(parents, mates, children, niches)
-            niches.keep(parents)
+            niches.record(parents)
         yield from niches.conclude(parents)
 
     def niches(self, search: Search, first: Population) -> Niches:

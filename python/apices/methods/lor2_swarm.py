@@ -29,7 +29,7 @@ class Lor2Swarm(Lor2Options):
         memory = yield from first_population(search, x)
         velocity = np.zeros_like(x)
         niches = self.niches(search, memory)
-        niches.keep(memory)
+        niches.record(memory)
         while niches.has_room(size):
             ranking = niches.rank(memory)
             leaders = np.flatnonzero(ranking.is_apex)
@@ -43,5 +43,5 @@ class Lor2Swarm(Lor2Options):
             pool = memory + moved
             kept = niches.rank(pool).order[:size]
             memory, x, velocity = pool[kept], moved.x[kept % size], (moved.x - x)[kept % size]
-            niches.keep(memory)
+            niches.record(memory)
         yield from niches.conclude(memory)

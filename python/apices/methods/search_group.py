@@ -41,7 +41,7 @@ class SearchGroup(Method):
             (yield from first_population(search, rng.random((self.population, n)))),
             Niches(search),
         )
-        niches.keep(everyone)
+        niches.record(everyone)
         size = max(round(self.group * self.population), 2)
         mutants, leaders = min(self.mutants, size - 1), self.leaders(size)
         group = everyone.best(self.population)[_tournaments(self.population, size, rng)]
@@ -56,7 +56,7 @@ class SearchGroup(Method):
                 family = np.append(np.arange(size), leaders)
                 order = order[np.sort(np.unique(family[order], return_index=True)[1])]
             group = everyone[order[:size]]
-            niches.keep(everyone)
+            niches.record(everyone)
         yield from niches.conclude(everyone)
 
     def perturbation(self, done: float) -> float:

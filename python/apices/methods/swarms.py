@@ -59,7 +59,7 @@ class PsoEs(Swarm):
         niches, rows = Niches(search), np.arange(self.population)
         ring = (rows[:, None] + np.arange(-self.neighbours, self.neighbours + 1)) % self.population
         velocity, record, idle = 0 * swarm.x, np.inf, 0
-        niches.keep(swarm)
+        niches.record(swarm)
         while niches.has_room(self.population):
             leaders = ring[rows, _merits(memory)[ring].argmin(axis=1)]
             swarm, velocity = yield from self.fly(
@@ -83,7 +83,7 @@ class PsoEs(Swarm):
                     0,
                 )
                 record = record if feasible else np.inf
-            niches.keep(swarm, reported=memory)
+            niches.record(swarm, answers=memory)
         yield from niches.conclude(memory)
 
     def _seek_feasibility(self, search: Search, start: Population) -> Steps[Population]:
@@ -120,7 +120,7 @@ class PenaltySwarm(Swarm):
     def steps(self, search: Search) -> Steps[None]:
         swarm = memory = best = yield from first_population(search, self.scatter(search))
         niches, velocity = Niches(search), 0 * swarm.x
-        niches.keep(swarm)
+        niches.record(swarm)
         while niches.has_room(self.population):
             iteration = search.nfev / self.population
             held = self._penalized(memory, iteration)
@@ -129,7 +129,7 @@ class PenaltySwarm(Swarm):
             )
             memory = memory.where(self._penalized(swarm, iteration) < held, swarm)
             best = best.where(swarm.costs < best.costs, swarm)
-            niches.keep(swarm, reported=best)
+            niches.record(swarm, answers=best)
         yield from niches.conclude(best)
 
     @abstractmethod

@@ -19,7 +19,7 @@ class Memory:
     def __init__(self, search: Search, designs: Population) -> None:
         self.search, self.rng, self.niches = search, search.rng, Niches(search)
         self.designs = designs.best(len(designs))
-        self.niches.keep(self.designs)
+        self.niches.record(self.designs)
 
     @staticmethod
     def at_random(search: Search, size: int) -> Steps["Memory"]:
@@ -36,7 +36,7 @@ class Memory:
 
     def goes_on(self) -> bool:
         """Records the iteration, and tests equation 34 and the budget."""
-        self.niches.keep(self.designs)
+        self.niches.record(self.designs)
         spread = np.ptp(self.designs.x, axis=0).max()
         return bool(spread > 1e-15) and self.niches.has_room(2 * len(self.designs))
 

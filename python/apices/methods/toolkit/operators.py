@@ -1,24 +1,33 @@
-"""Moves that several methods make."""
+"""Moves that several methods make, all in the unit cube."""
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.kernels.interface import Bools, Floats
+
+Rng = np.random.Generator
 
 
-def jaya(x: Floats, best: Floats, worst: Floats, rng: np.random.Generator) -> Floats:
-    """Towards the best and away from the worst (Rao 2016)."""
+def jaya(x: Floats, best: Floats, worst: Floats, rng: Rng) -> Floats:
+    """Returns points that have moved towards the best and away from the worst.
+
+    This is Rao's JAYA, as in Minooei (2022), equation 28.
+    """
     towards, away = rng.random((2, *x.shape))
-    return np.asarray(x + towards * (best - x) - away * (worst - x))
+    return x + towards * (best - x) - away * (worst - x)
 
 
-def mirror(x: Floats, centre: Floats, rng: np.random.Generator) -> Floats:
-    """To a random depth on the other side of the centre."""
+def mirror(x: Floats, centre: Floats, rng: Rng) -> Floats:
+    """Returns a point at a random depth on the other side of the centre.
+
+    This is Minooei (2022), equation 29.
+    """
     return centre + rng.random() * (centre - x)
 
 
-def swarm_pull(x: Floats, own_best: Floats, leader: Floats, rng: np.random.Generator) -> Floats:
+def swarm_pull(x: Floats, own_best: Floats, leader: Floats, rng: Rng) -> Floats:
+    """Returns the random pull on each particle towards its own best point and its leader's."""
     cognitive, social = rng.random((2, *x.shape))
-    return np.asarray(cognitive * (own_best - x) + social * (leader - x))
+    return cognitive * (own_best - x) + social * (leader - x)
 
 
 def centre_of_mass(x: Floats, costs: Floats) -> Floats:
@@ -27,6 +36,20 @@ def centre_of_mass(x: Floats, costs: Floats) -> Floats:
     return np.asarray(np.einsum("p,pv->v", weights / weights.sum(), x))
 
 
-def latin_hypercube(count: int, dimensions: int, rng: np.random.Generator) -> Floats:
+def latin_hypercube(count: int, dimensions: int, rng: Rng) -> Floats:
+    """Returns random points, of which each of `count` equal slices of any axis holds one."""
     cells = rng.permuted(np.tile(np.arange(count), (dimensions, 1)), axis=1).T
-    return np.asarray((cells + rng.random(cells.shape)) / count)
+    return (cells + rng.random(cells.shape)) / count
+
+
+def some_variables(shape: tuple[int, ...], chance: float, rng: Rng) -> Bools:
+    """Marks each variable with that chance, and one more in each row for certain."""
+    count, dimensions = shape
+    is_marked = rng.random(shape) < chance
+    is_marked[np.arange(count), rng.integers(dimensions, size=count)] = True
+    return is_marked
+
+
+def is_outside(x: Floats) -> Bools:
+    """Returns whether each coordinate lies outside the unit cube."""
+    return np.abs(x - 0.5) > 0.5

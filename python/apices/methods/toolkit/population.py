@@ -9,11 +9,13 @@ from apices.core.problem import WORST_FEASIBLE, Differentiable, Evaluation
 from apices.core.search import Kind, Search, Solution, Steps, T
 from apices.kernels.interface import Bools, Floats, Ints
 
-SCREENED = 8
+SCREENED = 8  # the draws from which a screen picks each point
 
 
 @dataclass(eq=False, slots=True)
 class Population:
+    """Evaluated points. Indexing picks rows, and `+` puts two populations together."""
+
     x: Floats  # in the unit cube
     costs: Floats  # lower is better, and feasible beats infeasible
     evaluation: Evaluation
@@ -32,20 +34,34 @@ class Population:
         return self.costs <= WORST_FEASIBLE
 
     def order(self) -> Ints:
+        """Returns the rows, best first. Ties keep their order."""
         return self.costs.argsort(kind="stable")
 
     def best(self, count: int = 1) -> "Population":
+        """Returns that many of the best points, best first."""
         return self[self.order()[:count]]
 
+    def sorted(self) -> "Population":
+        """Returns all points, best first."""
+        return self[self.order()]
+
     def where(self, replaced: Bools, other: "Population") -> "Population":
-        """This population, with the marked rows from the other."""
-        return (self + other)[np.arange(len(self)) + len(self) * replaced]
+        """Returns this population, with the marked rows from another of the same size."""
+        rows = np.arange(len(self))
+        return (self + other)[np.where(replaced, len(self) + rows, rows)]
+
+    def with_rows(self, rows: Ints | list[int], others: "Population") -> "Population":
+        """Returns this population, with the others in place of these rows."""
+        source = np.arange(len(self))
+        source[rows] = len(self) + np.arange(len(others))
+        return (self + others)[source]
 
     def solutions(self, kind: Kind = "best-found") -> list[Solution]:
         return [Solution(self.evaluation[row : row + 1], kind) for row in range(len(self))]
 
 
 def join(parts: list[Population]) -> Population:
+    """Returns the rows of all parts as one population."""
     return Population(
         np.concatenate([part.x for part in parts]),
         np.concatenate([part.costs for part in parts]),
@@ -58,18 +74,22 @@ Task = Generator[Floats, Population, T]
 
 
 def evaluate(search: Search, x: Floats) -> Steps[Population]:
-    """Points outside the unit cube are moved to its surface."""
+    """Asks for these points. Those outside the unit cube are moved to its surface."""
     x = np.minimum(np.maximum(x, 0), 1)
     evaluation = yield search.problem.variables.from_unit(x)
     return Population(x, evaluation.costs, evaluation)
 
 
 def first_population(search: Search, x: Floats) -> Steps[Population]:
-    """As `evaluate`, with the caller's start, or else its positions, in the first row."""
+    """Asks for these points, with the caller's start in place of the first.
+
+    Without a start, the first design of a truss has its nodes where the model gives them.
+    """
     variables = search.problem.variables
     points = variables.from_unit(x)
     if search.start is not None:
-        points[0], x[0] = search.start, variables.to_unit(search.start[None])[0]
+        points[0] = search.start
+        x[0] = variables.to_unit(points[:1])[0]
     elif isinstance(search.problem, Differentiable):
         positions = ~search.problem.sizes
         points[0, positions] = search.problem.centre[positions]
@@ -79,10 +99,19 @@ def first_population(search: Search, x: Floats) -> Steps[Population]:
     return Population(x, evaluation.costs, evaluation)
 
 
+def random_population(search: Search, size: int) -> Steps[Population]:
+    """Asks for a first population of uniformly random points."""
+    x = search.rng.random((size, search.problem.variables.dimensions))
+    return first_population(search, x)
+
+
 def screened(
     search: Search, draw: Callable[[], Floats], to_points: Callable[[Floats], Floats] = np.asarray
 ) -> Floats:
-    """What `draw` gives; with a screen, each row is the most promising of several draws."""
+    """Returns what `draw` gives. With a screen, each row is the most promising of several draws.
+
+    `to_points` turns a draw into points of the unit cube, if it is something else.
+    """
     if search.screen is None:
         return draw()
     draws = np.array([draw() for _ in range(SCREENED)])
@@ -99,16 +128,20 @@ def together(search: Search, tasks: Iterable[Task[object]], at_once: int = 64) -
     try:
         while True:
             while len(running) < at_once and (task := next(waiting, None)):
-                if (x := next(task, None)) is not None:
+                x = next(task, None)
+                if x is not None:
                     running.append((task, x))
             if not running:
                 return
             batch = yield from evaluate(search, np.concatenate([x for _, x in running]))
-            end, asked, running = 0, running, []
+            asked = running
+            running = []
+            first = 0
             for task, x in asked:
-                start, end = end, end + len(x)
+                own = batch[first : first + len(x)]
+                first += len(x)
                 try:
-                    running.append((task, task.send(batch[start:end])))
+                    running.append((task, task.send(own)))
                 except StopIteration:
                     continue
     finally:
@@ -117,5 +150,6 @@ def together(search: Search, tasks: Iterable[Task[object]], at_once: int = 64) -
 
 
 def squared_distances(x: Floats, point: Floats) -> Floats:
+    """Returns the squared Euclidean distance from each row to the point."""
     offsets = x - point
     return np.asarray(np.einsum("ij,ij->i", offsets, offsets))
