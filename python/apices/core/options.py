@@ -103,7 +103,7 @@ def _checked(entry: Field[Any], value: object) -> object:
         minimum = entry.metadata.get("minimum", 0)
         maximum = entry.metadata.get("maximum", math.inf)
         return real_number(value, name, minimum=minimum, maximum=maximum)
-    allowed = ", ".join(map(repr, words or [True, False]))
+    allowed = ", ".join(map(repr, words)) or "True, False"
     raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")
 
 
