@@ -14,20 +14,44 @@ import numpy as np
 
 from apices.core.options import option
 from apices.core.search import Method, Search, Steps
-from apices.kernels.interface import Ints
+from apices.kernels.interface import Floats, Ints
 from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.population import Population, evaluate, first_population
+from apices.methods.toolkit.operators import Rng
+from apices.methods.toolkit.population import Population, evaluate, random_population
 
-FAMILIES = [16, 15, 14, 12, 10, 8, 6, 5, 3, 1]  # table 5
+FAMILIES = [16, 15, 14, 12, 10, 8, 6, 5, 3, 1]  # the children of each member, from table 5
+ITERATIONS = 500  # of table 5
 ENTRANTS = 4
+SHORTEST_LOCAL_PHASE = 1e-9  # so that equation 14 never divides by 0
 
 
 @dataclass(frozen=True)
 class SearchGroup(Method):
-    """The search group algorithm, whose schedule sets its diversity."""
+    """The search group algorithm, whose schedule sets its diversity.
+
+    Parameters
+    ----------
+    population
+        The number of points in the search group and all its families.
+    group
+        The size of the search group, as a share of the population.
+    mutants
+        The number of members that mutants replace in each iteration.
+    schedule
+        How the perturbation falls: the paper's sets 1 to 4.
+    global_share
+        The share of the budget for the global phase, in which each family keeps one member of the
+        group. In the local phase after it, the group is the best of all families.
+    alpha
+        The perturbation at the start, alpha_0, as a share of each variable's range.
+    alpha_min
+        The perturbation at the end of the global phase.
+    r_min
+        The share of alpha_min that is left at the end of the local phase.
+    """
 
     population: int = option(100, minimum=4)
-    group: float = option(0.1, maximum=0.5)  # as a share of the population
+    group: float = option(0.1, maximum=0.5)
     mutants: int = option(5, minimum=0)
     schedule: Literal["standard", "exponential", "linear", "cubic"] = "standard"
     global_share: float = option(0.9, minimum=0.01, maximum=1)
@@ -36,58 +60,88 @@ class SearchGroup(Method):
     r_min: float = 0.0025
 
     def steps(self, search: Search) -> Steps[None]:
-        rng, n = search.rng, search.problem.variables.dimensions
-        everyone, niches = (
-            (yield from first_population(search, rng.random((self.population, n)))),
-            Niches(search),
-        )
-        niches.record(everyone)
         size = max(round(self.group * self.population), 2)
-        mutants, leaders = min(self.mutants, size - 1), self.leaders(size)
-        group = everyone.best(self.population)[_tournaments(self.population, size, rng)]
+        mutants = min(self.mutants, size - 1)
+        leaders = self.leaders(size)
+
+        everyone = yield from random_population(search, self.population)  # equation 5
+        niches = Niches(search)
+        niches.record(everyone)
+        group = everyone.sorted()[_tournaments(self.population, size, search.rng)]
         while niches.has_room(mutants + len(leaders)):
             done = search.nfev / search.budget
             if mutants:
-                group = yield from self._mutate(search, group, mutants)
-            noise = self.perturbation(done) * (rng.random((len(leaders), n)) - 0.5)  # equation 7
-            everyone = group + (yield from evaluate(search, group.x[leaders] + noise))
-            order = everyone.order()
+                group = yield from _mutate(search, group, mutants)
+            x = perturb(group.x[leaders], self.perturbation(done), search.rng)
+            everyone = group + (yield from evaluate(search, x))
             if done < self.global_share:
-                family = np.append(np.arange(size), leaders)
-                order = order[np.sort(np.unique(family[order], return_index=True)[1])]
-            group = everyone[order[:size]]
+                group = best_of_each_family(everyone, np.append(np.arange(size), leaders))
+            else:
+                group = everyone.best(size)
             niches.record(everyone)
         yield from niches.conclude(everyone)
 
     def perturbation(self, done: float) -> float:
-        """Equations 9, 10 and 13 to 17, once that share of the run is done."""
-        k = done / self.global_share
-        if self.schedule == "standard" and k >= 1:
-            return self.alpha_min * ((1 - done) / max(1 - self.global_share, 1e-9) + self.r_min)
-        beta = {
-            "standard": max(1 - 4 * k, 0.25 - 0.25 * k),
-            "exponential": 2.4 * math.exp(-0.9 * 500 * done),
-            "linear": 1 - 0.9 * k,
-            "cubic": 1 - 8.16e-9 * (500 * done) ** 3,
-        }[self.schedule]
-        return self.alpha * max(beta, 0) + self.alpha_min
+        """Returns the width of a family, once that share of the run is done."""
+        if self.schedule == "standard" and done >= self.global_share:
+            beta = (1 - done) / max(1 - self.global_share, SHORTEST_LOCAL_PHASE)  # equation 14
+            return self.alpha_min * (beta + self.r_min)  # equation 10
+        return self.alpha * max(self._global_beta(done), 0) + self.alpha_min  # equation 9
 
     def leaders(self, size: int) -> Ints:
-        """For each child, its place in the group. Table 5's families, stretched to other sizes."""
+        """Returns each child's place in the group: table 5's families, stretched to this size."""
         shares = np.interp(np.linspace(0, 1, size), np.linspace(0, 1, len(FAMILIES)), FAMILIES)
-        ends = np.round(shares.cumsum() / shares.sum() * (self.population - size))
-        return np.repeat(np.arange(size), np.diff(ends, prepend=0).astype(int))
+        children_so_far = np.round(shares.cumsum() / shares.sum() * (self.population - size))
+        children = np.diff(children_so_far, prepend=0).astype(int)
+        return np.repeat(np.arange(size), children)
 
-    def _mutate(self, search: Search, group: Population, count: int) -> Steps[Population]:
-        """Equation 6, in place of the losers of tournaments. The best member stays."""
-        rng, last = search.rng, len(group) - 1
-        reach = np.arange(1, count + 1)[:, None] * (rng.random((count, group.x.shape[1])) - 0.5)
-        mutants = yield from evaluate(search, group.x.mean(axis=0) + reach * group.x.std(axis=0))
-        kept = np.delete(np.arange(len(group)), last - _tournaments(last, count, rng))
-        return (group[kept] + mutants).best(len(group))
+    def _global_beta(self, done: float) -> float:
+        of_global_phase = done / self.global_share
+        if self.schedule == "standard":
+            return max(1 - 4 * of_global_phase, 0.25 - 0.25 * of_global_phase)  # equation 13
+        if self.schedule == "exponential":
+            return 2.4 * math.exp(-0.9 * ITERATIONS * done)  # equation 15
+        if self.schedule == "linear":
+            return 1 - 0.9 * of_global_phase  # equation 16
+        return 1 - 8.16e-9 * (ITERATIONS * done) ** 3  # equation 17
 
 
-def _tournaments(size: int, count: int, rng: np.random.Generator) -> Ints:
-    """The sorted winners among places 0 to size - 1, where the lower place wins."""
-    left = list(range(size))
-    return np.sort([left.pop(rng.integers(len(left), size=ENTRANTS).min()) for _ in range(count)])
+def perturb(x: Floats, alpha: float, rng: Rng) -> Floats:
+    """Returns a child of each point (equation 7)."""
+    return x + alpha * _epsilon(x.shape, rng)
+
+
+def mutants_of(group: Floats, count: int, rng: Rng) -> Floats:
+    """Returns points ever further from the group's mean, in its deviations (equation 6)."""
+    t = np.arange(1, count + 1)[:, None]
+    return group.mean(axis=0) + t * _epsilon((count, group.shape[1]), rng) * group.std(axis=0)
+
+
+def best_of_each_family(everyone: Population, families: Ints) -> Population:
+    """Returns the best point of each family, best first."""
+    best_first = everyone.order()
+    _, first_of_each = np.unique(families[best_first], return_index=True)
+    return everyone[best_first[np.sort(first_of_each)]]
+
+
+def _mutate(search: Search, group: Population, count: int) -> Steps[Population]:
+    """Puts mutants in place of the losers of tournaments. The best member stays."""
+    mutants = yield from evaluate(search, mutants_of(group.x, count, search.rng))
+    last = len(group) - 1
+    losers = last - _tournaments(last, count, search.rng)
+    kept = np.delete(np.arange(len(group)), losers)
+    return (group[kept] + mutants).sorted()
+
+
+def _tournaments(size: int, count: int, rng: Rng) -> Ints:
+    """Returns the sorted winners among places 0 to size - 1, where the lower place wins."""
+    places = list(range(size))
+    winners = []
+    for _ in range(count):
+        entrants = rng.integers(len(places), size=ENTRANTS)
+        winners.append(places.pop(entrants.min()))
+    return np.sort(winners)
+
+
+def _epsilon(shape: tuple[int, ...], rng: Rng) -> Floats:
+    return rng.random(shape) - 0.5
