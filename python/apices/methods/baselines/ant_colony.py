@@ -1,0 +1,39 @@
+"""Ant colony optimization (Minooei 2022, section 2.4.2), for continuous variables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from apices.core.options import option
+from apices.core.search import Search
+from apices.kernels.interface import Floats
+from apices.methods.baselines.generational import Generational
+from apices.methods.toolkit.population import Population
+
+
+@dataclass(frozen=True)
+class AntColony(Generational):
+    """Ant colony optimization, in Socha and Dorigo's form for continuous variables.
+
+    Parameters
+    ----------
+    locality
+        Their q. The smaller it is, the more the ants follow the best points of the archive.
+    evaporation
+        Their xi: the deviation of an ant from the point that it follows, over that point's mean
+        distance to the others.
+    """
+
+    locality: float = option(0.2, minimum=1e-6)
+    evaporation: float = 0.7
+
+    def propose(self, current: Population, search: Search) -> Floats:
+        archive = current.x[current.order()]
+        size = len(archive)
+        pheromone = np.exp(-0.5 * (np.arange(size) / (self.locality * size)) ** 2)
+        followed = archive[search.rng.choice(size, size, p=pheromone / pheromone.sum())]
+        total_distances = np.abs(followed[:, None] - archive).sum(axis=1)
+        return search.rng.normal(followed, self.evaporation * total_distances / (size - 1))
+
+    def select(self, current: Population, trials: Population, search: Search) -> Population:
+        return (current + trials).best(len(current))

@@ -1,0 +1,1 @@
+"""Particle swarms: PSO-ES, the penalty swarms that it is compared with, and those of LOR2."""
