@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 import apices
 from apices import InputError, Truss
 from apices.formats.nastran import comments, write
-from apices.model.document import KEYS
 from apices.model.model import Model
+from apices.model.parts import KEYS
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 

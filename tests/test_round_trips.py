@@ -4,7 +4,7 @@ import pytest
 
 from apices import InputError
 from apices.formats import read_document, write_model
-from apices.model import document, records
+from apices.model import parts, records
 from apices.model.model import Model
 from every_key import EVERY_KEY, TOWERS
 
@@ -13,14 +13,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 
 def test_the_models_have_every_key():
     model, tower = Model(EVERY_KEY).document, Model(TOWERS[0]).document
-    assert model.keys() | tower.keys() == set(document.KEYS)
+    assert model.keys() | tower.keys() == set(parts.KEYS)
     assert set().union(*(own["wind"] for own in TOWERS)) == {*records.WIND, "pressures"}
     assert tower["equipment"][0].keys() == records.EQUIPMENT.keys()
     assert model["units"].keys() == records.UNITS.keys()
     assert model["limits"].keys() | tower["limits"].keys() >= records.LIMITS.keys()
     assert set().union(model["sizing"], *model["groups"].values()) == records.GROUP.keys()
     assert set().union(*model["sections"]) == records.SECTION.keys()
-    assert set().union(*model["shape"]) == set(document.SHAPE_KEYS)
+    assert set().union(*model["shape"]) == set(parts.SHAPE_KEYS)
 
 
 @pytest.mark.parametrize("suffix", [".json", ".toml", ".xlsx", "", ".bdf", ".dxf"])

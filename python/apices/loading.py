@@ -1,5 +1,7 @@
 """Opens a model, whether it is built in or a file."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Container, Iterable, Mapping
@@ -13,7 +15,7 @@ from apices.design.truss import Truss
 from apices.errors import InputError, ModelWarning, quoted, suggestion
 from apices.formats.reading import Ignored, Reading
 from apices.model import fields
-from apices.model.document import KEYS
+from apices.model.parts import KEYS
 from apices.model.records import GROUP, RIVALS, UNITS
 from apices.model.units import BASE, are_same
 from apices.towers.brief import Brief, is_brief
@@ -25,15 +27,41 @@ Overlay = Source | Mapping[str, Any] | None
 def load(
     model: Source, overlay: Overlay = None, *, ignore: str | Iterable[str] = ()
 ) -> Truss | Brief:
-    """Returns the truss in a file or a folder of tables, or the built-in one of that name.
+    """Opens a model: a file, a folder of tables, or a built-in one.
 
-    A file with the key `tower` is a brief, which `optimize` takes in place of a truss.
+    Parameters
+    ----------
+    model : str or path
+        The name of a built-in model, or a path whose suffix names its format: .json or .toml for
+        a model file; .xlsx, .csv, .tsv or a folder for tables; .bdf, .dat or .nas for a Nastran
+        deck; .s2k or .$2k for SAP2000; or .dxf for a drawing.
+    overlay : path or mapping, optional
+        More keys of a model, such as the units, limits and sizing that a deck lacks. Its tables
+        merge with the model's key by key, and its lists replace the model's. A material, limit or
+        sizing that it gives for all groups replaces those of single groups too. It cannot change
+        the model's units.
+    ignore : str or list of str, optional
+        The columns, sheets, cards, layers or load cases to leave out. Without this, a part that
+        apices does not understand is an error if it could change the answer.
 
-    `overlay` is a file or a mapping with more keys of a model, such as the units, limits and sizing
-    that a Nastran deck lacks. Its entries replace the model's.
+    Returns
+    -------
+    Truss or Brief
+        A file with the key ``tower`` gives a brief, which `optimize` takes in place of a truss.
 
-    `ignore` names the columns, sheets, cards or layers to leave out. Without it, one that apices
-    does not understand is an error if it could change the answer.
+    Raises
+    ------
+    InputError
+        If the model cannot be read, or is faulty. The message names the place.
+
+    Examples
+    --------
+    >>> import apices
+    >>> apices.load("bar-25")
+    <Truss 'bar-25': 25 members in 8 groups>
+    >>> stiffer = apices.load("bar-25", {"limits": {"displacement": 0.2}})
+    >>> stiffer.analyze().verdict
+    'EXCEEDS its limits'
     """
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a path or a built-in name, not {quoted(model)}.")

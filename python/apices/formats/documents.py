@@ -8,8 +8,9 @@ from typing import Any
 from apices.core.files import read_text, write_bytes
 from apices.errors import InputError
 from apices.formats.reading import Reading
-from apices.model.document import TABLES, Document
+from apices.model.document import Document
 from apices.model.model import Model
+from apices.model.parts import TABLES
 
 
 def read(path: Path, reading: Reading) -> object:

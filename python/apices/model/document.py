@@ -12,6 +12,7 @@ from apices.errors import InputError, ModelWarning, quoted, some
 from apices.model import fields, frequencies
 from apices.model.fields import AXES, Labels, stored
 from apices.model.keys import Key, Keys, keys_of
+from apices.model.parts import FORMAT, KEYS, LIMIT_ROWS, SHAPE_KEYS, WIND_ROWS
 from apices.model.records import (
     ANALYSIS,
     EQUIPMENT,
@@ -28,39 +29,10 @@ from apices.model.records import (
 )
 from apices.model.wind import document as wind
 
-FORMAT = 1
 MAX_MEMBERS = 1_000_000
 MAX_CASES = 1_000
 
 OF_STRENGTH = ["code", "buckling", *keys_of(StressLimits)]
-SHAPE_KEYS = ["name", "nodes", "axis", "moves", "bounds"]
-TABLES = [
-    "nodes",
-    "members",
-    "supports",
-    "springs",
-    "loads",
-    "settlements",
-    "temperatures",
-    "masses",
-]
-KEYS = [
-    "format",
-    "name",
-    "units",
-    "material",
-    "analysis",
-    "limits",
-    "sizing",
-    "groups",
-    "sections",
-    "shape",
-    "gravity",
-    "wind",
-    "equipment",
-    "combinations",
-    *TABLES,
-]
 
 Document = dict[str, Any]
 
@@ -77,9 +49,10 @@ def checked(document: object) -> Document:
 
     tables = _Tables(given["nodes"], given["members"])
     limits = LIMITS | {
-        "displacement_at": Key(tables.node_axes),
-        "frequencies": Key(frequencies.read_limits),
+        "displacement_at": Key(tables.node_axes, LIMIT_ROWS["displacement_at"].holds),
+        "frequencies": Key(frequencies.read_limits, LIMIT_ROWS["frequencies"].holds),
     }
+    wind_keys = WIND | {"pressures": Key(wind.read_pressures, WIND_ROWS["pressures"].holds)}
     clean: Document = {
         "format": FORMAT,
         "name": fields.label(given.get("name") or "truss", "name"),
@@ -91,9 +64,7 @@ def checked(document: object) -> Document:
         "groups": tables.overrides(given.get("groups", {})),
         "sections": _sections(given.get("sections", [])),
         "gravity": tables.gravity(given.get("gravity", {})),
-        "wind": _entries(
-            given.get("wind", {}), "wind", WIND | {"pressures": Key(wind.read_pressures)}
-        ),
+        "wind": _entries(given.get("wind", {}), "wind", wind_keys),
         "equipment": _equipment(given.get("equipment", [])),
         "combinations": {},
         "shape": tables.shape(given.get("shape", [])),

@@ -1,12 +1,13 @@
 """The kinds of value that a key of a model can hold.
 
 A record declares each of its keys once, as a field made by `key`. The check of a document, the
-columns of the tables and their units all follow from that declaration.
+columns of the tables, their units and the reference all follow from that declaration.
 """
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from apices.core.arguments import positive_number, real_number, whole_number
 from apices.errors import InputError, quoted
@@ -20,16 +21,44 @@ class Key:
     """`read` checks a value, given its place in the file, and returns it in one spelling."""
 
     read: Callable[[object, str], Any]
+    holds: str  # its kind of value, in words for the reference
     cell: Cell = "number"  # what a cell of a table holds
     quantity: str | None = None  # what its numbers measure, if they have a unit
 
 
+class Description(NamedTuple):
+    """What the reference says about a key. Each part is Markdown."""
+
+    holds: str
+    meaning: str
+    default: str = ""
+    unit: str = ""
+
+
 Keys = dict[str, Key]
+Descriptions = dict[str, Description]
+
+REQUIRED = "required"  # in place of a default
 
 
-def key(kind: Key, default: object = None) -> Any:
-    """Declares a field of a record as a key of the model."""
-    return field(default=default, metadata={"key": kind})
+def key(kind: Key, meaning: str, default: object = None, absent: str = "", unit: str = "") -> Any:
+    """Declares a field of a record as a key of the model.
+
+    `absent` says in words what holds without the key, where no single default does. `unit` is for
+    a number whose unit is not that of its kind's quantity.
+    """
+    description = Description(
+        kind.holds,
+        meaning,
+        default=absent if default is None else f"`{json.dumps(default)}`",
+        unit=unit or kind.quantity or "",
+    )
+    return field(default=default, metadata={"key": kind, "description": description})
+
+
+def descriptions_of(record: type) -> Descriptions:
+    """Returns the descriptions of the keys that a record declares, by name."""
+    return {own.name: own.metadata["description"] for own in fields(record) if own.metadata}
 
 
 def keys_of(record: type) -> Keys:
@@ -38,15 +67,21 @@ def keys_of(record: type) -> Keys:
 
 
 def positive(quantity: str | None = None) -> Key:
-    return Key(positive_number, quantity=quantity)
+    return Key(positive_number, "number > 0", quantity=quantity)
 
 
 def not_negative(quantity: str | None = None) -> Key:
-    return Key(lambda value, place: real_number(value, place, minimum=0), quantity=quantity)
+    def read(value: object, place: str) -> float:
+        return real_number(value, place, minimum=0)
+
+    return Key(read, "number ≥ 0", quantity=quantity)
 
 
 def between(minimum: float, maximum: float) -> Key:
-    return Key(lambda value, place: real_number(value, place, minimum, maximum))
+    def read(value: object, place: str) -> float:
+        return real_number(value, place, minimum, maximum)
+
+    return Key(read, f"number from {minimum:g} to {maximum:g}")
 
 
 def count(maximum: int, minimum: int = 0) -> Key:
@@ -55,7 +90,7 @@ def count(maximum: int, minimum: int = 0) -> Key:
     def read(value: object, place: str) -> int:
         return int(real_number(whole_number(value, place, minimum), place, maximum=maximum))
 
-    return Key(read)
+    return Key(read, f"whole number from {minimum} to {maximum:,}")
 
 
 def one_of(*words: str) -> Key:
@@ -67,7 +102,7 @@ def one_of(*words: str) -> Key:
                 return word
         raise InputError(f"{place} must be one of {', '.join(words)}, not {quoted(value)}.")
 
-    return Key(read, "word")
+    return Key(read, "one of " + ", ".join(f'`"{word}"`' for word in words), "word")
 
 
 def _read_bounds(value: object, place: str) -> list[float]:
@@ -118,12 +153,13 @@ def _read_share(value: object, place: str) -> float:
     return real_number(positive_number(value, place), place, minimum=0, maximum=1)
 
 
-AREA_BOUNDS = Key(_read_bounds, "numbers", "area")
-AREAS = Key(_read_areas, "numbers", "area")
-FLAG = Key(_read_flag, "flag")
-LENGTH_RATIOS = Key(_read_length_ratios, "numbers")
-NAME = Key(label, "word")
-NAMES = Key(_read_names, "words")
-NUMBERS = Key(_read_numbers, "numbers")
-SHARE = Key(_read_share)
-TEXT = Key(text, "word")
+AREA_BOUNDS = Key(_read_bounds, "`[least, largest]`", "numbers", "area")
+AREAS = Key(_read_areas, "list of numbers > 0", "numbers", "area")
+FLAG = Key(_read_flag, "true or false", "flag")
+LENGTH_RATIOS = Key(_read_length_ratios, "three numbers > 0", "numbers")
+NAME = Key(label, "name", "word")
+NAMES = Key(_read_names, "name, or list of names", "words")
+NUMBERS = Key(_read_numbers, "list of numbers", "numbers")
+POSITIVE_COUNT = Key(whole_number, "whole number ≥ 1")
+SHARE = Key(_read_share, "number > 0, up to 1")
+TEXT = Key(text, "text", "word")

@@ -1,5 +1,7 @@
 """A brief: a model with the key `tower` in place of its nodes, members and supports."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,22 +12,53 @@ from apices.core.arguments import positive_number, real_number, whole_number
 from apices.design.truss import Truss
 from apices.errors import InputError, ModelWarning, quoted
 from apices.model import fields, units
-from apices.model.document import KEYS, Document
-from apices.model.keys import one_of
+from apices.model.document import Document
+from apices.model.keys import REQUIRED, Description, Descriptions, one_of
+from apices.model.parts import KEYS
 from apices.model.records import UNITS
 from apices.towers.framing import framing
 from apices.towers.layout import BRACINGS, MAX_PANELS, MIN_PANELS, Layout, Outline
 
-TOWER_KEYS = [
-    "height",
-    "legs",
-    "base_width",
-    "top_width",
-    "straight_top",
-    "panels",
-    "bracing",
-    "equipment",
-]
+TOWER_KEYS: Descriptions = {
+    "height": Description(
+        "number > 0", "The height from the feet to the top.", default=REQUIRED, unit="length"
+    ),
+    "legs": Description(
+        "3, 4 or `[3, 4]`", "The numbers of legs to choose from.", default="`[3, 4]`"
+    ),
+    "base_width": Description(
+        "number, or `[least, largest]`",
+        "The width of a face at the feet, between the centre lines of two legs.",
+        default="from 1/16 to 1/5 of the height",
+        unit="length",
+    ),
+    "top_width": Description(
+        "number, or `[least, largest]`",
+        "The width of the top, and of the straight part below it.",
+        default=REQUIRED,
+        unit="length",
+    ),
+    "straight_top": Description(
+        "number, or `[least, largest]`",
+        "The length of the part that does not taper.",
+        default="from 0 to half of the height",
+        unit="length",
+    ),
+    "panels": Description(
+        "whole number, or `[least, largest]`",
+        "The number of panels. Within that range, a panel is from half to twice as high as it is "
+        "wide.",
+        default=f"from {MIN_PANELS} to {MAX_PANELS}",
+    ),
+    "bracing": Description(
+        '`"X"`, `"K"`, `"zigzag"`, or a list of these',
+        "The kinds of bracing to choose from.",
+        default="all three",
+    ),
+    "equipment": Description(
+        "[list of tables](#equipment)", "The antennas, ladders and other items on the tower."
+    ),
+}
 OF_THE_LAYOUT = (
     "nodes",
     "members",
@@ -54,7 +87,17 @@ class Range(NamedTuple):
 
 
 class Brief:
-    """What a tower must do, and the layouts that may do it. `apices.optimize` searches those."""
+    """What a tower must do, and the layouts that may do it.
+
+    `load` gives a brief for a file with the key ``tower``, and `optimize` searches its layouts.
+
+    Attributes
+    ----------
+    name : str
+        The name of the brief.
+    units : dict
+        Its ``units``, such as ``length``, ``force`` and ``mass``.
+    """
 
     def __init__(self, mapping: Mapping[str, Any]) -> None:
         self._model = fields.table(mapping, "the brief", [*KEYS, "tower"])
