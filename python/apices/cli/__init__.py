@@ -7,13 +7,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from apices.cli.arguments import parser
+from apices.cli.status import BAD_INPUT, CUT_OFF, INTERRUPTED, TERMINATED
 from apices.cli.text import printable
 from apices.errors import InputError, ModelWarning, SeveralErrors, Terminated
-
-BAD_INPUT = 2
-INTERRUPTED = 130
-CUT_OFF = 141
-TERMINATED = 143
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,4 +1,7 @@
-"""The commands and their flags."""
+"""The commands and their flags.
+
+The reference is made from the help texts. A text names its default at its end, as "(default: ...)".
+"""
 
 import json
 from argparse import ArgumentParser, ArgumentTypeError
@@ -13,43 +16,48 @@ def parser() -> ArgumentParser:
         epilog="Exit status: 0 success, 1 no feasible design, 2 bad input.",
         allow_abbrev=False,
     )
-    top.add_argument("--version", action="version", version=f"apices {__version__}")
+    top.add_argument(
+        "--version", action="version", version=f"apices {__version__}", help="print the version"
+    )
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, model: bool = True) -> ArgumentParser:
+    def command(name: str, summary: str) -> ArgumentParser:
         # No abbreviations: a later flag would break the scripts that used one.
-        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if model:
-            own.add_argument(
-                "model", metavar="MODEL", help="a model file or folder, or a built-in name"
-            )
-            own.add_argument(
-                "--with",
-                dest="overlay",
-                metavar="FILE",
-                help="adds units, limits, sizing or other keys",
-            )
-            own.add_argument(
-                "--ignore",
-                action="append",
-                default=[],
-                metavar="NAME",
-                help="leaves out that column, sheet, card or layer; may be repeated",
-            )
-        return own
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    search = command("optimize", "find the lightest designs that meet the limits")
-    flag = search.add_argument
-    flag("--designs", type=int, default=1, metavar="N", help="how many to find (default 1)")
-    flag(
+    _add_optimize_flags(command("optimize", "find the lightest designs that meet the limits"))
+    _add_analyze_flags(command("analyze", "analyse a model with the areas that it gives"))
+    command("list", "list the built-in models and functions, the methods and the studies")
+    _add_convert_flags(command("convert", "write a model in the format of FILE's suffix"))
+    _add_compare_flags(command("compare", "run methods with several seeds at one budget"))
+    _add_reproduce_flags(command("reproduce", "repeat a paper's experiment"))
+    return top
+
+
+def _add_optimize_flags(command: ArgumentParser) -> None:
+    _add_model_flags(command)
+    command.add_argument(
+        "--designs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="how many designs to find (default: %(default)s)",
+    )
+    command.add_argument(
         "--separation",
         type=float,
         default=0.05,
         metavar="S",
-        help="the least share of material that two designs place differently (default 0.05)",
+        help="the least share of material that two designs place differently, between 0 and 1 "
+        "(default: %(default)s)",
     )
-    flag("--method", default="auto", metavar="M", help="see `apices list` (default auto)")
-    flag(
+    command.add_argument(
+        "--method",
+        default="auto",
+        metavar="M",
+        help="the method of the search; `apices list` names them (default: %(default)s)",
+    )
+    command.add_argument(
         "--option",
         type=_setting,
         action="append",
@@ -57,57 +65,179 @@ def parser() -> ArgumentParser:
         metavar="NAME=VALUE",
         help="an option of the method; may be repeated",
     )
-    flag("--budget", type=int, metavar="N", help="the most analyses to spend")
-    flag("--seed", type=int, metavar="S", help="repeats a run (default: a new one, reported)")
-    flag("--threads", type=int, metavar="N", help="default: all cores")
-    flag(
-        "--out", metavar="DIR", help="replaces a result there (default: a new MODEL-result folder)"
+    command.add_argument(
+        "--budget",
+        type=int,
+        metavar="N",
+        help="the most analyses to spend, or for a brief the most layouts (default: no limit for "
+        "a method that ends by itself, as auto does, else 20,000)",
+    )
+    command.add_argument(
+        "--seed",
+        type=int,
+        metavar="S",
+        help="repeats a run: one seed gives the same result on one machine, with any number of "
+        "threads (default: a new one, which is reported)",
+    )
+    command.add_argument(
+        "--threads", type=int, metavar="N", help="the most threads to use (default: all cores)"
+    )
+    command.add_argument(
+        "--out",
+        metavar="DIR",
+        help="the folder for the result; a finished result in it is replaced, and a stopped one "
+        "needs --resume (default: a new folder, MODEL-result)",
+    )
+    command.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="stop after this time, and save the best designs so far",
+    )
+    command.add_argument(
+        "--checkpoint-every",
+        type=float,
+        default=30,
+        metavar="SECONDS",
+        help="the time between two updates of the checkpoint (default: %(default)s)",
+    )
+    _add_long_run_flags(command)
+
+
+def _add_analyze_flags(command: ArgumentParser) -> None:
+    _add_model_flags(command)
+    command.add_argument(
+        "--json",
+        action="store_true",
+        help="print only JSON, with every displacement, force and reaction",
+    )
+    command.add_argument(
+        "--report",
+        metavar="DIR",
+        help="write report.html, schedule.csv, foundations.csv and materials.csv into this folder",
+    )
+    command.add_argument(
+        "--modes",
+        type=int,
+        metavar="N",
+        help="find the lowest N natural frequencies (default: up to the highest one that is "
+        "limited)",
     )
 
-    flag("--time-limit", type=float, metavar="SECONDS", help="stop then, with the best so far")
-    flag("--checkpoint-every", type=float, default=30, metavar="SECONDS", help="default 30")
-    _add_long_run_flags(search)
 
-    flag = command("analyze", "analyse a model with the areas that it gives").add_argument
-    flag("--json", action="store_true", help="print every displacement, force and reaction")
-    flag("--report", metavar="DIR", help="write report.html and schedule.csv there")
-    flag("--modes", type=int, metavar="N", help="find the lowest N natural frequencies")
-
-    command(
-        "list", "list the built-in models and functions, the methods and the studies", model=False
+def _add_convert_flags(command: ArgumentParser) -> None:
+    _add_model_flags(command)
+    command.add_argument(
+        "file",
+        metavar="FILE",
+        help="the file to write; a name without a suffix gives a folder of CSV tables",
+    )
+    command.add_argument(
+        "--result",
+        metavar="DIR",
+        help="put a design from this folder of `apices optimize` in place",
+    )
+    command.add_argument(
+        "--design",
+        type=int,
+        metavar="N",
+        help="which design of that result, counted from the lightest (default: 1)",
     )
 
-    flag = command("convert", "write a model in the format of FILE's suffix").add_argument
-    flag("file", metavar="FILE", help="without a suffix, a folder of CSV tables")
-    flag("--result", metavar="DIR", help="put a design of that result in place")
-    flag("--design", type=int, metavar="N", help="which one (default 1)")
 
-    contest = command("compare", "run methods with several seeds at one budget", model=False)
-    contest.add_argument("problem", metavar="PROBLEM", help="a model, or a built-in function")
-    contest.add_argument("--methods", required=True, metavar="A,B", help="see `apices list`")
-    contest.add_argument("--budget", type=int, metavar="N", help="evaluations for each run")
-    _add_study_flags(contest)
+def _add_compare_flags(command: ArgumentParser) -> None:
+    command.add_argument(
+        "problem", metavar="PROBLEM", help="a model, or the name of a built-in function"
+    )
+    command.add_argument(
+        "--methods",
+        required=True,
+        metavar="A,B",
+        help="the methods, with commas between them; `apices list` names them",
+    )
+    command.add_argument(
+        "--budget",
+        type=int,
+        metavar="N",
+        help="the most evaluations in each run (default: a built-in function's own, else 20,000)",
+    )
+    _add_study_flags(command, usual_runs="10")
 
-    study = command("reproduce", "repeat a paper's experiment", model=False)
-    study.add_argument("study", metavar="STUDY", help="see `apices list`")
-    study.add_argument("--quick", action="store_true", help="a small form, in seconds")
-    _add_study_flags(study)
-    return top
+
+def _add_reproduce_flags(command: ArgumentParser) -> None:
+    command.add_argument(
+        "study", metavar="STUDY", help="the name of the study; `apices list` names them"
+    )
+    command.add_argument(
+        "--quick", action="store_true", help="run a small form of the study, which takes seconds"
+    )
+    _add_study_flags(command, usual_runs="the study's own number")
+
+
+def _add_model_flags(command: ArgumentParser) -> None:
+    command.add_argument(
+        "model",
+        metavar="MODEL",
+        help="a model file, a folder of tables, or the name of a built-in model",
+    )
+    command.add_argument(
+        "--with",
+        dest="overlay",
+        metavar="FILE",
+        help="add the keys of this model file, such as the units, limits and sizing that a deck "
+        "or a drawing lacks",
+    )
+    command.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="leave out this column, sheet, card, layer or load case of the file; may be repeated",
+    )
+
+
+def _add_study_flags(command: ArgumentParser, usual_runs: str) -> None:
+    command.add_argument(
+        "--runs",
+        type=int,
+        metavar="N",
+        help=f"the runs of each method on each problem (default: {usual_runs})",
+    )
+    command.add_argument(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="the seed of the first run; the others count up from it (default: %(default)s)",
+    )
+    _add_long_run_flags(command)
+    command.add_argument(
+        "--out",
+        metavar="DIR",
+        help="the folder for the tables and plots; results in it are replaced (default: a new "
+        "folder)",
+    )
 
 
 def _add_long_run_flags(command: ArgumentParser) -> None:
-    either = command.add_mutually_exclusive_group().add_argument
-    either("--workers", type=int, metavar="N", help="local processes that share the work")
-    either("--scheduler", metavar="ADDRESS", help="of a Dask cluster that you trust")
-    command.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
-
-
-def _add_study_flags(command: ArgumentParser) -> None:
-    flag = command.add_argument
-    flag("--runs", type=int, metavar="N", help="of each method on each problem")
-    flag("--seed", type=int, default=0, metavar="S", help="of the first run (default 0)")
-    _add_long_run_flags(command)
-    flag("--out", metavar="DIR", help="replaces results there (default: a new folder)")
+    either = command.add_mutually_exclusive_group()
+    either.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="share the work among N local processes; -1 is one for each core",
+    )
+    either.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="share the work on the Dask cluster at this address, in place of --workers; use only "
+        "a cluster that you trust",
+    )
+    command.add_argument(
+        "--resume",
+        action="store_true",
+        help="go on from the checkpoint in --out, or else from the latest one in a default folder",
+    )
 
 
 def _setting(text: str) -> tuple[str, object]:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from apices.cli.lab import open_lab
+from apices.cli.status import NO_FEASIBLE_DESIGN, SUCCESS
 from apices.studies.comparison import contest, publish
 
 
@@ -11,4 +12,5 @@ def run(options: Namespace) -> int:
     with open_lab(options, Path(options.problem).stem) as lab:
         comparison = contest(lab, options.problem, options.methods, options.budget, {})
         publish(comparison, lab)
-    return 0 if any(own["feasible"] for own in comparison.summary.values()) else 1
+    is_feasible = any(own["feasible"] for own in comparison.summary.values())
+    return SUCCESS if is_feasible else NO_FEASIBLE_DESIGN

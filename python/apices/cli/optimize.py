@@ -5,6 +5,7 @@ from pathlib import Path
 
 from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.overview import show_brief, show_overview
+from apices.cli.status import NO_FEASIBLE_DESIGN, SUCCESS
 from apices.cli.terminal import progress_bar, say, show_table
 from apices.cli.text import figure, with_unit
 from apices.core.execution import TIME_IS_UP
@@ -20,7 +21,6 @@ from apices.saving import save
 from apices.towers.brief import Brief
 from apices.towers.optimization import TowerDesign, TowerResult
 
-NO_FEASIBLE_DESIGN = 1
 KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "INFEASIBLE"}
 
 
@@ -41,7 +41,7 @@ def run(options: Namespace) -> int:
         _deliver(result, folder)
         if not result.message.startswith(TIME_IS_UP):
             (folder / CHECKPOINT).unlink()
-    return 0 if result.success else NO_FEASIBLE_DESIGN
+    return SUCCESS if result.success else NO_FEASIBLE_DESIGN
 
 
 def _search(truss: Truss | Brief, options: Namespace, folder: Path, workers: object) -> TrussResult:
