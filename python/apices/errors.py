@@ -7,7 +7,10 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """A model, an array or an option cannot be used. The message names the cause and the place."""
+    """A model, an array or an option cannot be used.
+
+    It is a ValueError. The message names the cause and the place.
+    """
 
 
 class SeveralErrors(InputError):
@@ -15,7 +18,10 @@ class SeveralErrors(InputError):
 
 
 class ModelWarning(UserWarning):
-    """A model can be solved, but holds something that its author should know about."""
+    """A model can be solved, but holds something that its author should know about.
+
+    It is a UserWarning. The command line prints it as a note.
+    """
 
 
 class StabilityWarning(ModelWarning):

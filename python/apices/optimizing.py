@@ -1,5 +1,7 @@
 """`optimize`: from a truss or a brief to its lightest distinct designs."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -31,17 +33,62 @@ def optimize(
     resume: bool = False,
     callback: Callback | None = None,
 ) -> TrussResult:
-    """The lightest `designs` designs that meet the limits and are at least `separation` apart.
+    """Finds the lightest designs that meet the limits and really differ from each other.
 
-    For a brief, each design is a tower of its own layout.
+    Parameters
+    ----------
+    truss : Truss or Brief
+        The model, as `load` gives it. For a brief, each design is a tower of its own layout.
+    designs : int, optional
+        How many designs to find. If fewer are found, the result's message says so.
+    separation : float, optional
+        The least share of their material that two designs place differently, between 0 and 1.
+    method : str, optional
+        The name of the search. ``apices list`` names them all.
+    options : dict, optional
+        The method's own settings.
+    budget : int, optional
+        The most analyses to spend, or for a brief the most layouts. By default, a method that ends
+        by itself has no limit, and any other has 20,000.
+    rng : int or numpy.random.Generator, optional
+        The seed. One seed gives the same result on one machine, with any number of threads or
+        workers. By default a new one is drawn, which the result reports.
+    threads : int, optional
+        The most threads to use. The default is one for each core.
+    workers : int, executor, Dask client or map-like callable, optional
+        What shares out each batch. A number counts processes, and -1 is one for each core. The
+        gradient methods gain nothing from workers.
+    time_limit : float, optional
+        The seconds after which the search ends, with the best that it has found.
+    checkpoint : path, optional
+        A file that keeps the run, so that it can be resumed. Without `resume`, it must not exist.
+    checkpoint_every : float, optional
+        The seconds between two updates of that file.
+    resume : bool, optional
+        Whether to go on from that file. If it does not exist, a new run starts.
+    callback : callable, optional
+        Gets the `Progress` after each batch. It ends the search by returning True or by raising
+        StopIteration.
 
-    `budget` limits the number of analyses, or of a brief's layouts. `callback` gets the progress
-    after each batch, and stops the search by returning True. An exception that ends the search,
-    such as KeyboardInterrupt, carries what was found in its attribute `result`.
+    Returns
+    -------
+    TrussResult or TowerResult
+        The designs, lightest first. If none is feasible, ``success`` is false, and the only
+        design is the closest to feasible.
 
-    `workers` is a number of processes, an executor or a Dask client. `time_limit` is in seconds.
-    The file `checkpoint` is brought up to date every `checkpoint_every` seconds, and `resume` goes
-    on from it.
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the model lacks what a search needs. Any exception that
+        ends the search, such as KeyboardInterrupt, carries what was found in its attribute
+        ``result``.
+
+    Examples
+    --------
+    >>> import apices
+    >>> result = apices.optimize(apices.load("bar-25"), rng=1)
+    >>> result.status, round(result.designs[0].weight)
+    ('feasible', 545)
     """
     if not isinstance(truss, Truss | Brief):
         raise InputError(f"optimize needs a truss, as apices.load gives, not {quoted(truss)}.")

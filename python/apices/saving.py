@@ -1,5 +1,7 @@
 """Writes a model or a result."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
@@ -15,10 +17,29 @@ from apices.towers.result_files import write_towers
 
 
 def save(what: Truss | Result, path: str | os.PathLike[str]) -> None:
-    """Writes a truss in the format of the path's suffix, or a result into a folder.
+    """Writes a model or a result. Existing files are replaced.
 
-    For a truss, a path without a suffix is a folder of CSV tables. A result of `minimize` is one
-    file, so its path may end in .json, and `Result.load` reads it. Existing files are replaced.
+    Parameters
+    ----------
+    what : Truss or Result
+        A truss, or a result of `optimize` or `minimize`.
+    path : str or path
+        For a truss, a file whose suffix names the format: .json, .toml, .xlsx, .bdf, .dat, .nas
+        or .dxf. A path without a suffix is a folder of CSV tables. For a result of `optimize`, a
+        folder, which gets result.json, report.html and the tables. For a result of `minimize`, a
+        .json file, or a folder that gets result.json; `Result.load` reads either.
+
+    Raises
+    ------
+    InputError
+        If the path cannot be written, or its format cannot hold the whole model.
+
+    Examples
+    --------
+    >>> import apices
+    >>> apices.save(apices.load("bar-25"), "mine.toml")
+    >>> apices.load("mine.toml")
+    <Truss 'bar-25': 25 members in 8 groups>
     """
     if isinstance(what, TowerResult):
         write_towers(what, Path(path))

@@ -1,5 +1,7 @@
 """All that a user learns about one design."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 from dataclasses import InitVar, dataclass
@@ -33,23 +35,57 @@ MAX_IMBALANCE = 1e-5  # at a free node, as a share of the largest load or force
 class Analysis:
     """The responses of one design, in the order of the truss's cases, nodes and members.
 
-    Those of a case without a stable equilibrium are NaN.
+    The responses in a case without a stable equilibrium are NaN.
+
+    Attributes
+    ----------
+    weight
+        The mass of the members. It is NaN if the model gives no density.
+    utilization
+        The largest ratio of a response to its limit.
+    governing
+        The limit with that ratio, in words.
+    displacements
+        The movements, with the axes (case, node, axis).
+    forces
+        The axial forces, with the axes (case, member). Tension is positive.
+    reactions
+        The forces of the supports and springs, with the axes (case, node, axis).
+    verdict
+        "meets its limits", "EXCEEDS its limits" or "has no limits to check".
+    frequencies
+        The lowest natural frequencies in hertz: as many as ``modes`` asked for, or else up to the
+        highest one that is limited.
+    mode_shapes
+        Their shapes, with the axes (mode, node, axis). The largest entry of each is 1.
+
+    Examples
+    --------
+    >>> import apices
+    >>> analysis = apices.load("bar-25").analyze()
+    >>> analysis.forces.shape, analysis.verdict
+    ((2, 25), 'meets its limits')
+    >>> [foundation.node for foundation in analysis.foundations]
+    ['7', '8', '9', '10']
+    >>> check = analysis.member(7)
+    >>> check.case, round(check.force, 2)
+    ('1', -18.74)
     """
 
-    weight: float  # NaN if the model gives no density
+    weight: float
     utilization: float
     governing: str
-    displacements: Floats  # case, node, axis
-    forces: Floats  # case, member; tension is positive
-    reactions: Floats  # case, node, axis
-    verdict: str  # whether it meets its limits, exceeds them, or has none
-    frequencies: Floats  # of the lowest natural modes, in hertz
-    mode_shapes: Floats  # mode, node, axis; the largest entry of each is 1
-    find_details: InitVar[Callable[[], "Details"]]
+    displacements: Floats
+    forces: Floats
+    reactions: Floats
+    verdict: str
+    frequencies: Floats
+    mode_shapes: Floats
+    find_details: InitVar[Callable[[], Details]]
     find_buckling: InitVar[Callable[[], Floats]]
 
     def __post_init__(
-        self, find_details: Callable[[], "Details"], find_buckling: Callable[[], Floats]
+        self, find_details: Callable[[], Details], find_buckling: Callable[[], Floats]
     ) -> None:
         vars(self).update(_find_details=find_details, _find_buckling=find_buckling)
 
@@ -60,6 +96,7 @@ class Analysis:
 
     @property
     def feasible(self) -> bool:
+        """Whether the design meets its limits: its utilization is at most 1 + 1e-9."""
         return self.utilization <= FEASIBLE
 
     @cached_property
@@ -83,11 +120,22 @@ class Analysis:
         return self._details.assumptions
 
     def member(self, name: str | int) -> MemberCheck:
-        """Returns a member's governing check, and the numbers behind it."""
+        """Returns a member's governing check, and the numbers behind it.
+
+        Parameters
+        ----------
+        name : str or int
+            The member's id in the model.
+
+        Returns
+        -------
+        MemberCheck
+            Its section, and the check, case and force that govern it.
+        """
         return self._details.members.named(name)
 
     @cached_property
-    def _details(self) -> "Details":
+    def _details(self) -> Details:
         return vars(self)["_find_details"]()
 
 

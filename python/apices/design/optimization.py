@@ -1,5 +1,7 @@
 """From a truss to its lightest distinct designs."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -35,10 +37,32 @@ USUAL_BUDGET = 20_000  # for a method that cannot tell when it has converged
 
 @dataclass(frozen=True)
 class Design:
-    """`separation` is the distance to the nearest other design of the result, if there is one.
+    """One design that `optimize` found.
 
-    `buckling` is the least linear buckling factor of the checked cases, or None if nothing buckles.
-    `frequencies` go up to the highest mode that is limited.
+    Attributes
+    ----------
+    kind : str
+        "optimum" if no small change makes it lighter. "alternative" if only the separation keeps
+        it from sliding to a lighter design. "best-found" if it is feasible, but not known to be
+        optimal. Otherwise "infeasible".
+    weight
+        The mass of the members, in the model's unit.
+    utilization
+        The largest ratio of a response to its limit. A design is feasible up to 1 + 1e-9.
+    governing
+        The limit with that ratio, in words. An optimum usually has many limits at 1.
+    separation
+        The distance to the nearest other design of the result, or None if there is no other.
+    areas
+        The area of each group, by its name. A removed group has 0.
+    shape
+        The value of each shape variable, by its name.
+    sections
+        The name of the section of each group that has one.
+    buckling
+        The least linear buckling factor of the checked cases, or None if nothing buckles.
+    frequencies
+        The natural frequencies in hertz, up to the highest one that is limited.
     """
 
     kind: Kind
@@ -55,23 +79,65 @@ class Design:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TrussResult(Result):
-    """A result whose points are the areas, and then the shape variables. If none is feasible, the
-    one design is the least bad."""
+    """What `optimize` found for a truss. A notebook shows it as its report.
+
+    Its points hold the areas, and then the shape variables. Its values are weights.
+
+    Attributes
+    ----------
+    truss
+        The model that was searched.
+    designs
+        The designs, lightest first. If none is feasible, the only one is the closest to feasible.
+    present_weight
+        The weight of the model's own design, or None unless every group has a size.
+
+    Examples
+    --------
+    >>> import apices
+    >>> result = apices.optimize(apices.load("bar-25"), rng=1)
+    >>> result.analysis().feasible
+    True
+    >>> apices.save(result.model(), "lightest.toml")
+    """
 
     truss: Truss
     designs: list[Design]
-    present_weight: float | None = None  # of the model's own design, if every group has a size
+    present_weight: float | None = None
 
     @property
     def status(self) -> str:
+        """Either "feasible" or "infeasible", as ``success`` is true or false."""
         return "feasible" if self.success else "infeasible"
 
     def model(self, design: int = 0) -> Truss:
-        """The truss with that design in place, ready for `analyze` or `save`."""
+        """Returns the truss with one design in place.
+
+        Parameters
+        ----------
+        design : int, optional
+            Its index in `designs`. The lightest is 0.
+
+        Returns
+        -------
+        Truss
+            A model that is ready for `Truss.analyze` or `save`.
+        """
         return self.truss.with_design(self.designs[design].areas, shape=self.designs[design].shape)
 
     def analysis(self, design: int = 0) -> Analysis:
-        """All about a design: its responses, foundations, bill of material and member checks."""
+        """Analyses one design.
+
+        Parameters
+        ----------
+        design : int, optional
+            Its index in `designs`. The lightest is 0.
+
+        Returns
+        -------
+        Analysis
+            Its responses, foundations, bill of material and member checks.
+        """
         chosen = self.designs[design]
         return self.truss.analyze(chosen.areas, shape=chosen.shape)
 
@@ -81,14 +147,35 @@ class TrussResult(Result):
         points = self.xl if self.success else self.x[None]
         return [problem.evaluator.assess(problem.structure(point)) for point in points]
 
-    def plot(self, design: int = 0, ax: "Axes | None" = None) -> "Axes":
-        """Draws a design with matplotlib: thicker for a larger area, redder for more use."""
+    def plot(self, design: int = 0, ax: Axes | None = None) -> Axes:
+        """Draws one design: thicker for a larger area, and redder for a higher utilization.
+
+        It needs matplotlib, which comes with the extra ``plot``.
+
+        Parameters
+        ----------
+        design : int, optional
+            Its index in `designs`. The lightest is 0.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the drawing.
+        """
         assessment = self.assessments()[design]
         view, ends = design_view(assessment), assessment.checklist.model.ends
         return draw_truss(ax, view["nodes"], ends, view["area"], view["utilization"])
 
     def report(self) -> str:
-        """The page that `save` writes as report.html."""
+        """Returns the page that `save` writes as report.html.
+
+        Returns
+        -------
+        str
+            One HTML document that works offline.
+        """
         history = self.history
         found = history.violation == 0
         search = {

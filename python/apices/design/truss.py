@@ -1,5 +1,7 @@
 """`Truss`, the public face of a model and its analysis."""
 
+from __future__ import annotations
+
 import copy
 import warnings
 from collections.abc import Mapping
@@ -24,20 +26,58 @@ Areas = ArrayLike | Mapping[str, float | str]
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One value for each design. A singular design has an infinite utilization."""
+    """The outcome of `Truss.evaluate`. Each array has one entry for each design.
+
+    Attributes
+    ----------
+    weight
+        The mass of the members. It is NaN if the model gives no density.
+    utilization
+        The largest ratio of a response to its limit. It is infinite for a singular design.
+    """
 
     weight: Floats
     utilization: Floats
 
     @property
     def feasible(self) -> Bools:
+        """Whether the design meets its limits: its utilization is at most 1 + 1e-9."""
         return self.utilization <= FEASIBLE
 
 
 class Truss:
-    """A truss with its loads, limits and sizing, from a mapping with the keys of a model file.
+    """A truss with its loads, limits and sizing.
 
-    The attribute `evaluator` serves the package's own modules, and may change in any release.
+    Its nodes, members, groups and cases keep the order in which they first appear in the model,
+    and all arrays follow those orders. The attribute ``evaluator`` serves the package's own
+    modules, and may change in any release.
+
+    Parameters
+    ----------
+    model : mapping
+        The keys of a model file. `load` reads them from a file.
+
+    Raises
+    ------
+    InputError
+        If the model is faulty, or is a mechanism.
+
+    Examples
+    --------
+    >>> import apices
+    >>> bracket = apices.Truss({
+    ...     "material": {"E": 2e11, "density": 7850},
+    ...     "limits": {"tension": 250e6, "compression": 250e6},
+    ...     "sizing": {"area": 1e-4},
+    ...     "nodes": [["A", 0, 0], ["B", 8, 0], ["C", 4, 3]],
+    ...     "members": [["AC", "A", "C", "struts"], ["BC", "B", "C", "struts"]],
+    ...     "supports": [["A", "xy"], ["B", "xy"]],
+    ...     "loads": [["live", "C", 0, -6000]],
+    ... })
+    >>> bracket.analyze().forces.round().tolist()
+    [[-5000.0, -5000.0]]
+    >>> bracket.evaluate([[1e-5], [1e-4]]).feasible.tolist()
+    [False, True]
     """
 
     def __init__(self, model: Mapping[str, Any]) -> None:
@@ -52,18 +92,22 @@ class Truss:
 
     @property
     def name(self) -> str:
+        """The name of the model."""
         return self._model.name
 
     @property
     def units(self) -> dict[str, str]:
+        """The model's ``units``, such as ``length``, ``force`` and ``mass``."""
         return dict(self._model.units)
 
     @property
     def nodes(self) -> list[str]:
+        """The ids of the nodes, as text."""
         return list(self._model.nodes)
 
     @property
     def members(self) -> list[str]:
+        """The ids of the members, as text."""
         return list(self._model.members)
 
     @property
@@ -73,24 +117,44 @@ class Truss:
 
     @property
     def cases(self) -> list[str]:
-        """The load cases, and then the combinations."""
+        """The names of the load cases, and then those of the combinations."""
         return list(self._model.cases)
 
     @property
     def shape_variables(self) -> list[str]:
+        """The names of the variables in the model's ``shape``."""
         return [variable.name for variable in self._model.shape]
 
     def to_dict(self) -> dict[str, Any]:
-        """The model as a file holds it. Change it and pass it to `Truss` to make a variant."""
+        """Returns the model as a file holds it.
+
+        Returns
+        -------
+        dict
+            A copy. Change it and pass it to `Truss` to make a variant.
+        """
         return copy.deepcopy(self._model.document)
 
     def evaluate(
         self, areas: Areas, threads: int | None = None, *, shape: Areas | None = None
     ) -> Batch:
-        """Returns the weight and the utilization of the design in each row.
+        """Finds the weight and the utilization of many designs at once.
 
-        An area of 0 removes its group. `shape` has a column for each shape variable. Without it,
-        the nodes stay where they are.
+        Parameters
+        ----------
+        areas : array_like or mapping
+            A row for each design, with a column for each of the `groups`. One design may also be a
+            mapping, as for `analyze`. An area of 0 removes its group.
+        threads : int, optional
+            The most threads to use. The default is one for each core.
+        shape : array_like or mapping, optional
+            A row for each design, or one for them all, with a column for each of the
+            `shape_variables`. Without it, the nodes stay where they are.
+
+        Returns
+        -------
+        Batch
+            The weight, utilization and feasibility of each design.
         """
         designs, values = self._designs(areas, shape)
         self.evaluator.require_checkable(designs)
@@ -99,18 +163,51 @@ class Truss:
     def analyze(
         self, areas: Areas | None = None, *, shape: Areas | None = None, modes: int | None = None
     ) -> Analysis:
-        """Returns all responses of one design: by default, of the one that the model gives.
+        """Finds all the responses of one design, and checks them against the limits.
 
-        `modes` asks for that many natural frequencies. Without it, they go up to the highest one
-        that is limited.
+        Parameters
+        ----------
+        areas : array_like or mapping, optional
+            An area for each group, in the order of `groups`, or by the groups' names. In a mapping,
+            the name of a section may stand for an area. An area of 0 removes its group.
+            The default is the design that the model gives.
+        shape : array_like or mapping, optional
+            A value for each of the `shape_variables`. Without it, the nodes stay where they are.
+        modes : int, optional
+            How many natural frequencies to find. By default they go up to the highest one that is
+            limited.
+
+        Returns
+        -------
+        Analysis
+            The displacements, forces and reactions in each case, and the verdict.
+
+        Raises
+        ------
+        InputError
+            If the design is a mechanism, or cannot be solved accurately.
         """
         count = 0 if modes is None else whole_number(modes, "modes")
         if areas is None:
             areas = self.evaluator.present_areas()
         return analyse(self.evaluator, self._one_design(areas, shape, "analyze"), count)
 
-    def with_design(self, areas: Areas, *, shape: Areas | None = None) -> "Truss":
-        """Returns the same model, with these as its present sizes and its nodes moved."""
+    def with_design(self, areas: Areas, *, shape: Areas | None = None) -> Truss:
+        """Returns the same model with a design in place.
+
+        Parameters
+        ----------
+        areas : array_like or mapping
+            An area for each group, in the order of `groups`, or by the groups' names. In a mapping,
+            the name of a section may stand for an area. An area of 0 removes its group.
+        shape : array_like or mapping, optional
+            A value for each of the `shape_variables`. Without it, the nodes stay where they are.
+
+        Returns
+        -------
+        Truss
+            A new truss that has these as its present sizes, and its nodes moved.
+        """
         structure = self._one_design(areas, shape, "with_design")
         document = self.to_dict()
         for index, name in enumerate(self.groups):

@@ -1,5 +1,7 @@
 """`minimize`, and its ask-and-tell form."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -62,12 +64,15 @@ def minimize(
     Parameters
     ----------
     fun : callable
-        The objective, ``fun(x, *args) -> float``. It returns NaN where it is not defined.
+        The objective, ``fun(x, *args) -> float``. It returns NaN where it is not defined. A point
+        at which it or a constraint is NaN or infinite is never chosen.
     bounds : sequence or scipy.optimize.Bounds
         A finite ``(low, high)``, an `Integer` or a `Catalogue` for each variable. Scalar
-        ``Bounds`` hold for as many variables as `x0` or `integrality` has.
+        ``Bounds`` hold for as many variables as `x0` or `integrality` has. Equal bounds fix a
+        variable, and no point outside the bounds is evaluated.
     args : tuple, optional
-        More arguments for `fun` and `jac`. Anything but a tuple is one argument.
+        More arguments for `fun` and `jac`. Anything but a tuple, even a list, is one argument.
+        They do not reach the constraints.
     jac : callable or bool, optional
         The gradient, ``jac(x, *args)``, or True if `fun` returns ``(value, gradient)``. Only the
         default method uses it, and only without constraints.
@@ -81,7 +86,8 @@ def minimize(
     options : dict, optional
         The method's own settings.
     budget : int, optional
-        The largest number of evaluations: by default, 10,000 for each variable.
+        The largest number of evaluations: by default, 10,000 for each variable. A call of `fun`
+        and the constraints at one point counts once.
     target : float, optional
         The search ends after the batch in which a feasible point is this good.
     designs : int, optional
@@ -89,31 +95,37 @@ def minimize(
         optima. By default, every optimum is wanted.
     separation : float, optional
         The least distance between `designs`, as a share of the diagonal once the bounds are
-        scaled to a cube. The default is 0.05.
-    rng, seed : int or numpy.random.Generator, optional
-        What repeats a run. These are two names for one argument.
+        scaled to a cube. The default is 0.05. It is an error without `designs`.
+    rng : int or numpy.random.Generator, optional
+        The seed, which repeats a run. By default a new one is drawn, which the result reports.
+    seed : int or numpy.random.Generator, optional
+        Another name for `rng`.
     vectorized : bool, optional
         Whether `fun`, `jac` and the constraints take an array with one point in each row.
-        SciPy's ``differential_evolution`` has them in columns.
+        That is much faster for cheap functions. SciPy's ``differential_evolution`` has them in
+        columns.
     maximize : bool, optional
         Whether to find maxima. Values, `jac` and `target` keep their own sign.
     x0 : array_like, optional
         A point that is evaluated first.
     screen : bool, optional
-        For costly functions, lets a kriging surface discard candidates before they are evaluated.
+        For costly functions, makes each candidate the most promising of eight, as a kriging
+        surface of the earlier evaluations sees them. That costs milliseconds for each evaluation.
+        The default method, the genetic algorithms, the textbook methods, "firefly" and "bsa" take
+        it. The default method screens only its climbs, so it saves nothing where descents succeed.
     workers : int, executor, Dask client or map-like callable, optional
         What shares out each batch. A number counts processes, and -1 is one for each core.
     time_limit : float, optional
-        The seconds after which the search ends.
+        The seconds after which the search ends, with the best that it has found.
     checkpoint : path, optional
-        A file that keeps the run, so that it can be resumed.
+        A file that keeps the run, so that it can be resumed. Without `resume`, it must not exist.
     checkpoint_every : float, optional
         The seconds between two updates of that file.
     resume : bool, optional
-        Whether to go on from that file, if it exists.
+        Whether to go on from that file. If it does not exist, a new run starts.
     callback : callable, optional
-        Gets an object with ``x``, ``fun``, ``feasible``, ``nfev`` and ``fraction`` after each
-        batch. It ends the search by returning True or by raising StopIteration.
+        Gets the `Progress` after each batch. It ends the search by returning True or by raising
+        StopIteration.
     disp : bool, optional
         By default, a run that lasts shows a progress bar in a terminal or a notebook. False
         shows nothing. True reports from the start, to a log file too, and ends with a summary.
@@ -132,7 +144,8 @@ def minimize(
 
     Examples
     --------
-    >>> result = minimize(lambda x, a: (x[0] ** 2 - a) ** 2, [(-3, 3)], args=(4,), rng=1)
+    >>> import apices
+    >>> result = apices.minimize(lambda x, a: (x[0] ** 2 - a) ** 2, [(-3, 3)], args=(4,), rng=1)
     >>> sorted(result.xl.round(3).tolist())
     [[-2.0], [2.0]]
     """
@@ -168,9 +181,48 @@ def minimize(
 
 
 class Optimizer:
-    """`minimize` for evaluations that run elsewhere: `ask` for points and `tell` their values.
+    """The search of `minimize`, for evaluations that run elsewhere.
 
-    The arguments mean what they do for `minimize`.
+    `ask` for points, evaluate them, and `tell` their values, until `ask` returns None. The
+    parameters are those of `minimize`, which says more about each.
+
+    Parameters
+    ----------
+    bounds : sequence or scipy.optimize.Bounds
+        A finite ``(low, high)``, an `Integer` or a `Catalogue` for each variable.
+    integrality : array_like of bool, optional
+        Marks the variables that take only the whole numbers within their bounds.
+    method : str, optional
+        The name of the search.
+    options : dict, optional
+        The method's own settings.
+    budget : int, optional
+        The largest number of evaluations: by default, 10,000 for each variable.
+    target : float, optional
+        The search ends after the batch in which a feasible point is this good.
+    designs : int, optional
+        Asks for this many good points that lie `separation` apart, in place of every optimum.
+    separation : float, optional
+        The least distance between `designs`. The default is 0.05.
+    rng : int or numpy.random.Generator, optional
+        The seed, which repeats a run.
+    seed : int or numpy.random.Generator, optional
+        Another name for `rng`.
+    maximize : bool, optional
+        Whether to find maxima.
+    x0 : array_like, optional
+        A point that is asked for first.
+    screen : bool, optional
+        Whether a kriging surface discards candidates before they are asked for.
+
+    Examples
+    --------
+    >>> import apices
+    >>> optimizer = apices.Optimizer([(-2, 2)], budget=300, rng=1)
+    >>> while (points := optimizer.ask()) is not None:
+    ...     optimizer.tell((points[:, 0] - 1.5) ** 2)
+    >>> optimizer.result().x.round(3).tolist()
+    [1.5]
     """
 
     @answering_scipy_words
@@ -208,7 +260,13 @@ class Optimizer:
         self._asked: Floats | None = None
 
     def ask(self) -> Floats | None:
-        """The next points in rows, or None at the end. It repeats them until they are told."""
+        """Returns the next batch of points. It repeats them until they are told.
+
+        Returns
+        -------
+        ndarray or None
+            A point in each row, or None once the search has ended.
+        """
         if self._asked is None:
             request = self._run.ask()
             assert not isinstance(request, Linearize)
@@ -216,7 +274,15 @@ class Optimizer:
         return None if self._asked is None else self._asked.copy()
 
     def tell(self, values: ArrayLike, constraints: ArrayLike | None = None) -> None:
-        """A value, and a row of constraints, for each point in order. Tell NaN for a failure."""
+        """Takes the outcomes of the whole batch that `ask` gave, in its order.
+
+        Parameters
+        ----------
+        values : array_like
+            The objective at each point, or NaN where its evaluation failed.
+        constraints : array_like, optional
+            A value, or a row of values, for each point. A constraint holds where it is at most 0.
+        """
         if self._asked is None:
             raise InputError("tell needs points from ask, and each batch is told once.")
         if constraints is not None and not self._run.method.takes_constraints:
@@ -225,7 +291,13 @@ class Optimizer:
         self._asked = None
 
     def result(self) -> Result:
-        """What has been found so far."""
+        """Returns what has been found so far. It may be called at any time after the first `tell`.
+
+        Returns
+        -------
+        Result
+            The best point, and all distinct solutions.
+        """
         if self._run.best is None:
             raise InputError("there is no result before the first tell.")
         return _result(self._run, self._problem)

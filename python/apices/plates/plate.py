@@ -1,5 +1,7 @@
 """A plate with its supports and loads, and its analysis."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,17 +35,34 @@ PER_CALL = 2_000_000  # triangles times designs; between calls, Ctrl-C is heard
 
 @dataclass(frozen=True, eq=False)
 class PlateResult:
-    """For a batch, every array starts with an axis of designs. A design with a flat or inverted
-    triangle has NaN for all its responses, which no optimizer takes for feasible."""
+    """The responses of a plate. For a batch, each response starts with an axis of designs.
+
+    A design with a flat or inverted triangle has NaN for all its responses, which no optimizer
+    takes for feasible.
+
+    Attributes
+    ----------
+    nodes
+        The coordinates that were solved, with the axes (node, axis).
+    triangles
+        The three nodes of each triangle, counterclockwise.
+    thickness
+        The thickness of each triangle.
+    displacements
+        The movements, with the axes (node, axis).
+    stresses
+        The stresses xx, yy and xy of each triangle.
+    """
 
     nodes: Floats
     triangles: Ints
     thickness: Floats
-    displacements: Floats  # node, axis
-    stresses: Floats  # triangle; xx, yy, xy
+    displacements: Floats
+    stresses: Floats
 
     @cached_property
     def von_mises(self) -> Floats:
+        """The von Mises stress of each triangle."""
         xx, yy, xy = np.moveaxis(self.stresses, -1, 0)
         return np.sqrt(xx * (xx - yy) + yy * yy + 3 * xy * xy)
 
@@ -56,12 +75,18 @@ class PlateResult:
 
     @cached_property
     def volume(self) -> Floats:
-        """NaN, like the other fields, where a design could not be solved."""
+        """The volume of the plate. It is NaN where a design could not be solved."""
         volume = (signed_areas(self.nodes, self.triangles) * self.thickness).sum(axis=-1)
         return np.where(np.isnan(self.stresses[..., 0, 0]), np.nan, volume)[()]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Writes one design in the format of the suffix, such as .vtu or .vtk, through meshio."""
+        """Writes one design with its responses. It needs meshio, from the extra ``mesh``.
+
+        Parameters
+        ----------
+        path : str or path
+            A file whose suffix names the format, such as .vtu or .vtk.
+        """
         if self.stresses.ndim > 2:
             raise InputError("write takes the result of one design, not of a batch.")
         fields = {
@@ -77,10 +102,57 @@ class PlateResult:
 class Plate:
     """A mesh of constant-strain triangles in plane stress. Nodes and triangles count from 0.
 
-    `supports` lists (nodes, axes), `loads` (nodes, force on each), and `edge_loads` (nodes, force
-    for each unit of length) on the boundary edges between them. Nodes are a number, a list, a mask,
-    or a function of the arrays x and y that gives one. `thickness` is one number, or one for each
-    triangle. The attribute `solver` serves the package's own modules, and may change.
+    In `supports`, `loads` and `edge_loads`, the nodes of an entry are a number, a list, a mask, or
+    a function of the arrays x and y that returns one of those. The attribute ``solver`` serves the
+    package's own modules, and may change in any release.
+
+    Parameters
+    ----------
+    nodes : array_like
+        The coordinates x and y of each node. A third column must be the same for all nodes.
+    triangles : array_like of int
+        The three nodes of each triangle, clockwise or counterclockwise.
+    E : float
+        The modulus of elasticity.
+    nu : float
+        Poisson's ratio, from -0.999 to 0.5.
+    thickness : float or array_like
+        One thickness, or one for each triangle.
+    supports : list of (nodes, axes)
+        The nodes that are held, and their axes: "x", "y" or "xy".
+    loads : list of (nodes, force), optional
+        A force (x, y) on each of those nodes.
+    edge_loads : list of (nodes, force), optional
+        A force (x, y) for each unit of length, on the boundary edges between those nodes.
+
+    Attributes
+    ----------
+    nodes : ndarray
+        The coordinates x and y of each node.
+    triangles : ndarray of int
+        The three nodes of each triangle, counterclockwise.
+    thickness : ndarray
+        The thickness of each triangle.
+
+    Raises
+    ------
+    InputError
+        If a triangle is flat or folded over another, or a part of the plate is free to move.
+
+    Examples
+    --------
+    >>> import apices
+    >>> square = apices.Plate(
+    ...     [(0, 0), (1, 0), (1, 1), (0, 1)],
+    ...     [(0, 1, 2), (0, 2, 3)],
+    ...     E=70e9,
+    ...     nu=0.33,
+    ...     thickness=0.01,
+    ...     supports=[(lambda x, y: x == 0, "x"), (0, "y")],
+    ...     edge_loads=[(lambda x, y: x == 1, (500, 0))],
+    ... )
+    >>> square.solve().von_mises.round().tolist()
+    [50000.0, 50000.0]
     """
 
     def __init__(
@@ -111,7 +183,22 @@ class Plate:
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], **keywords: Any) -> Self:
-        """Returns a plate with the triangles of a file that meshio reads, each of them once."""
+        """Makes a plate from a mesh file. It needs meshio, from the extra ``mesh``.
+
+        Parameters
+        ----------
+        path : str or path
+            Any file that meshio reads. Its nodes and three-node triangles are taken in their order,
+            and a triangle that it repeats counts once.
+        **keywords
+            The other arguments of `Plate`. The material, thickness, supports and loads come from
+            these, even if the file has its own.
+
+        Returns
+        -------
+        Plate
+            The plate with that mesh.
+        """
         return cls(*read_mesh(Path(path)), **keywords)
 
     def solve(
@@ -120,8 +207,22 @@ class Plate:
         thickness: ArrayLike | None = None,
         threads: int | None = None,
     ) -> PlateResult:
-        """With other `nodes` or another `thickness`, or with a batch of either along a first
-        axis."""
+        """Solves the plate as it is, or one or many designs with other nodes or thicknesses.
+
+        Parameters
+        ----------
+        nodes : array_like, optional
+            Other coordinates (node, axis) for the same triangles, or a batch (design, node, axis).
+        thickness : float or array_like, optional
+            Another thickness, one for each triangle, or a batch (design, triangle).
+        threads : int, optional
+            The most threads to use. The default is one for each core.
+
+        Returns
+        -------
+        PlateResult
+            The displacements and stresses.
+        """
         places = self.nodes if nodes is None else real_array(nodes, "nodes")
         depths = self.thickness if thickness is None else self._thickness(thickness, batch=True)
         if places.ndim not in (2, 3) or places.shape[-2:] != self.nodes.shape or not places.size:

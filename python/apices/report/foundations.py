@@ -1,5 +1,7 @@
 """The largest forces that each foundation must take."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,14 +17,32 @@ CLEARLY_LESS = 0.5
 
 @dataclass(frozen=True)
 class Foundation:
-    """Each force is at least 0. Its case is None if no case gives such a force."""
+    """The largest forces on one support, over the cases for strength. Each is at least 0.
+
+    Attributes
+    ----------
+    node
+        The id of the supported node.
+    compression
+        The largest force that presses the foundation down.
+    compression_case
+        The case of that force, or None if no case gives one.
+    uplift
+        The largest force that pulls the foundation up.
+    uplift_case
+        The case of that force, or None if no case gives one.
+    shear
+        The largest horizontal resultant.
+    shear_case
+        The case of that force, or None if no case gives one.
+    """
 
     node: str
     compression: float
     compression_case: str | None
     uplift: float
     uplift_case: str | None
-    shear: float  # the horizontal resultant
+    shear: float
     shear_case: str | None
 
 

@@ -1,5 +1,7 @@
 """The bill of material."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -10,13 +12,29 @@ from apices.analysis.structure import Structure
 
 @dataclass(frozen=True)
 class BillItem:
-    """All members of one section, or of one area where they have no section."""
+    """All members of one section and material, or of one area where they have no section.
+
+    Attributes
+    ----------
+    section
+        The name of the section, or None.
+    area
+        The area of the cross-section.
+    groups
+        The names of the groups that have it.
+    members
+        The number of members.
+    length
+        Their total length, from node to node.
+    mass
+        Their total mass. It is NaN if the model gives no density.
+    """
 
     section: str | None
     area: float
     groups: list[str]
     members: int
-    length: float  # from node to node, of them all
+    length: float
     mass: float
 
 

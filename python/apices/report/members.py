@@ -1,5 +1,7 @@
 """The numbers behind each member's check."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +16,38 @@ NO_CASE = ""  # of a model without loads
 
 @dataclass(frozen=True)
 class MemberCheck:
-    """One member under its governing limit. `numbers` has what that and its other limits used."""
+    """One member under the limit that governs it.
+
+    Attributes
+    ----------
+    member
+        The id of the member.
+    group
+        The name of its group.
+    section
+        The name of its section, or None.
+    area
+        The area of its cross-section.
+    length
+        Its length from node to node.
+    force
+        Its force in the governing case. Tension is positive.
+    case
+        The name of the governing case.
+    check
+        The name of the governing check.
+    utilization
+        The ratio of that check, which fails above 1.
+    numbers
+        What all its checks used, under the headings of schedule.csv, such as "max tension".
+    """
 
     member: str
     group: str
     section: str | None
     area: float
     length: float
-    force: float  # in the governing case; tension is positive
+    force: float
     case: str
     check: str
     utilization: float

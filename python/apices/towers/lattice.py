@@ -1,5 +1,7 @@
 """A generator of segmented lattice towers."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,7 +20,22 @@ Bars = list[tuple[int, int]]
 
 @dataclass(frozen=True)
 class Segment:
-    """Storeys whose floors are regular polygons. The radius runs from `top_radius` to `radius`."""
+    """A part of a `lattice_tower`: storeys of one height, whose floors are regular polygons.
+
+    Parameters
+    ----------
+    sides : int
+        The number of sides of a floor, which is that of the legs. It is at least 3.
+    storeys : int
+        The number of storeys.
+    storey_height : float
+        The height of each storey.
+    radius : float
+        The distance from the tower's axis to a leg, at the bottom of the segment.
+    top_radius : float, optional
+        That distance at the top, which by default is `radius`. With 0, the first segment ends in a
+        point.
+    """
 
     sides: int
     storeys: int
@@ -47,11 +64,38 @@ def lattice_tower(
     loads: Mapping[str, ArrayLike | Callable[[Floats], ArrayLike]],
     **model: Any,
 ) -> Truss:
-    """A tower along z, pinned at z = 0, from segments that are listed from the top down.
+    """Builds a tower along z from segments, and pins it at z = 0.
 
-    A first segment with `top_radius=0` ends in a point. `loads` gives each case's force on every
-    free node, or a function from the positions of one floor's nodes to their forces. `model` takes
-    the other keys of a model file: `material`, `limits`, `sizing`, `units`, `groups` and `name`.
+    Each storey has a group for its ring, one for its legs and one for its diagonals, and a square
+    one has a group of plan bracing too. A storey in which the number of sides changes is one group.
+
+    Parameters
+    ----------
+    segments : list of Segment
+        The segments, from the top down. Each stands on the next, and shares a floor with it.
+    loads : mapping
+        For each load case, the force on every free node. In its place may stand a function that
+        takes the positions of one floor's nodes in rows, and returns their forces.
+    **model
+        The other keys of a model file, such as ``material``, ``limits``, ``sizing``, ``units``,
+        ``groups`` and ``name``.
+
+    Returns
+    -------
+    Truss
+        The tower. Its nodes, members and groups are numbered from the top down.
+
+    Examples
+    --------
+    >>> import apices
+    >>> apices.lattice_tower(
+    ...     [apices.Segment(sides=4, storeys=3, storey_height=4, radius=2, top_radius=1)],
+    ...     loads={"wind": (4e3, 0, 0), "ice": lambda floor: [0, 0, -100 * floor[0, 2]]},
+    ...     material={"E": 2.1e11, "density": 7850},
+    ...     limits={"tension": 235e6, "compression": 235e6},
+    ...     sizing={"bounds": [1e-4, 2e-2]},
+    ... )
+    <Truss 'tower': 54 members in 12 groups>
     """
     if not segments or not all(isinstance(segment, Segment) for segment in segments):
         raise InputError("segments must be a list of one Segment or more.")

@@ -1,5 +1,7 @@
 """From a brief to its lightest towers that really differ."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -35,14 +37,30 @@ USUAL_ADVICE = "Offer larger sections, or allow a wider base_width and top_width
 
 @dataclass(frozen=True)
 class TowerDesign(Design):
-    """`layout` has the `legs`, the `panels`, the `bracing` of each from the base up, and widths."""
+    """One tower that `optimize` found for a brief.
+
+    Attributes
+    ----------
+    layout
+        Its ``legs``, its number of ``panels``, the ``bracing`` of each panel from the base up, and
+        its ``base_width``, ``top_width`` and ``straight_top``.
+    """
 
     layout: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TowerResult(TrussResult):
-    """Each design is a model of its own, and `truss` is the first. The points stand for layouts."""
+    """What `optimize` found for a brief.
+
+    Each design is a `TowerDesign` with a model of its own, and ``truss`` is that of the first.
+    The points stand for layouts.
+
+    Attributes
+    ----------
+    towers
+        The model of each design, with its sections in place.
+    """
 
     towers: list[Truss] = field(repr=False)
 
