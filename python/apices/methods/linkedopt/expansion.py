@@ -1,0 +1,96 @@
+"""LinkedOpt's algorithm 2: the search along random rays for better places and for new nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from apices import kernels
+from apices.core.search import Steps
+from apices.kernels.interface import Floats, Ints
+from apices.methods.linkedopt.network import Network, State
+from apices.methods.toolkit.population import Population, evaluate, join, squared_distances
+
+BRENT_TOLERANCE = 1e-4  # as a share of thr_e; SciPy's default for the paper's usual 0.1
+
+
+class Chords(NamedTuple):
+    """Lines from nodes: the paper's x, x_m and x*."""
+
+    origins: Ints  # the rows of the nodes
+    middles: Population
+    ends: Population
+
+
+def expand(network: Network, samples: int) -> Steps[None]:
+    """Shoots that many rays, and moves or adds nodes by what they meet."""
+    origins = select_nodes(network, samples)
+    directions = _random_directions(network, samples)
+    chords = yield from _maximize_line_distances(network, origins, directions)
+    if chords is not None:
+        grow(network, chords)
+
+
+def select_nodes(network: Network, count: int) -> Ints:
+    """Draws nodes in inverse proportion to their degree, so that leaves come first."""
+    size = len(network.nodes)
+    degrees = np.bincount(network.edges().ravel(), minlength=size)
+    chances = 1 / np.maximum(degrees, 1)
+    return network.search.rng.choice(size, count, p=chances / chances.sum())
+
+
+def grow(network: Network, chords: Chords) -> None:
+    """Adds the end of each chord that crosses a ridge, and moves nodes to better points."""
+    origins, middles, ends = chords
+    at_origins = network.nodes.costs[origins]
+    crosses_ridge = (middles.costs > at_origins) & (middles.costs > ends.costs) & ends.feasible
+
+    lowest = ends.where(middles.costs < ends.costs, middles)
+    improves = (lowest.costs < at_origins) & ~crosses_ridge
+    best_first = lowest.order()
+    improving = best_first[improves[best_first]]
+    moved, best_of_each = np.unique(origins[improving], return_index=True)
+    network.move(moved, lowest[improving[best_of_each]], State.NEW)
+    network.insert(ends[crosses_ridge])
+
+
+def _random_directions(network: Network, count: int) -> Floats:
+    """Returns vectors of the unit cube, which have length 1 in the units of the thresholds."""
+    directions = network.search.rng.standard_normal((count, len(network.widths)))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return directions / network.widths
+
+
+def _maximize_line_distances(
+    network: Network, origins: Ints, directions: Floats
+) -> Steps[Chords | None]:
+    """Returns the chord of the largest line distance in each segment, if any fits into the box.
+
+    The segments of a ray double in length, and Brent's method searches each of them.
+    """
+    starts = network.nodes[origins]
+    lower = np.zeros_like(network.widths)
+    upper = np.ones_like(network.widths)
+    tolerance = BRENT_TOLERANCE * network.thr_e
+    searches = kernels.common().LineSearches(
+        starts.x, starts.costs, directions, lower, upper, network.thr_e, tolerance
+    )
+    batches = []
+    while len(x := searches.ask()):
+        batch = yield from evaluate(network.search, x)
+        searches.tell(batch.costs)
+        batches.append(batch)
+    if not batches:
+        return None
+
+    outcomes = searches.outcomes()
+    rays = outcomes[:, 0].astype(int)
+    spans = outcomes[:, 1, None] * directions[rays]
+    seen = join(batches)
+    middles = _look_up(seen, starts.x[rays] + spans / 2)
+    ends = _look_up(seen, starts.x[rays] + spans)
+    return Chords(origins[rays], middles, ends)
+
+
+def _look_up(seen: Population, x: Floats) -> Population:
+    """Returns the evaluations of points that have been seen, to within round-off."""
+    return seen[[int(squared_distances(seen.x, point).argmin()) for point in x]]
