@@ -1,38 +1,40 @@
 """A sorted population, and the four cases of section 3.3 by which a trial design changes it.
 
 Departures: the designs that equation 28 updates are evaluated as one batch, and where the objective
-is known without an analysis, only those that are lighter. A truss has one constraint, its
-utilization, so its line search fits one polynomial.
+is known without an analysis, only those that are lighter. While no design is feasible, every trial
+is simply ranked.
 """
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats
+from apices.methods.lsso.line_search import first_root
 from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.operators import jaya, mirror
-from apices.methods.toolkit.population import Population, evaluate, first_population
+from apices.methods.toolkit.population import Population, evaluate
+
+INNER_POINTS = 3  # of a line search; with its two ends they fix a quartic
+UNMOVED = 2  # equation 28 leaves the best and the second best design alone
 
 
 class Memory:
-    def __init__(self, search: Search, designs: Population) -> None:
-        self.search, self.rng, self.niches = search, search.rng, Niches(search)
-        self.designs = designs.best(len(designs))
-        self.niches.record(self.designs)
+    """The thesis's harmony memory. `designs` is sorted, so its first row is X_OPT."""
 
-    @staticmethod
-    def at_random(search: Search, size: int) -> Steps["Memory"]:
-        x = search.rng.random((size, search.problem.variables.dimensions))  # equation 17
-        return Memory(search, (yield from first_population(search, x)))
+    def __init__(self, search: Search, designs: Population) -> None:
+        self.search = search
+        self.rng = search.rng
+        self.niches = Niches(search)
+        self.designs = designs.sorted()
+        self.niches.record(self.designs)
 
     @property
     def best(self) -> Floats:
-        return np.asarray(self.designs.x[0])
+        return self.designs.x[0]
 
     @property
     def second(self) -> Floats:
-        return np.asarray(self.designs.x[1])
+        return self.designs.x[1]
 
     def goes_on(self) -> bool:
         """Records the iteration, and tests equation 34 and the budget."""
@@ -41,90 +43,103 @@ class Memory:
         return bool(spread > 1e-15) and self.niches.has_room(2 * len(self.designs))
 
     def attempt(self, *x: Floats) -> Steps[Population]:
+        """Evaluates these trial designs, without ranking them."""
         return evaluate(self.search, np.array(x))
 
+    def attempt_mirror(self, trial: Population) -> Steps[Population]:
+        """Evaluates the trial's mirror image in the best design (equation 29)."""
+        return self.attempt(mirror(trial.x[0], self.best, self.rng))
+
+    def is_better(self, trial: Population) -> bool:
+        """Returns whether the trial beats the best design."""
+        return bool(trial.costs[0] < self.designs.costs[0])
+
     def is_lighter(self, trial: Population) -> bool:
+        """Returns whether the trial is lighter than the best design, be it feasible or not."""
         return bool(trial.evaluation.values[0] < self.designs.evaluation.values[0])
 
     def judge(self, trial: Population) -> Steps[None]:
-        if trial.costs[0] < self.designs.costs[0] or not self.designs.feasible[0]:
-            yield from self.admit(trial)  # case 1
-        elif trial.feasible[0]:
-            mirrored = yield from self.attempt(mirror(trial.x[0], self.best, self.rng))  # case 2
+        """Updates the population by the case that the trial falls under."""
+        if self.is_better(trial) or not self.designs.feasible[0]:  # case 1
+            yield from self.admit(trial)
+        elif trial.feasible[0]:  # case 2
+            mirrored = yield from self.attempt_mirror(trial)
             yield from self.admit((trial + mirrored).best())
-        elif self.is_lighter(trial):
-            yield from self.recover(trial)  # case 3
-        else:
-            yield from self._retreat(trial)  # case 4
+        elif self.is_lighter(trial):  # case 3
+            yield from self.recover(trial)
+        else:  # case 4
+            yield from self._retreat(trial)
 
     def admit(self, trial: Population) -> Steps[None]:
         """Ranks the trial, and moves the designs below it by equation 28."""
-        size, place = (
-            len(self.designs),
-            int(self.designs.costs.searchsorted(trial.costs[0], "right")),
-        )
-        designs = self.designs = (self.designs + trial).best(size)
-        rows = np.arange(max(place + 1, 2), size)
+        size = len(self.designs)
+        place = int(self.designs.costs.searchsorted(trial.costs[0], "right"))
+        designs = (self.designs + trial).best(size)
+        self.designs = designs
+
+        rows = np.arange(max(place + 1, UNMOVED), size)
         x = jaya(designs.x[rows], self.best, designs.x[-1], self.rng).clip(0, 1)
         problem = self.search.problem
-        if rows.size and (values := problem.objective(problem.variables.from_unit(x))) is not None:
-            worth = (values < designs.evaluation.values[rows]) | ~designs.feasible[rows]
-            rows, x = rows[worth], x[worth]
+        weights = problem.objective(problem.variables.from_unit(x)) if rows.size else None
+        if weights is not None:
+            may_win = (weights < designs.evaluation.values[rows]) | ~designs.feasible[rows]
+            rows = rows[may_win]
+            x = x[may_win]
         if rows.size:
-            moved = yield from evaluate(self.search, x)
-            source = np.arange(size)
-            source[rows] = np.where(
-                moved.costs < designs.costs[rows], size + np.arange(len(rows)), rows
-            )
-            self.designs = (designs + moved)[source].best(size)
+            moved = yield from self.attempt(*x)
+            wins = moved.costs < designs.costs[rows]
+            self.designs = designs.with_rows(rows[wins], moved[wins]).sorted()
 
     def recover(self, trial: Population) -> Steps[None]:
-        """Case 3: the trial is lighter, but infeasible."""
+        """Case 3: looks for a feasible design near a trial that is lighter, but infeasible."""
         found = yield from self._line_search(trial)
-        if found.costs[0] >= self.designs.costs[0]:
-            x = trial.x[0]
-            moves = mirror(x, self.best, self.rng), jaya(x, self.best, self.second, self.rng)
-            found = (yield from self.attempt(*moves)).best()  # equation 30
+        if not self.is_better(found):
+            mirrored = mirror(trial.x[0], self.best, self.rng)
+            moved = jaya(trial.x[0], self.best, self.second, self.rng)
+            both = yield from self.attempt(mirrored, moved)  # equation 30
+            found = both.best()
         yield from self._admit_or_extrapolate(found)
 
     def _line_search(self, trial: Population) -> Steps[Population]:
-        """Fits quartics to the violated constraints, and goes to their first root."""
-        start, step = self.best, trial.x[0] - self.best
-        shares = np.sort(self.rng.random(3))
-        inner = yield from self.attempt(*(start + share * step for share in shares))
-        limits = (self.designs[:1] + inner + trial).evaluation.constraints
-        if not np.isfinite(limits).all() or not (limits[-1] > 0).any():
-            return inner.best()
-        fits = np.linalg.lstsq(
-            polynomial.polyvander([0, *shares, 1], 4), limits[:, limits[-1] > 0]
-        )[0]
-        grid = np.geomspace(1e-4, 1, 2000)
-        inside = polynomial.polyval(grid, fits).max(axis=0) <= 0
-        if not inside[0]:
-            return inner.best()
-        return (inner + (yield from self.attempt(start + grid[inside.argmin() - 1] * step))).best()
+        """Returns the best design that is seen on the way from the best one to the trial."""
+        start = self.best
+        step = trial.x[0] - start
+        shares = np.sort(self.rng.random(INNER_POINTS))
+        seen = yield from self.attempt(*(start + shares[:, None] * step))
+        along_line = self.designs[:1] + seen + trial
+        alpha = first_root(np.array([0, *shares, 1]), along_line.evaluation.constraints)
+        if alpha is not None:
+            seen += yield from self.attempt(start + alpha * step)
+        return seen.best()
 
     def _retreat(self, trial: Population) -> Steps[None]:
         """Case 4: the trial is heavier, and infeasible too."""
-        mirrored = yield from self.attempt(mirror(trial.x[0], self.best, self.rng))
+        mirrored = yield from self.attempt_mirror(trial)
         if mirrored.feasible[0]:
-            return (yield from self.admit(mirrored))
+            yield from self.admit(mirrored)
+            return
         if self.is_lighter(mirrored):
-            return (yield from self.recover(mirrored))
-        pair = trial + mirrored
-        excess = np.nan_to_num(pair.evaluation.constraints, nan=1).max(
-            axis=1, initial=0, keepdims=True
-        )
-        found = trial + (
-            yield from self.attempt(*(self.best + (pair.x - self.best) / (1 + excess)))
-        )  # equation 32
-        if not found.feasible.any():
-            found += yield from self.attempt(
-                jaya(trial.x[0], self.best, found.best().x[0], self.rng)
-            )  # equation 33
-        return (yield from self._admit_or_extrapolate(found.best()))
+            yield from self.recover(mirrored)
+            return
+        nearer = yield from self.attempt(*drawn_back(trial + mirrored, self.best))
+        seen = trial + nearer
+        if not seen.feasible.any():
+            moved = jaya(trial.x[0], self.best, seen.best().x[0], self.rng)  # equation 33
+            seen += yield from self.attempt(moved)
+        yield from self._admit_or_extrapolate(seen.best())
 
     def _admit_or_extrapolate(self, found: Population) -> Steps[None]:
-        if not found.feasible[0] and self.designs.feasible[-1]:
-            found = yield from self.attempt(mirror(self.second, self.best, self.rng))  # equation 31
+        """Admits the design. If it would be the only infeasible one, equation 31 replaces it."""
+        if not found.feasible[0] and self.designs.feasible.all():
+            found = yield from self.attempt(mirror(self.second, self.best, self.rng))
         yield from self.admit(found)
+
+
+def drawn_back(trials: Population, best: Floats) -> Floats:
+    """Returns the trials with their distances from the best design divided by their utilization.
+
+    This is equation 32. A trial that could not be analysed comes half of the way back.
+    """
+    constraints = np.nan_to_num(trials.evaluation.constraints, nan=1)
+    utilizations = 1 + constraints.max(axis=1, initial=0, keepdims=True)
+    return best + (trials.x - best) / utilizations
