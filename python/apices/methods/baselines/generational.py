@@ -6,14 +6,15 @@ from functools import partial
 from typing import Literal
 
 from apices.core.options import option
-from apices.core.search import Method, Search, Steps
+from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats
+from apices.methods.toolkit.hill_climbing import HillClimbing
 from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.population import Population, evaluate, random_population, screened
 
 
 @dataclass(frozen=True)
-class Generational(Method):
+class Generational(HillClimbing):
     """A method that proposes a generation of trials, and selects the next population.
 
     Parameters
@@ -40,6 +41,7 @@ class Generational(Method):
                 current = niches.survivors(current + trials, self.population)
             else:
                 current = self.select(current, trials, search)
+            current = yield from self.climb(current, niches, self.survival == "lor2")
             niches.record(current)
         yield from niches.conclude(current)
 

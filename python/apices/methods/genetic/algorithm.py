@@ -6,12 +6,14 @@ least one variable, so that no evaluation is spent on a copy.
 
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
 from apices.core.options import option
-from apices.core.search import Method, Search, Steps
+from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats, Ints
+from apices.methods.toolkit.hill_climbing import HillClimbing
 from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.operators import Rng
 from apices.methods.toolkit.population import Population, evaluate, random_population, screened
@@ -20,7 +22,7 @@ OVERSHOOT = 0.25  # how far a blend may lie beyond either parent, as a share of 
 
 
 @dataclass(frozen=True)
-class Genetic(Method):
+class Genetic(HillClimbing):
     """The LOR2 paper's genetic algorithm, without niching.
 
     Parameters
@@ -36,6 +38,7 @@ class Genetic(Method):
     """
 
     can_screen = True
+    has_niches: ClassVar[bool] = False
 
     population: int = option(100, minimum=2)
     mutated: float = option(0.5, maximum=1)
@@ -51,6 +54,7 @@ class Genetic(Method):
             x = screened(search, partial(self.breed, parents.x, mates, search.rng))
             children = yield from evaluate(search, x)
             parents = self.survive(parents, mates, children, niches)
+            parents = yield from self.climb(parents, niches, self.has_niches)
             niches.record(parents)
         yield from niches.conclude(parents)
 

@@ -20,6 +20,8 @@ class Lor2Genetic(Lor2Options, Genetic):
         Whether a parent finds its mate within its own niche.
     """
 
+    has_niches = True
+
     segregate: bool = True
 
     def mates(self, parents: Population, niches: Niches) -> Ints:

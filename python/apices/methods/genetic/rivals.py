@@ -24,6 +24,8 @@ class WithRadius(Genetic):
         It is a share of the box's diagonal, or for a truss a separation. The default is LOR2's d1.
     """
 
+    has_niches = True
+
     radius: float | None = option(None, minimum=1e-12, maximum=1)
 
     def niches(self, search: Search, first: Population) -> Niches:
