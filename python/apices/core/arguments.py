@@ -1,4 +1,7 @@
-"""Checks on what callers pass in."""
+"""Checks on what callers pass in.
+
+Each check takes the `name` by which its error message calls the argument.
+"""
 
 import math
 import os
@@ -13,25 +16,34 @@ import numpy as np
 from apices.errors import InputError, quoted
 from apices.kernels.interface import Floats
 
-IN_WORKER = ContextVar("in_worker", default=False)  # whose core is all that it should use
+# Is true while a worker does a job. The other workers have the other cores, so it uses one thread.
+IN_WORKER = ContextVar("in_worker", default=False)
+
+REAL_KINDS = "iufbO"  # NumPy's codes for integers, floats, booleans and Python objects
+USABLE_MEMORY = 0.8  # of the machine's; the rest is left for Python and other programs
+CONTAINER_MEMORY = Path("/sys/fs/cgroup/memory.max")  # holds a number of bytes, or "max"
+SEED_LIMIT = 2**31  # a drawn seed is below it, and so short enough to type
 
 Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
 
 def real_array(values: object, name: str) -> Floats:
-    """`values` as a contiguous array of floats, which may hold NaN."""
+    """Returns the values as a contiguous array of floats, which may hold NaN."""
     try:
         array = np.asarray(values)
-        if array.dtype.kind in "iufbO" and not np.ma.is_masked(values):
+        if array.dtype.kind in REAL_KINDS and not np.ma.is_masked(values):
             return np.asarray(array, dtype=np.float64, order="C")
-        cause = f"its type is {array.dtype}" if array.dtype.kind != "f" else "entries are masked"
+        cause = "entries are masked" if np.ma.is_masked(values) else f"its type is {array.dtype}"
     except (TypeError, ValueError, OverflowError) as error:
         cause = str(error)
     raise InputError(f"{name} must be an array of real numbers: {cause}")
 
 
 def refuse_entries(array: Floats, wrong: object, name: str, rule: str) -> None:
-    """Names the first entry for which the mask `wrong` is set."""
+    """Raises an error for the first entry that the mask `wrong` marks, if there is one.
+
+    `rule` completes the sentence "It must be ...".
+    """
     mask = np.asarray(wrong)
     if mask.any():
         place = tuple(np.argwhere(mask)[0].tolist())
@@ -39,6 +51,7 @@ def refuse_entries(array: Floats, wrong: object, name: str, rule: str) -> None:
 
 
 def whole_number(value: object, name: str, minimum: int = 1) -> int:
+    """Returns the value as an int of at least `minimum`. It takes 1e4 too, but not True."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
@@ -51,11 +64,12 @@ def whole_number(value: object, name: str, minimum: int = 1) -> int:
 def real_number(
     value: object, name: str, minimum: float = -math.inf, maximum: float = math.inf
 ) -> float:
-    try:
-        number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else None
-    except OverflowError:
-        number = None
-    if number is None or not math.isfinite(number):
+    """Returns the value as a finite float from `minimum` to `maximum`, both included."""
+    number = math.nan
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):  # an int may be too large for a float
+            number = float(value)
+    if not math.isfinite(number):
         raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
     if not minimum <= number <= maximum:
         span = (
@@ -68,6 +82,7 @@ def real_number(
 
 
 def positive_number(value: object, name: str) -> float:
+    """Returns the value as a finite float above 0."""
     number = real_number(value, name)
     if number <= 0:
         raise InputError(f"{name} must be positive, not {quoted(value)}.")
@@ -75,7 +90,7 @@ def positive_number(value: object, name: str) -> float:
 
 
 def thread_count(threads: int | None) -> int:
-    """At most the cores that this process may use, which is also the default."""
+    """Returns how many threads to use: as asked, up to the cores that this process may use."""
     if IN_WORKER.get():
         return 1
     affinity = getattr(os, "sched_getaffinity", None)
@@ -84,17 +99,20 @@ def thread_count(threads: int | None) -> int:
 
 
 def memory_size() -> float:
-    """In bytes; infinite where the system does not say."""
-    with suppress(AttributeError, OSError, ValueError):
+    """Returns the bytes of memory of the machine or its container, or infinity if unknown."""
+    try:
         size = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        with suppress(OSError, ValueError):
-            size = min(size, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-        return size
-    return math.inf
+    except (AttributeError, OSError, ValueError):
+        return math.inf
+    with suppress(OSError, ValueError):
+        size = min(size, int(CONTAINER_MEMORY.read_text()))
+    return size
 
 
 def require_memory(needed: float, purpose: str) -> None:
-    if needed > 0.8 * (size := memory_size()):
+    """Refuses work that needs too many bytes. `purpose` is the subject of the error's sentence."""
+    size = memory_size()
+    if needed > USABLE_MEMORY * size:
         raise InputError(
             f"{purpose} needs about {needed / 1e9:,.1f} GB, but this "
             f"machine has {size / 1e9:,.1f} GB."
@@ -102,13 +120,13 @@ def require_memory(needed: float, purpose: str) -> None:
 
 
 def seed_from(rng: Seed) -> int:
-    """A number that repeats the run, whichever way its randomness was given."""
+    """Returns a seed that repeats the run, whichever way its randomness was given."""
     if rng is None:
-        return secrets.randbelow(2**31)
+        return secrets.randbelow(SEED_LIMIT)
     if isinstance(rng, np.random.Generator):
-        return int(rng.integers(2**31))
+        return int(rng.integers(SEED_LIMIT))
     if isinstance(rng, np.random.RandomState):
-        return int(rng.randint(2**31))
+        return int(rng.randint(SEED_LIMIT))
     if isinstance(rng, np.random.SeedSequence):
         return seed_from(np.random.default_rng(rng))
     return whole_number(rng, "the seed", minimum=0)

@@ -23,7 +23,8 @@ NAME_IN_FOLDER = "result.json"
 
 def write_result_file(result: Result, path: Path) -> None:
     """Writes to the path if it ends in .json, and else into the folder of that name."""
-    document = {"kind": KIND, "format": FORMAT} | _plain(result)
+    document = {"kind": KIND, "format": FORMAT} | _to_json_types(result)
+    # One line to a key keeps the file readable, where indenting would give each number a line.
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     write_bytes(_file_at(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
@@ -34,7 +35,7 @@ def read_result_file(path: Path) -> Result:
     try:
         document = json.loads(read_text(file))
         _require_format(document)
-        return _result(document)
+        return _result_from(document)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     except KeyError as error:
@@ -44,17 +45,18 @@ def read_result_file(path: Path) -> Result:
 
 
 def _file_at(path: Path) -> Path:
+    """Returns the path itself if it ends in .json, and else the file in that folder."""
     return path if path.suffix.lower() == ".json" else path / NAME_IN_FOLDER
 
 
-def _plain(value: Any) -> Any:
+def _to_json_types(value: Any) -> Any:
     """Returns the value in the types that JSON has."""
     if is_dataclass(value):
-        return {entry.name: _plain(getattr(value, entry.name)) for entry in fields(value)}
+        return {entry.name: _to_json_types(getattr(value, entry.name)) for entry in fields(value)}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list):
-        return [_plain(entry) for entry in value]
+        return [_to_json_types(entry) for entry in value]
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     return value
@@ -69,9 +71,10 @@ def _require_format(document: object) -> None:
         )
 
 
-def _result(document: dict[str, Any]) -> Result:
+def _result_from(document: dict[str, Any]) -> Result:
+    """Returns the stored result. Reshaping checks the sizes, and gives empty arrays their shape."""
     x = np.array(document["x"], float)
-    count = len(document["funl"])
+    solution_count = len(document["funl"])
     return Result(
         x=x,
         fun=float(document["fun"]),
@@ -80,18 +83,18 @@ def _result(document: dict[str, Any]) -> Result:
         nfev=int(document["nfev"]),
         njev=int(document["njev"]),
         nonfinite=int(document["nonfinite"]),
-        xl=np.array(document["xl"], float).reshape(count, len(x)),
-        funl=np.array(document["funl"], float).reshape(count),
-        converged=np.array(document["converged"], bool).reshape(count),
+        xl=np.array(document["xl"], float).reshape(solution_count, len(x)),
+        funl=np.array(document["funl"], float).reshape(solution_count),
+        converged=np.array(document["converged"], bool).reshape(solution_count),
         method=str(document["method"]),
         seed=int(document["seed"]),
         seconds=float(document["seconds"]),
-        history=_history(document["history"]),
-        network=None if document["network"] is None else _network(document["network"], len(x)),
+        history=_history_from(document["history"]),
+        network=None if document["network"] is None else _network_from(document["network"], len(x)),
     )
 
 
-def _history(stored: dict[str, Any]) -> History:
+def _history_from(stored: dict[str, Any]) -> History:
     return History(
         nfev=np.array(stored["nfev"], int),
         fun=np.array(stored["fun"], float),
@@ -101,7 +104,7 @@ def _history(stored: dict[str, Any]) -> History:
     )
 
 
-def _network(stored: dict[str, Any], variables: int) -> Network:
+def _network_from(stored: dict[str, Any], variables: int) -> Network:
     return Network(
         x=np.array(stored["x"], float).reshape(-1, variables),
         fun=np.array(stored["fun"], float),
