@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apices.analysis.truss_kernels import MAX_LANES
 from apices.core.arguments import (
     positive_number,
     real_array,
@@ -70,7 +72,8 @@ class PlateResult:
     def principal(self) -> Floats:
         """The larger and the smaller principal stress of each triangle."""
         xx, yy, xy = np.moveaxis(self.stresses, -1, 0)
-        centre, radius = (xx + yy) / 2, np.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+        centre = (xx + yy) / 2  # of Mohr's circle
+        radius = np.sqrt((xx - yy) ** 2 / 4 + xy * xy)
         return np.stack([centre + radius, centre - radius], axis=-1)
 
     @cached_property
@@ -223,30 +226,45 @@ class Plate:
         PlateResult
             The displacements and stresses.
         """
-        places = self.nodes if nodes is None else real_array(nodes, "nodes")
+        places = self.nodes if nodes is None else self._other_nodes(nodes)
         depths = self.thickness if thickness is None else self._thickness(thickness, batch=True)
+        if places.ndim == 3 and depths.ndim == 2 and len(places) != len(depths):
+            raise InputError(f"nodes has {len(places)} designs, but thickness has {len(depths)}.")
+        batch_shape = places.shape[:-2] or depths.shape[:-1]  # empty for a single design
+        displacements, stresses = self._solve_in_slices(
+            places, depths, math.prod(batch_shape), thread_count(threads)
+        )
+        return PlateResult(
+            nodes=places.copy(),
+            triangles=self.triangles,
+            thickness=depths.copy(),
+            displacements=displacements.reshape(*batch_shape, -1, 2),
+            stresses=stresses.reshape(*batch_shape, -1, 3),
+        )
+
+    def _solve_in_slices(
+        self, places: Floats, depths: Floats, designs: int, threads: int
+    ) -> tuple[Floats, Floats]:
+        """Returns the displacements and the stresses, with a row for each design."""
+        step = MAX_LANES * max(PER_CALL // len(self.triangles) // MAX_LANES, 2)
+        parts = []
+        for first in range(0, designs, step):
+            rows = slice(first, first + step)
+            own_places = places[rows] if places.ndim == 3 else places[None]
+            own_depths = depths[rows] if depths.ndim == 2 else depths[None]
+            parts.append(self.solver.solve(own_places, own_depths, threads))
+        if len(parts) == 1:
+            return parts[0]
+        displacements, stresses = zip(*parts, strict=True)
+        return np.vstack(displacements), np.vstack(stresses)
+
+    def _other_nodes(self, given: ArrayLike) -> Floats:
+        places = real_array(given, "nodes")
         if places.ndim not in (2, 3) or places.shape[-2:] != self.nodes.shape or not places.size:
             raise InputError(
                 f"nodes needs the shape {self.nodes.shape}, or a batch of it, not {places.shape}."
             )
-        counts = {*places.shape[:-2], *depths.shape[:-1]}
-        if len(counts) > 1:
-            raise InputError(f"nodes has {len(places)} designs, but thickness has {len(depths)}.")
-        step, parts = 8 * max(PER_CALL // len(self.triangles) // 8, 2), []
-        for rows in (
-            slice(first, first + step) for first in range(0, max(counts, default=1), step)
-        ):
-            own = places[rows] if places.ndim == 3 else places[None]
-            own_depths = depths[rows] if depths.ndim == 2 else depths[None]
-            parts.append(self.solver.solve(own, own_depths, thread_count(threads)))
-        moved, stresses = parts[0] if len(parts) == 1 else map(np.vstack, zip(*parts, strict=True))
-        return PlateResult(
-            places.copy(),
-            self.triangles,
-            depths.copy(),
-            moved.reshape(*counts, -1, 2),
-            stresses.reshape(*counts, -1, 3),
-        )
+        return places
 
     def _held_freedoms(self, supports: Entries) -> Bools:
         held = np.zeros(self.nodes.shape, dtype=bool)
@@ -275,8 +293,10 @@ class Plate:
         return found
 
     def _thickness(self, given: ArrayLike, batch: bool) -> Floats:
-        depths, count = real_array(given, "thickness"), len(self.triangles)
-        if depths.ndim > 1 + batch or depths.shape[-1:] not in ((), (count,)) or not depths.size:
+        depths = real_array(given, "thickness")
+        count = len(self.triangles)
+        max_ndim = 2 if batch else 1
+        if depths.ndim > max_ndim or depths.shape[-1:] not in ((), (count,)) or not depths.size:
             raise InputError(
                 f"thickness needs one number, or one for each of the {count} "
                 f"triangles, not the shape {depths.shape}."
@@ -286,16 +306,15 @@ class Plate:
         return depths
 
     def _entries(self, entries: Entries, name: str) -> Iterator[tuple[str, Any, Any]]:
+        """Yields the place of each entry, the mask of its nodes, and its axes or its force."""
         for index, entry in enumerate(entries):
+            place = f"{name}[{index}]"
             if not isinstance(entry, tuple | list) or len(entry) != 2:
                 raise InputError(
-                    f"{name}[{index}] must be a pair that starts with nodes, not {quoted(entry)}."
+                    f"{place} must be a pair that starts with nodes, not {quoted(entry)}."
                 )
-            yield (
-                f"{name}[{index}]",
-                mesh.selection(entry[0], self.nodes, f"{name}[{index}]"),
-                entry[1],
-            )
+            nodes, value = entry
+            yield place, mesh.selection(nodes, self.nodes, place), value
 
 
 def _force(given: object, place: str) -> Floats:
