@@ -113,45 +113,57 @@ def lattice_tower(
         "loads": [
             row
             for case, load in loads.items()
-            for f in floors[:-1]
-            for row in _loads(case, load, f)
+            for floor in floors[:-1]
+            for row in _loads(case, load, floor)
         ],
     }
     return Truss({"name": "tower"} | tables | model)
 
 
 def _floors(segments: Sequence[Segment]) -> Iterator[_Floor]:
+    """Yields the floors from the top down."""
     first_id = 1
     for index, segment in enumerate(segments):
-        below = sum(s.storeys * s.storey_height for s in segments[index + 1 :])
+        below = sum(lower.storeys * lower.storey_height for lower in segments[index + 1 :])
         top = segment.radius if segment.top_radius is None else segment.top_radius
-        for storey in range(1 if index else 0, segment.storeys + 1):
+        first_storey = 0 if index == 0 else 1  # the segment above has made the common floor
+        for storey in range(first_storey, segment.storeys + 1):
             radius = top + (segment.radius - top) * storey / segment.storeys
-            sides = segment.sides if radius else 1
-            bearings = (np.arange(sides) - 0.5 * (sides == 4)) / sides  # a square faces the axes
             height = below + (segment.storeys - storey) * segment.storey_height
-            plan = np.column_stack([np.sin(2 * np.pi * bearings), np.cos(2 * np.pi * bearings)])
-            plan = radius * np.where(np.abs(plan) < 1e-12, 0, plan)
-            positions = np.column_stack([plan, np.full(sides, height)])
-            yield _Floor(list(range(first_id, first_id + sides)), bearings, positions)
-            first_id += sides
+            floor = _floor(first_id, segment.sides if radius else 1, radius, height)
+            yield floor
+            first_id += len(floor.ids)
+
+
+def _floor(first_id: int, sides: int, radius: float, height: float) -> _Floor:
+    offset = 0.5 if sides == 4 else 0.0  # so that a square faces the axes
+    bearings = (np.arange(sides) - offset) / sides
+    plan = np.column_stack([np.sin(2 * np.pi * bearings), np.cos(2 * np.pi * bearings)])
+    plan = radius * np.where(np.abs(plan) < 1e-12, 0, plan)
+    positions = np.column_stack([plan, np.full(sides, height)])
+    return _Floor(list(range(first_id, first_id + sides)), bearings, positions)
 
 
 def _storey(upper: _Floor, lower: _Floor) -> list[Bars]:
-    """The groups of a storey: plan bracing, ring, legs and diagonals. Where the number of sides
-    changes they are one group, and a node joins those below that lie within one side's angle."""
-    top, bottom, sides = upper.ids, lower.ids, len(upper.ids)
+    """Returns the groups of a storey: plan bracing, ring, legs and diagonals.
+
+    Where the number of sides changes they are one group, and a node joins those below that lie
+    within one side's angle.
+    """
+    top = upper.ids
+    bottom = lower.ids
+    sides = len(top)
     if sides == 1:
         return [[(top[0], node) for node in bottom]]
     plan = [[(top[0], top[2]), (top[1], top[3])]] if sides == 4 else []
     ring = [(top[i], top[(i + 1) % sides]) for i in range(sides)]
     if len(bottom) == sides:
+        legs = list(zip(top, bottom, strict=True))
         diagonals = [(top[i], bottom[(i + turn) % sides]) for i in range(sides) for turn in (1, -1)]
-        return [*plan, ring, list(zip(top, bottom, strict=True)), diagonals]
-    apart = np.abs((upper.bearings[:, None] - lower.bearings + 0.5) % 1 - 0.5)
-    joins = [
-        (top[i], bottom[j]) for i, j in np.argwhere(apart <= 1 / min(sides, len(bottom)) + 1e-9)
-    ]
+        return [*plan, ring, legs, diagonals]
+    turns_apart = np.abs((upper.bearings[:, None] - lower.bearings + 0.5) % 1 - 0.5)
+    side_angle = 1 / min(sides, len(bottom))
+    joins = [(top[i], bottom[j]) for i, j in np.argwhere(turns_apart <= side_angle + 1e-9)]
     return [[bar for bars in (*plan, ring, joins) for bar in bars]]
 
 
@@ -165,4 +177,5 @@ def _loads(
             f"{name} needs the shape (3,) or {floor.positions.shape}, not {forces.shape}."
         )
     forces = np.broadcast_to(forces, floor.positions.shape)
-    return [[case, node, *f] for node, f in zip(floor.ids, forces.tolist(), strict=True) if any(f)]
+    by_node = zip(floor.ids, forces.tolist(), strict=True)
+    return [[case, node, *force] for node, force in by_node if any(force)]
