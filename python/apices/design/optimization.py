@@ -281,7 +281,10 @@ def remarks(result: Result, assessments: list[Assessment], search: Search) -> It
     """Yields the sentences that a user must read with the designs."""
     best = assessments[0]
     if not result.success:
-        yield f"The closest to feasible has a utilization of {best.utilization:.6g}: {best.governing}."
+        yield (
+            f"The closest to feasible has a utilization of {best.utilization:.6g}: "
+            f"{best.governing}."
+        )
         return
     if len(assessments) < search.designs:
         yield (
