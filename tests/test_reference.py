@@ -124,7 +124,6 @@ def test_every_type_that_a_public_name_gives_is_documented(public):
     ),
     ids=lambda own: own.__qualname__,
 )
-@pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 def test_an_example_prints_what_it_shows(documented, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(documented.__doc__, {}, "example", None, 0)

@@ -59,8 +59,8 @@ def load(
     >>> import apices
     >>> apices.load("bar-25")
     <Truss 'bar-25': 25 members in 8 groups>
-    >>> stiffer = apices.load("bar-25", {"limits": {"displacement": 0.2}})
-    >>> stiffer.analyze().verdict
+    >>> slender = apices.load("bar-25", {"sizing": {"area": 1.0}})
+    >>> slender.analyze().verdict
     'EXCEEDS its limits'
     """
     if not isinstance(model, str | os.PathLike):

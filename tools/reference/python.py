@@ -188,6 +188,8 @@ def _field_types(kind: type) -> dict[str, object]:
 def _add_outcomes(page: Page, docstring: Docstring) -> None:
     for verb, entries in (("Returns", docstring.returns), ("Raises", docstring.raises)):
         for entry in entries:
+            if not entry.meaning:
+                page.fault(f"what it {verb.lower()} has no description.")
             page.text(f"**{verb}** {_type(entry.type)}. {entry.meaning}")
     page.text(docstring.notes)
     for paragraph in docstring.examples.split("\n\n"):

@@ -62,7 +62,7 @@ class Analysis:
     Examples
     --------
     >>> import apices
-    >>> analysis = apices.load("bar-25").analyze()
+    >>> analysis = apices.load("bar-25").analyze([3.4] * 8)
     >>> analysis.forces.shape, analysis.verdict
     ((2, 25), 'meets its limits')
     >>> [foundation.node for foundation in analysis.foundations]

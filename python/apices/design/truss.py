@@ -170,7 +170,8 @@ class Truss:
         areas : array_like or mapping, optional
             An area for each group, in the order of `groups`, or by the groups' names. In a mapping,
             the name of a section may stand for an area. An area of 0 removes its group.
-            The default is the design that the model gives.
+            The default is the design that the model gives. A group without a size then takes the
+            largest one on offer, with a warning.
         shape : array_like or mapping, optional
             A value for each of the `shape_variables`. Without it, the nodes stay where they are.
         modes : int, optional
