@@ -1,5 +1,7 @@
 """scikit-learn's conventions for a regressor, without importing it."""
 
+from __future__ import annotations
+
 import sys
 from importlib import import_module
 from inspect import signature
@@ -9,47 +11,85 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apices.errors import InputError, quoted, suggestion
+from apices.kernels.interface import Floats
 from apices.surrogate.inputs import samples
 
 
 class Regressor:
-    """The arguments of a subclass's `__init__` are its parameters."""
+    """A base for regressors. The arguments of a subclass's `__init__` are its parameters."""
 
     n_features_in_: int
     n_outputs_: int
 
     def predict(self, X: ArrayLike) -> Any:
+        """Predicts the values at the rows of `X`. A subclass defines it."""
         raise NotImplementedError
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
-        """Returns R², the share of the variance that is explained, averaged over the outputs."""
+        """Returns R², the share of the variance of some values that the predictions explain.
+
+        Parameters
+        ----------
+        X : array_like of shape (points, columns)
+            The points, which are best taken from outside the data of the fit.
+        y : array_like of shape (points,) or (points, outputs)
+            Their true values.
+
+        Returns
+        -------
+        float
+            The mean of the outputs' R². It is 1 for exact predictions, and can be negative.
+        """
         self._require_fit()
         points, values = samples(X, y, self.n_features_in_, self.n_outputs_)
         errors = values - self.predict(points).reshape(values.shape)
-        scores = [
-            1 - np.mean(error**2) / variance if variance else float(not error.any())
-            for error, variance in zip(errors.T, values.var(axis=0), strict=True)
-        ]
-        return float(np.mean(scores))
+        return float(np.mean(list(map(_r_squared, errors.T, values.var(axis=0)))))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Returns the arguments of the constructor, as scikit-learn expects.
+
+        Parameters
+        ----------
+        deep : bool
+            Whether to add the parameters of an inner estimator, under keys like `regressor__alpha`.
+
+        Returns
+        -------
+        dict
+            The present value of each parameter, by its name.
+        """
         own = {name: getattr(self, name) for name in signature(type(self)).parameters}
-        nested = {
-            name: value for name, value in own.items() if deep and hasattr(value, "get_params")
-        }
-        return own | {
-            f"{name}__{key}": inner
-            for name, value in nested.items()
-            for key, inner in value.get_params().items()
-        }
+        nested: dict[str, Any] = {}
+        for name, value in own.items():
+            if deep and hasattr(value, "get_params"):
+                nested |= {f"{name}__{key}": inner for key, inner in value.get_params().items()}
+        return own | nested
 
     def set_params(self, **parameters: Any) -> Self:
-        for key, value in sorted(parameters.items()):
-            name, _, inner = key.partition("__")
-            if name not in (known := self.get_params(deep=False)):
+        """Changes arguments of the constructor. They take effect at the next fit.
+
+        Parameters
+        ----------
+        **parameters
+            The new values, by the names that `get_params` gives.
+
+        Returns
+        -------
+        SegmentedKriging
+            This surface.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown.
+        """
+        for key, value in sorted(parameters.items()):  # an estimator before its own parameters
+            name, _, inner_key = key.partition("__")
+            known = self.get_params(deep=False)
+            if name not in known:
                 raise InputError(f"unknown parameter {quoted(key)}. {suggestion(key, known)}")
-            if inner:
-                known[name].set_params(**{inner: value})
+            if inner_key:
+                known[name].set_params(**{inner_key: value})
             else:
                 setattr(self, name, value)
         return self
@@ -77,3 +117,10 @@ class Regressor:
         from apices.surrogate.sklearn_errors import NotFittedError
 
         raise NotFittedError(message)
+
+
+def _r_squared(errors: Floats, variance: float) -> float:
+    """Returns R² for one output. Constant values score 1 or 0, as they do in scikit-learn."""
+    if variance == 0:
+        return 0.0 if errors.any() else 1.0
+    return float(1 - np.mean(errors**2) / variance)

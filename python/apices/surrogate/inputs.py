@@ -40,7 +40,10 @@ def points_of(X: ArrayLike, columns: int | None = None) -> Floats:
 def samples(
     X: ArrayLike, y: ArrayLike | None, columns: int | None = None, outputs: int | None = None
 ) -> tuple[Floats, Floats]:
-    """Returns the points, and their values with a column for each output."""
+    """Returns the points, and their values with a column for each output.
+
+    `columns` and `outputs`, if given, are the widths that X and y must have.
+    """
     points = points_of(X, columns)
     if y is None:
         raise InputError("a surface requires y to be passed, but the target y is None.")
@@ -60,6 +63,7 @@ def samples(
 
 
 def _dense_reals(array: object, name: str) -> Floats:
+    """Returns the array as floats, or refuses it in the words that scikit-learn expects."""
     if issparse(array):
         raise InputError(f"{name} is sparse, which is not supported: pass {name}.toarray().")
     if isinstance(array, np.ndarray) and np.iscomplexobj(array):
@@ -71,6 +75,7 @@ def _dense_reals(array: object, name: str) -> Floats:
 
 
 def _require_finite(array: Floats, name: str) -> None:
+    """Refuses the first row that holds NaN, infinity or a number too large to square."""
     unusable = np.argwhere(~(np.abs(array) <= LARGEST))
     if len(unusable):
         row, column = unusable[0]

@@ -6,9 +6,16 @@ from apices.kernels.interface import Bools, Floats
 
 
 class Observations:
-    """`x` holds the distinct points in sorted order, and `y` the mean value at each.
+    """Points and their values, of which kriging sees each distinct point once.
 
-    `values` holds the values as they were given, and `point_of` the row of `x` for each of them.
+    Attributes
+    ----------
+    x, y
+        The distinct points in sorted order, and the mean value at each.
+    repeats
+        The number of values at each row of `x`.
+    values, point_of
+        The values as they were given, and the row of `x` for each of them.
     """
 
     def __init__(self, points: Floats, values: Floats) -> None:

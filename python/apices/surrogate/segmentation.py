@@ -1,4 +1,8 @@
-"""The mesh of a response surface (Duarte 2021, section 3). Points lie in about the unit cube."""
+"""The response surface mesh of Duarte (2021), and the blend of its elements.
+
+LOR2 splits the points into niches. The centre of a niche is a polarization vertex, and its element
+is the Voronoi cell about it. All points are scaled to about the unit cube.
+"""
 
 from collections.abc import Callable
 
@@ -7,50 +11,74 @@ from scipy.spatial import KDTree
 
 from apices.kernels.interface import Floats, Ints
 
-BLENDED = 1.4  # an element fades out where its vertex is this many times as far as the nearest
+NO_NICHE = -1
+FADE_OUT = 1.4  # an element has no weight where its vertex is this many times as far as the nearest
+MAX_BLENDED = 11  # elements at one point, which bounds the cost of a prediction in many dimensions
+ROUND_OFF = 1e-14  # of a distance, so that vertices that are equally far all get a weight
+TINY = 1e-300
 
 
-def niches(x: Floats, values: Floats, reach: Callable[[Floats], Ints]) -> Ints:
-    """LOR2's algorithm 1 with unlimited apices. `reach` lists the points within an apex's radius,
-    which may differ from apex to apex."""
-    niche, count = np.full(len(x), -1), 0
-    for point in np.argsort(values, kind="stable").tolist():
-        if niche[point] < 0:
-            near = np.append(reach(x[point]), point).astype(int)
-            niche[near[niche[near] < 0]] = count
-            count += 1
+def niches(x: Floats, values: Floats, points_near: Callable[[Floats], Ints]) -> Ints:
+    """Returns the niche of each point, by LOR2's algorithm 1 with no limit on the apices.
+
+    `points_near` gives the rows within the radius of an apex, which may differ from apex to apex.
+    """
+    niche = np.full(len(x), NO_NICHE)
+    niche_count = 0
+    for row in np.argsort(values, kind="stable").tolist():
+        is_apex = niche[row] == NO_NICHE
+        if is_apex:
+            near = np.append(points_near(x[row]), row).astype(int)
+            unclaimed = near[niche[near] == NO_NICHE]
+            niche[unclaimed] = niche_count
+            niche_count += 1
     return niche
 
 
-def polarization_vertices(x: Floats, niche: Ints, least: int) -> Floats:
-    """The niches' centres, without those whose Voronoi element has fewer than `least` points."""
-    sums = np.column_stack([np.bincount(niche, column) for column in x.T])
+def polarization_vertices(x: Floats, niche: Ints, min_points: int) -> Floats:
+    """Returns the centres of the niches, but for those whose element would have too few points.
+
+    The paper asks for enough points in each element, and does not say how. Here the smaller half
+    of the sparse elements is removed in each round, as the others may gain enough from them.
+    """
+    sums = np.column_stack([np.bincount(niche, weights=column) for column in x.T])
     vertices: Floats = sums / np.bincount(niche)[:, None]
     while len(vertices) > 1:
-        counts = np.bincount(owners(vertices, x), minlength=len(vertices))
-        small = np.argsort(counts, kind="stable")[: np.count_nonzero(counts < least)]
-        if not small.size:
+        point_counts = np.bincount(owners(vertices, x), minlength=len(vertices))
+        sparse_count = np.count_nonzero(point_counts < min_points)
+        if not sparse_count:
             break
-        vertices = np.delete(vertices, small[: (len(small) + 1) // 2], axis=0)  # the rest may grow
+        smallest_first = np.argsort(point_counts, kind="stable")
+        vertices = np.delete(vertices, smallest_first[: (sparse_count + 1) // 2], axis=0)
     return vertices
 
 
 def owners(vertices: Floats, x: Floats) -> Ints:
-    return np.asarray(KDTree(vertices).query(x)[1])
+    """Returns the element that each point lies in, which is that of its nearest vertex."""
+    _, nearest = KDTree(vertices).query(x)
+    return np.asarray(nearest)
 
 
-def members(owner: Ints, count: int) -> list[Ints]:
-    """For each of `count` owners, its rows."""
-    order = np.argsort(owner, kind="stable")
-    return np.split(order, owner[order].searchsorted(np.arange(1, count)))
+def rows_by_element(elements: Ints, element_count: int) -> list[Ints]:
+    """Returns, for each element, the rows at which `elements` names it."""
+    order = np.argsort(elements, kind="stable")
+    return np.split(order, elements[order].searchsorted(np.arange(1, element_count)))
 
 
 def blend_weights(vertices: Floats, x: Floats) -> tuple[Ints, Floats]:
-    """The nearest elements of each point, and weights that sum to 1. A weight falls to 0 before its
-    element leaves the list, so the blend has no jumps."""
-    count = min(2 * x.shape[1] + 3, 12, len(vertices) + 1)
-    distances, nearest = (np.reshape(a, (len(x), count)) for a in KDTree(vertices).query(x, count))
-    edge = np.minimum(distances[:, -1:], BLENDED * distances[:, :1]) + 1e-14
-    weights = (edge - distances[:, :-1]).clip(0) ** 2
-    weights[:, 0] += 1e-300
-    return nearest[:, :-1], weights / weights.sum(axis=1, keepdims=True)
+    """Returns the nearest elements of each point, and their weights, which sum to 1.
+
+    A weight is the square of how far its vertex lies within a cutoff distance. The cutoff is at
+    most the distance of the first vertex that is left out. So a weight falls to 0 before its
+    element leaves the list, and the blend has no jumps.
+    """
+    dimensions = x.shape[1]
+    count = min(2 * (dimensions + 1), MAX_BLENDED, len(vertices))
+    distances, nearest = KDTree(vertices).query(x, count + 1)  # a missing one is infinitely far
+    distances = np.reshape(distances, (len(x), count + 1))
+    nearest = np.reshape(nearest, (len(x), count + 1))
+
+    cutoff = np.minimum(distances[:, count:], FADE_OUT * distances[:, :1]) + ROUND_OFF
+    weights = (cutoff - distances[:, :count]).clip(0) ** 2
+    weights[:, 0] += TINY  # far outside the data, all distances may round to the same number
+    return nearest[:, :count], weights / weights.sum(axis=1, keepdims=True)

@@ -13,7 +13,7 @@ from apices.errors import InputError
 from apices.kernels.interface import Floats, Ints
 from apices.surrogate.elements import KrigingElement, RegressorElement, fit_parameters
 from apices.surrogate.observations import Observations
-from apices.surrogate.segmentation import blend_weights, members, owners
+from apices.surrogate.segmentation import blend_weights, owners, rows_by_element
 
 FARTHEST = 1e100  # in ranges of the data; squared distances must not overflow
 
@@ -46,47 +46,68 @@ class Surface:
     ) -> None:
         if not all((np.abs(points) < FARTHEST).all() for points in (data.x, vertices)):
             raise InputError("a point lies too far outside the range of the first fit.")
-        self.data, self.vertices, self.training = data, vertices, training
+        self.data = data
+        self.vertices = vertices
+        self.training = training
         self._rows = self._training_rows()
-        digests = [self._digest(rows) for rows in self._rows]
-        known = dict(reusable or {})
-        new = {
-            digest: self._new_element(rows)
-            for digest, rows in zip(digests, self._rows, strict=True)
-            if digest not in known
-        }
-        known.update(new)
-        self.elements = [known[digest] for digest in digests]
-        self.by_digest = {digest: known[digest] for digest in digests}
+
+        reusable = reusable or {}
+        self.elements: list[Any] = []
+        self.by_digest: dict[bytes, Any] = {}  # elements that learn the same data are one object
+        for rows in self._rows:
+            digest = self._digest(rows)
+            if digest not in self.by_digest:
+                self.by_digest[digest] = reusable.get(digest) or self._new_element(rows)
+            self.elements.append(self.by_digest[digest])
+        new = [element for digest, element in self.by_digest.items() if digest not in reusable]
         self.n_trained = len(new)
+
         if parameters is not None:
-            for element, stored in zip(self.elements, parameters, strict=True):
-                element.parameters = stored
-                element.model()  # so that bad ones are found now
+            self._set_parameters(parameters)
         elif training.regressor is None:
-            fit_parameters(list(new.values()), training.threads)
+            fit_parameters(new, training.threads)
 
     def predict(self, x: Floats, with_deviation: bool, with_noise: bool) -> tuple[Floats, Floats]:
-        """Returns the means, and the uncalibrated deviations, which are zero unless asked for."""
+        """Returns the means, and the uncalibrated deviations, which are zero unless asked for.
+
+        They are those of a mixture of the elements, so their disagreement adds to the variance.
+        """
         nearest, weights = self._weights(x)
-        means, deviations = np.zeros((2, *weights.shape))
-        rows, columns = np.nonzero(weights)
-        shares = members(nearest[rows, columns], len(self.elements))
-        for element, share in zip(self.elements, shares, strict=True):
-            if share.size:
-                places = rows[share], columns[share]
-                means[places], deviations[places] = element.predict(x[rows[share]], with_deviation)
+        means, deviations = self._ask_elements(x, nearest, weights, with_deviation)
         mean = (weights * means).sum(axis=1)
         if not with_deviation:
             return mean, np.zeros(len(x))
-        variances = deviations**2 + (means - mean[:, None]) ** 2  # disagreement is uncertainty too
+        variances = deviations**2 + (means - mean[:, None]) ** 2
         if with_noise:
             variances += self._noise_variances[nearest]
         return mean, np.sqrt((weights * variances).sum(axis=1))
 
+    def _ask_elements(
+        self, x: Floats, nearest: Ints, weights: Floats, with_deviation: bool
+    ) -> tuple[Floats, Floats]:
+        """Returns the mean and the deviation of each point's `nearest` elements that have weight.
+
+        Each element is asked once, for all the points that need it.
+        """
+        means = np.zeros(weights.shape)
+        deviations = np.zeros(weights.shape)
+        rows, columns = np.nonzero(weights)
+        entries_of = rows_by_element(nearest[rows, columns], len(self.elements))
+        for element, entries in zip(self.elements, entries_of, strict=True):
+            if entries.size:
+                places = (rows[entries], columns[entries])
+                points = x[rows[entries]]
+                means[places], deviations[places] = element.predict(points, with_deviation)
+        return means, deviations
+
+    def _set_parameters(self, parameters: Floats) -> None:
+        for element, stored in zip(self.elements, parameters, strict=True):
+            element.parameters = stored
+            element.model()  # so that bad ones are found now
+
     @cached_property
     def _noise_variances(self) -> Floats:
-        """For each element: the noise that it fitted, and what averaging repeats hid from it."""
+        """The noise that each element has fitted, plus what averaging repeats hid from it."""
         scatter = self.data.scatter()
         return np.array(
             [
@@ -103,20 +124,25 @@ class Surface:
 
     def _training_rows(self) -> list[Ints]:
         """Returns the rows of the data that each element learns."""
-        x, vertices = self.data.x, self.vertices
-        owned = members(owners(vertices, x), len(vertices))
-        count = min(self.training.neighbours, len(x))
-        nearest = np.reshape(KDTree(x).query(vertices, count)[1], (len(vertices), count))
+        x = self.data.x
+        element_count = len(self.vertices)
+        own_rows = rows_by_element(owners(self.vertices, x), element_count)
+        neighbours = min(self.training.neighbours, len(x))
+        _, nearest = KDTree(x).query(self.vertices, neighbours)
+        near_rows = np.reshape(nearest, (element_count, neighbours))
+        # Even without blending, an element that has no points of its own must learn some.
         return [
             np.union1d(own, near) if self.training.blend or not own.size else own
-            for own, near in zip(owned, nearest, strict=True)
+            for own, near in zip(own_rows, near_rows, strict=True)
         ]
 
     def _digest(self, rows: Ints) -> bytes:
+        """Returns a hash of these rows of the data, which shows if an element has changed."""
         return hashlib.blake2b(self.data.x[rows].tobytes() + self.data.y[rows].tobytes()).digest()
 
     def _new_element(self, rows: Ints) -> Any:
-        x, y = self.data.x[rows], self.data.y[rows]
+        x = self.data.x[rows]
+        y = self.data.y[rows]
         if self.training.regressor is None:
             return KrigingElement(x, y)
         return RegressorElement(x, y, self.training.regressor)
