@@ -182,3 +182,19 @@ def test_a_failed_partial_fit_changes_nothing():
     with pytest.raises(ValueError, match="too large"):
         surface.partial_fit([[0.5, 0.5]], [1e3])
     assert surface.partial_fit([[0.4, 0.5]], [0.9]).predict([[0.5, 0.5]]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "change", [{"blend": False}, {"neighbours": 10}, {"regressor": LinearRegression()}]
+)
+def test_a_parameter_that_changed_after_the_fit_is_not_saved(tmp_path, change):
+    surface = SegmentedKriging().fit(X, waves(X)).set_params(**change)
+    surface.save(tmp_path / "surface.npz")
+    loaded = SegmentedKriging.load(tmp_path / "surface.npz")
+    assert_array_equal(loaded.predict(NEW), surface.predict(NEW))
+
+
+def test_new_points_with_another_regressor_retrain_every_element():
+    surface = SegmentedKriging().fit(X, waves(X)).set_params(regressor=LinearRegression())
+    surface.partial_fit(NEW[:1], waves(NEW[:1]))
+    assert surface.n_trained_ == len(surface.vertices_)

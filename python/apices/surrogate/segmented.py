@@ -157,8 +157,8 @@ class SegmentedKriging(Regressor):
         """Adds data, and trains only the elements that they touch.
 
         With the default radius, an element that has grown too full is split. The whole fit starts
-        anew if the new points more than double the data or the range of a column. Before the first
-        fit, this is the same as `fit`.
+        anew if the new points more than double the data or the range of a column, or if `regressor`
+        has changed. Before the first fit, this is the same as `fit`.
 
         Parameters
         ----------
@@ -177,7 +177,8 @@ class SegmentedKriging(Regressor):
         new_points, new_values = samples(X, y, self.n_features_in_, self.n_outputs_)
         points = np.vstack([self._X, new_points])
         values = np.vstack([self._y, new_values])
-        if self._is_outgrown_by(points):
+        has_new_regressor = self.regressor is not self._surfaces[0].training.regressor
+        if has_new_regressor or self._is_outgrown_by(points):
             return self.fit(points, values)
         with self._restored_on_failure():
             self._X = points
@@ -255,7 +256,7 @@ class SegmentedKriging(Regressor):
             If the surface is not fitted, or has a `regressor`. Pickle one that has.
         """
         self._require_fit()
-        if self.regressor is not None:
+        if self._surfaces[0].training.regressor is not None:
             raise InputError(
                 "a surface with another regressor cannot be stored as data: pickle it."
             )
@@ -300,12 +301,19 @@ class SegmentedKriging(Regressor):
         return loaded
 
     def _stored_settings(self) -> dict[str, Any]:
-        """Returns the arguments for `load`, as plain Python values in place of NumPy's."""
+        """Returns the arguments for `load`, as plain Python values in place of NumPy's.
+
+        Those that decide what an element learns are the fit's, which `set_params` does not change.
+        """
+        fitted = self._surfaces[0].training
+        has_default_neighbours = (
+            self.neighbours is None and fitted.neighbours == self._default_neighbours()
+        )
         is_radius_a_number = self.radius is not None and not callable(self.radius)
         return {
             "min_points": np.asarray(self.min_points).item(),
-            "neighbours": np.asarray(self.neighbours).item(),
-            "blend": np.asarray(self.blend).item(),
+            "neighbours": None if has_default_neighbours else fitted.neighbours,
+            "blend": np.asarray(fitted.blend).item(),
             "radius": float(np.asarray(self.radius)) if is_radius_a_number else None,
         }
 
@@ -351,14 +359,16 @@ class SegmentedKriging(Regressor):
         self._origin = origin
         self._span = np.where(span == 0, 1, span)  # a constant column needs no scale
         if self.neighbours is None:
-            wanted = NEIGHBOURS_PER_PARAMETER * (self.n_features_in_ + 1)
-            self._neighbours = min(wanted, MAX_DEFAULT_NEIGHBOURS)
+            self._neighbours = self._default_neighbours()
         else:
             self._neighbours = whole_number(self.neighbours, "neighbours")
         if self.min_points is None:
             self._min_points = max(self._neighbours // NEIGHBOURS_PER_MIN_POINT, 1)
         else:
             self._min_points = whole_number(self.min_points, "min_points")
+
+    def _default_neighbours(self) -> int:
+        return min(NEIGHBOURS_PER_PARAMETER * (self.n_features_in_ + 1), MAX_DEFAULT_NEIGHBOURS)
 
     def _observations(self) -> list[Observations]:
         """Returns the data of each output, in the unit cube."""
