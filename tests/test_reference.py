@@ -40,6 +40,11 @@ def test_a_page_is_what_the_code_gives(name):
     assert (FOLDER / name).read_text("utf-8") == PAGES[name].markdown(), f"Run `{COMMAND}`."
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_everything_on_a_page_has_a_description(name):
+    assert PAGES[name].faults == []
+
+
 def test_a_missing_or_stale_description_is_found(monkeypatch):
     stale = apices.save.__doc__.replace("path : str", "folder : str")
     monkeypatch.setattr(apices.save, "__doc__", stale)
