@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -31,6 +31,8 @@ SLICE_SECONDS = 0.25
 CLOCK_RESOLUTION = 1e-9  # seconds
 VARIABLES_FOR_THREADS = 100  # with fewer, a method's threads only wait for the interpreter
 CHECKPOINT_EVERY = 30.0  # seconds
+
+OPTIONS_KEY = "set of options"  # in a checkpoint
 
 TIME_IS_UP = "The time limit is reached."
 CALLBACK_STOPPED = "The callback stopped the search."
@@ -68,6 +70,14 @@ class Execution:
         if rng is None and self._checkpoint:
             return seed_from(self._checkpoint.journal.owner.get("seed"))
         return seed_from(rng)
+
+    @property
+    def resumed_options(self) -> Mapping[str, object] | None:
+        """The method's options as the checkpoint has them, if this run goes on from one."""
+        if self._checkpoint is None:
+            return None
+        stored = self._checkpoint.journal.owner.get(OPTIONS_KEY)
+        return stored if isinstance(stored, Mapping) else None
 
     def carry_out(self, run: Run, conclude: Callable[[], T], watch: Watch | None = None) -> T:
         """Takes the run to its end, and returns the result that `conclude` then makes of it.
@@ -295,7 +305,7 @@ def _identity(run: Run) -> dict[str, Any]:
     return {
         "problem": search.problem.fingerprint(),
         "method": run.name,
-        "set of options": stored_options(run.method) | {"screen": search.screen is not None},
+        OPTIONS_KEY: stored_options(run.method) | {"screen": search.screen is not None},
         "number of designs": search.designs,
         "separation": search.separation,
         "budget": search.budget,

@@ -170,6 +170,7 @@ def minimize(
         designs=designs,
         separation=separation,
         seed=execution.seed(_either(rng, seed)),
+        resumed_options=execution.resumed_options,
         x0=x0,
         screen=screen,
     )
@@ -321,6 +322,7 @@ def _run(
     seed: int,
     x0: ArrayLike | None,
     screen: bool,
+    resumed_options: Mapping[str, object] | None = None,
 ) -> Run:
     variables = problem.variables
     if budget is None:
@@ -336,7 +338,8 @@ def _run(
         start=start_from(x0, variables),
         screen=SurfaceScreen(variables) if screen else None,
     )
-    return Run(*method_named(method, options, FOR_FUNCTIONS), search, seed, target)
+    name, optimizer = method_named(method, options, FOR_FUNCTIONS, resumed_options)
+    return Run(name, optimizer, search, seed, target)
 
 
 def _separation(separation: float | None, designs: int | None) -> float:
