@@ -103,7 +103,8 @@ def _checked(entry: Field[Any], value: object) -> object:
         minimum = entry.metadata.get("minimum", 0)
         maximum = entry.metadata.get("maximum", math.inf)
         return real_number(value, name, minimum=minimum, maximum=maximum)
-    allowed = ", ".join(map(repr, words)) or "True, False"
+    choices = [*words, True, False] if bool in types else words
+    allowed = ", ".join(map(repr, choices))
     raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")
 
 

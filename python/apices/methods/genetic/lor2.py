@@ -1,9 +1,11 @@
 """The genetic algorithm with LOR2's population sorting: L2GA-L2PS in Duarte (2021)."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from apices.core.options import option
 from apices.kernels.interface import Ints
 from apices.methods.genetic.algorithm import Genetic
 from apices.methods.toolkit.niches import Lor2Options, Niches
@@ -22,6 +24,8 @@ class Lor2Genetic(Lor2Options, Genetic):
 
     has_niches = True
 
+    # The paper finds LOR2b better for a genetic algorithm, and worse for a swarm.
+    propagate: bool | Literal["auto"] = option("auto", former_default=False)
     segregate: bool = True
 
     def mates(self, parents: Population, niches: Niches) -> Ints:

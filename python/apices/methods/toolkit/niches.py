@@ -41,18 +41,21 @@ class Lor2Options(Method):
         The number of replicas that a point may have before they are penalized, N_R.
     propagate
         Whether to use LOR2b, in which a point joins the niche of any better point within d1.
+        Its niches are whole basins. "auto" uses it unless a number of designs is asked for, since
+        several of those may lie in one basin.
     """
 
     apices: int | Literal["auto"] | None = None
     d1: float | None = option(None, maximum=1)
     d2: float | None = option(None, maximum=1)
     replicates: int = option(USUAL_REPLICATES, minimum=0)
-    propagate: bool = False
+    propagate: bool | Literal["auto"] = False
 
     def niches(self, search: Search, first: Population) -> "Niches":
         """Returns the niches of a run that begins with this population."""
         apices = self._count_basins(search, first) if self.apices == "auto" else self.apices
-        return Niches(search, apices, self.d1, self.d2, self.replicates, self.propagate)
+        propagate = search.designs == EVERY_OPTIMUM if self.propagate == "auto" else self.propagate
+        return Niches(search, apices, self.d1, self.d2, self.replicates, propagate)
 
     def _count_basins(self, search: Search, population: Population) -> int:
         survey = Niches(search, len(population), self.d1, d2=0, replicates=0, propagate=True)
