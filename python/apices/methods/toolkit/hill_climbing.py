@@ -37,10 +37,9 @@ class HillClimbing(Method):
         """Returns the population after one step of its climbers."""
         if not self.hill_climbing:
             return population
+        climbers = population.order()[:1]
         if in_each_niche:
             climbers = np.flatnonzero(niches.rank(population).is_apex)
-        else:
-            climbers = population.order()[:1]
         if not niches.has_room(len(climbers) * self.hill_climbing):
             return population
 
