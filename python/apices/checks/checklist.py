@@ -61,6 +61,7 @@ class Checklist:
         self.checks = [*self._static, *self._modal]
         self.has_limits = any(not check.is_guard for check in checks)
         self.needs_modes = bool(self._modal)
+        self.checks_movement = any(check.needs is Needs.DISPLACEMENTS for check in checks)
         self.code = next((check for check in checks if isinstance(check, CodeCheck)), None)
 
         self.kernel_limits = KernelLimits.none(model)
@@ -142,6 +143,29 @@ class Checklist:
             for modal in self._modal:
                 utilizations = modal.utilizations(response, utilizations, threads)
         return utilizations
+
+    def largest_ratios(self, response: Response, is_solved: Bools, threads: int) -> Floats:
+        """Checks a batch, and returns for each design each limit's ratio in its worst case.
+
+        A limit on the modes has one column, which is 0 unless that limit is the worst so far or is
+        exceeded. All ratios of a design that is not solved are infinite. The first column is 0
+        otherwise, so that this shows in a model without limits too.
+        """
+        columns = [np.zeros((len(is_solved), 1))]
+        with np.errstate(all="ignore"):  # the stresses of a singular design
+            for check in self._static:
+                ratios = _ratios(check, response)
+                if check.needs is Needs.DISPLACEMENTS:
+                    ratios = ratios[self.applies(check.needs)]
+                if check.needs in PER_CASE:
+                    ratios = ratios.max(axis=0, initial=0)
+                columns.append(np.broadcast_to(ratios, (len(is_solved), len(check.members))))
+            others = np.hstack(columns).max(axis=1, initial=0)
+            others = np.where(is_solved, np.minimum(others, 1), np.inf)
+            for modal in self._modal:
+                with_modal = modal.utilizations(response, others, threads)
+                columns.append(np.where(with_modal > others, with_modal, 0)[:, None])
+        return np.where(is_solved[:, None], np.hstack(columns), np.inf)
 
     def in_one_row(self, ratios: list[Floats]) -> Floats:
         per_case, once = ratios[: len(self._per_case)], ratios[len(self._per_case) :]
@@ -238,6 +262,17 @@ class Assessment:
         return self.checklist.in_one_row(
             [0 * own if check.is_stepwise else own for check, own in pairs]
         )
+
+    @property
+    def largest_ratios(self) -> Floats:
+        """Each limit's ratio in its worst case, in the columns of `Checklist.largest_ratios`."""
+        columns = [np.zeros(1)]
+        for check, ratios in zip(self.checklist.checks, self.by_check, strict=True):
+            if isinstance(check, ModalCheck):
+                ratios = ratios.reshape(-1, 1)
+            columns.append(ratios.max(axis=0))
+        row = np.concatenate(columns)
+        return np.full_like(row, np.inf) if np.isinf(self.utilization) else row
 
     @property
     def governing(self) -> str:

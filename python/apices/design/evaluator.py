@@ -76,9 +76,7 @@ class Evaluator:
         """Returns the weight and the utilization of the design in each row."""
         weights = np.empty(len(areas))
         utilizations = np.empty(len(areas))
-        step = MAX_LANES * threads * self._packs_per_call
-        for first in range(0, len(areas), step):
-            rows = slice(first, first + step)
+        for rows in self._calls(len(areas), threads):
             structure = self.design_map.structure(areas[rows], shape[rows])
             fused, response = self.solver.solve_batch(
                 structure,
@@ -92,6 +90,25 @@ class Evaluator:
             utilizations[self.mechanisms.among(areas)] = np.inf
         return weights, utilizations
 
+    def evaluate_each_limit(
+        self, areas: Floats, shape: Floats, threads: int
+    ) -> tuple[Floats, Floats]:
+        """Returns the weight of the design in each row, and each limit's largest ratio.
+
+        This is slower than `evaluate`, since all responses have to leave the kernel.
+        """
+        weights = []
+        ratios = []
+        for rows in self._calls(len(areas), threads):
+            structure = self.design_map.structure(areas[rows], shape[rows])
+            fused, response = self.solver.solve_batch(
+                structure, True, self.checklist.checks_movement, threads
+            )
+            is_solved = np.isfinite(fused) & ~self.mechanisms.among(areas[rows])
+            weights.append(structure.weight)
+            ratios.append(self.checklist.largest_ratios(response, is_solved, threads))
+        return np.concatenate(weights), np.concatenate(ratios)
+
     def solve_every_case(
         self, structure: Structure, of_checked: StaticResponse | None = None
     ) -> StaticResponse:
@@ -104,6 +121,11 @@ class Evaluator:
         """Refuses designs whose sections the model's code cannot check."""
         if self.checklist.code:
             self.checklist.code.require_checkable(self.design_map.structure(areas))
+
+    def _calls(self, count: int, threads: int) -> list[slice]:
+        """Returns the rows of a batch for each call of the kernel."""
+        step = MAX_LANES * threads * self._packs_per_call
+        return [slice(first, first + step) for first in range(0, count, step)]
 
     @cached_property
     def _packs_per_call(self) -> int:

@@ -23,6 +23,7 @@ from apices.design.truss import Truss
 from apices.errors import ModelWarning, some
 from apices.kernels.interface import Floats
 from apices.methods import FOR_STRUCTURES, method_named
+from apices.methods.toolkit.limits import SeesEachLimit
 from apices.plots.trusses import draw_truss
 from apices.report.page import framed, page
 from apices.report.stability import buckles, stability_remark
@@ -214,7 +215,9 @@ def optimize_truss(truss: Truss, request: Request) -> TrussResult:
     )
     budget = request.budget or (NO_BUDGET if optimizer.converges else USUAL_BUDGET)
     budget = whole_number(budget, "budget", minimum=2 * designs)
-    problem, seed = SizingProblem(truss), execution.seed(request.rng)
+    each_limit = isinstance(optimizer, SeesEachLimit) and optimizer.each_limit
+    problem = SizingProblem(truss, each_limit)
+    seed = execution.seed(request.rng)
     if optimizer.needs_derivatives:
         require_memory(
             32 * len(problem.variables) ** 2,

@@ -26,6 +26,8 @@ SHAPE_WAVE_NUMBERS = (2, 6)
 SHAPE_WAVE = 0.12  # as a share of half of a variable's range
 SHAPE_NOISE = 0.06  # in strides
 
+MAX_CONSTRAINTS = 500  # a population and a checkpoint hold them all for each design
+
 SAME_PLACE = 1e-9  # as a share of the shortest member
 STRIDE = 0.5  # a long step in shape changes the median member that it moves by this share
 
@@ -33,15 +35,17 @@ STRIDE = 0.5  # a long step in shape changes the median member that it moves by 
 class SizingProblem(Differentiable):
     """The variables are the groups' areas and then the shape variables.
 
-    The objective is the weight, and the one constraint is the utilization.
+    The objective is the weight, and the one constraint is the utilization. With `each_limit`, each
+    limit of each member and freedom is a constraint of its own, in its worst case.
     """
 
     metric = "share"
     grain = MAX_LANES
     is_revised = True
 
-    def __init__(self, truss: Truss) -> None:
+    def __init__(self, truss: Truss, each_limit: bool = False) -> None:
         self.truss = truss  # a worker gets this, as its document, and builds the rest again
+        self.each_limit = each_limit
         self.variables = _variables(self.evaluator)
         self.groups = len(truss.groups)
         self.sizes = np.arange(len(self.variables)) < self.groups
@@ -99,6 +103,9 @@ class SizingProblem(Differentiable):
         return "revision 2" if has_sections or len(model.joints.hinges) else ""
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
+        if self.each_limit:
+            weights, ratios = self.evaluator.evaluate_each_limit(*self._split(points), threads)
+            return Evaluation(points, weights, _constraints(ratios))
         weights, utilizations = self.evaluator.evaluate(*self._split(points), threads)
         return Evaluation(points, weights, utilizations[:, None] - FEASIBLE)
 
@@ -121,10 +128,12 @@ class SizingProblem(Differentiable):
         gradient = structure.group_masses[0]
         if structure.moved is not None:
             gradient = np.append(gradient, self._mass_slopes(structure).sum(axis=0))
-        constraint = np.array([[assessment.utilization - FEASIBLE]])
+        ratios = (
+            assessment.largest_ratios if self.each_limit else np.array([assessment.utilization])
+        )
         code = checklist.code
         return Linearization(
-            evaluation=Evaluation(point[None], weight, constraint),
+            evaluation=Evaluation(point[None], weight, _constraints(ratios[None])),
             gradient=gradient / (weight[0] or 1),
             ratios=assessment.ratios,
             families=checklist.families,
@@ -247,6 +256,15 @@ class SizingProblem(Differentiable):
         extent = np.ptp(model.coordinates, axis=0)
         sums = np.column_stack([np.bincount(model.group, along) for along in middles.T])
         return np.asarray(sums / np.bincount(model.group)[:, None] / np.where(extent, extent, 1))
+
+
+def _constraints(ratios: Floats) -> Floats:
+    """Returns the constraints for rows of ratios. Of too many, neighbours share one."""
+    count = ratios.shape[1]
+    if count > MAX_CONSTRAINTS:
+        firsts = np.arange(MAX_CONSTRAINTS) * count // MAX_CONSTRAINTS
+        ratios = np.maximum.reduceat(ratios, firsts, axis=1)
+    return ratios - FEASIBLE
 
 
 def _waves(places: Floats, rng: np.random.Generator, wave_numbers: tuple[int, int]) -> Floats:

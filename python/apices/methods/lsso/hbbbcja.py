@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from apices.core.options import option
-from apices.core.search import Method, Search, Steps
+from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats
 from apices.methods.lsso.memory import Memory
+from apices.methods.toolkit.limits import SeesEachLimit
 from apices.methods.toolkit.operators import Rng, centre_of_mass, jaya
 from apices.methods.toolkit.population import Population, random_population
 
@@ -22,7 +23,7 @@ THROW_EXPONENTS = (-3, -0.5)  # a design's throws have a deviation of 10 to a po
 
 
 @dataclass(frozen=True)
-class Hbbbcja(Method):
+class Hbbbcja(SeesEachLimit):
     """Hybrid big bang-big crunch and JAYA, with an approximate line search.
 
     Parameters

@@ -14,11 +14,12 @@ import numpy as np
 
 from apices.core.options import option
 from apices.core.problem import Differentiable
-from apices.core.search import Method, Search, Steps
+from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats
 from apices.methods.lsso.directions import LagrangianDescent, WeightDescent
 from apices.methods.lsso.harmonies import Harmonies
 from apices.methods.lsso.memory import Memory
+from apices.methods.toolkit.limits import SeesEachLimit
 from apices.methods.toolkit.population import Population, random_population
 
 MIN_GAIN = 1e-5  # a harmony has failed unless the best weight falls by this share
@@ -29,7 +30,7 @@ SCALING_MARGIN = 1e-7  # keeps a scaled design inside its limits despite round-o
 
 
 @dataclass(frozen=True)
-class Hhsja(Method):
+class Hhsja(SeesEachLimit):
     """Hybrid harmony search and JAYA along descent directions, for large trusses.
 
     Parameters

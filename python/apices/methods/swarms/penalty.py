@@ -14,6 +14,7 @@ from apices.core.problem import UNDEFINED
 from apices.core.search import Search, Steps
 from apices.kernels.interface import Floats
 from apices.methods.swarms.swarm import Swarm
+from apices.methods.toolkit.limits import SeesEachLimit
 from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.population import Population, first_population
 
@@ -23,7 +24,7 @@ THETA = np.array([10, 20, 100, 300])
 
 
 @dataclass(frozen=True)
-class PenaltySwarm(Swarm):
+class PenaltySwarm(SeesEachLimit, Swarm):
     """A swarm that follows the particle with the least sum of value and penalty."""
 
     def steps(self, search: Search) -> Steps[None]:
