@@ -1,7 +1,13 @@
-"""Big bang-big crunch, as in Minooei (2022), section 2.6."""
+"""Big bang-big crunch, as in Minooei (2022), section 2.6.
+
+Departure: equation B2 weights each point by 1 / value. Those weights hardly differ and ignore
+the constraints, so the centre has barely moved by the time that the explosions have died down.
+The default weights each point by 1 / rank, in which feasible beats infeasible.
+"""
 
 from dataclasses import dataclass
 
+from apices.core.options import option
 from apices.core.search import Search
 from apices.kernels.interface import Floats
 from apices.methods.baselines.generational import Generational
@@ -18,15 +24,22 @@ class BigBang(Generational):
     spread
         The deviation of the first explosion, as a share of each variable's range. That of cycle k
         is 1/k times as large.
+    printed
+        Whether the centre of mass weights each point by 1 / value, as the thesis does, and not by
+        1 / rank.
     """
 
     spread: float = 1.0
+    printed: bool = option(False, is_new=True)
 
     def propose(self, current: Population, search: Search) -> Floats:
-        radius = self.spread * len(current) / search.nfev
-        return centre_of_mass(current.x, current.costs) + search.rng.normal(
-            0, radius, current.x.shape
-        )
+        if self.printed:
+            centre = centre_of_mass(current.x, current.evaluation.values)
+        else:
+            ranks = 1.0 + current.order().argsort()
+            centre = centre_of_mass(current.x, ranks)
+        deviation = self.spread * len(current) / search.nfev
+        return centre + search.rng.normal(0, deviation, current.x.shape)
 
     def select(self, current: Population, trials: Population, search: Search) -> Population:
         """Keeps the best point so far in place of the worst trial."""

@@ -39,7 +39,7 @@ class Hbbbcja(SeesEachLimit):
         memory = Memory(search, first)
         while memory.goes_on() or memory.niches.has_room(2 * self.population):
             record = memory.designs.costs[0]
-            centre = centre_of_mass(memory.designs.x, memory.designs.costs)  # step 1
+            centre = centre_of_mass(memory.designs.x, memory.designs.evaluation.values)  # step 1
             trial = yield from _trial_from(centre, memory)  # steps 2 and 3
             if memory.designs.feasible[0] and not trial.feasible[0] and memory.is_lighter(trial):
                 yield from memory.recover(trial)  # equations B6 and B7

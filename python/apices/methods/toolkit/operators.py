@@ -31,9 +31,20 @@ def swarm_pull(x: Floats, own_best: Floats, leader: Floats, rng: Rng) -> Floats:
 
 
 def centre_of_mass(x: Floats, costs: Floats) -> Floats:
-    """Weighted by 1 / cost; by 1 / rank where the costs are not all positive."""
-    weights = 1 / costs if costs.min() > 1e-300 else 1 / (1 + costs.argsort().argsort())
-    return np.asarray(np.einsum("p,pv->v", weights / weights.sum(), x))
+    """Returns the mean of the points, weighted by 1 / cost: Minooei (2022), equation B2.
+
+    That needs positive costs, so otherwise their ranks stand for them. A point without a finite
+    cost has no weight, unless no point has one.
+    """
+    is_finite = np.isfinite(costs)
+    if not is_finite.any():
+        return x.mean(axis=0)
+    x = x[is_finite]
+    costs = costs[is_finite]
+    if costs.min() <= 0:
+        costs = 1.0 + costs.argsort(kind="stable").argsort()
+    weights = costs.min() / costs  # at most 1, so that tiny costs cannot overflow
+    return np.einsum("p,pv->v", weights / weights.sum(), x)
 
 
 def latin_hypercube(count: int, dimensions: int, rng: Rng) -> Floats:
