@@ -37,7 +37,7 @@ class Hbbbcja(SeesEachLimit):
     def steps(self, search: Search) -> Steps[None]:
         first = yield from random_population(search, self.population)  # equation B1
         memory = Memory(search, first)
-        while memory.goes_on() or memory.niches.has_room(2 * self.population):
+        while memory.has_room():
             record = memory.designs.costs[0]
             centre = centre_of_mass(memory.designs.x, memory.designs.evaluation.values)  # step 1
             trial = yield from _trial_from(centre, memory)  # steps 2 and 3
@@ -45,10 +45,14 @@ class Hbbbcja(SeesEachLimit):
                 yield from memory.recover(trial)  # equations B6 and B7
             else:
                 yield from memory.admit(trial)  # equation B4
-            if memory.designs.costs[0] >= record:  # step 4
+            has_gained = memory.designs.costs[0] < record
+            if not has_gained:  # step 4
                 x = explode(memory.best, centre, self.population, search.rng)
                 debris = yield from memory.attempt(*x)
                 memory.designs = (memory.designs + debris).best(self.population)
+            memory.record()
+            if has_gained and memory.has_converged():  # equation B8
+                break
         yield from memory.niches.conclude(memory.designs)
 
 

@@ -54,7 +54,7 @@ class Hhsja(SeesEachLimit):
         by_weight = WeightDescent(search.problem)
         by_lagrangian = LagrangianDescent(search.problem)
         failures = 0
-        while memory.goes_on():
+        while memory.has_room() and not memory.has_converged():
             before = memory.designs
             if self.printed:
                 x = harmonies.improvise(before.x, by_weight.step_from(memory.best))
@@ -66,6 +66,7 @@ class Hhsja(SeesEachLimit):
                 trial = yield from _scaled_onto_limits(trial, memory, search.problem)
             yield from memory.judge(trial)  # section 3.3
             harmonies.adapt(before, memory.designs)
+            memory.record()
             has_gained = memory.designs.costs[0] < before.costs[0] * (1 - MIN_GAIN)
             failures = 0 if has_gained else failures + 1
 

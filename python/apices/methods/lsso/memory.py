@@ -14,6 +14,7 @@ from apices.methods.toolkit.niches import Niches
 from apices.methods.toolkit.operators import jaya, mirror
 from apices.methods.toolkit.population import Population, evaluate
 
+CONVERGED = 1e-15  # equation 34's limit
 INNER_POINTS = 3  # of a line search; with its two ends they fix a quartic
 UNMOVED = 2  # equation 28 leaves the best and the second best design alone
 
@@ -26,7 +27,7 @@ class Memory:
         self.rng = search.rng
         self.niches = Niches(search)
         self.designs = designs.sorted()
-        self.niches.record(self.designs)
+        self.record()
 
     @property
     def best(self) -> Floats:
@@ -36,11 +37,18 @@ class Memory:
     def second(self) -> Floats:
         return self.designs.x[1]
 
-    def goes_on(self) -> bool:
-        """Records the iteration, and tests equation 34 and the budget."""
+    def has_room(self) -> bool:
+        """Returns whether the budget is likely to hold another iteration."""
+        return self.niches.has_room(2 * len(self.designs))
+
+    def has_converged(self) -> bool:
+        """Returns whether equation 34 holds."""
+        designs = self.designs.evaluation
+        return relative_spread(designs.points, designs.values) <= CONVERGED
+
+    def record(self) -> None:
+        """Ends an iteration: records the diversity, and reports the designs."""
         self.niches.record(self.designs)
-        spread = np.ptp(self.designs.x, axis=0).max()
-        return bool(spread > 1e-15) and self.niches.has_room(2 * len(self.designs))
 
     def attempt(self, *x: Floats) -> Steps[Population]:
         """Evaluates these trial designs, without ranking them."""
@@ -133,6 +141,19 @@ class Memory:
         if not found.feasible[0] and self.designs.feasible.all():
             found = yield from self.attempt(mirror(self.second, self.best, self.rng))
         yield from self.admit(found)
+
+
+def relative_spread(points: Floats, weights: Floats) -> float:
+    """Returns the left side of equation 34: how much the designs and their weights still differ.
+
+    It is NaN, and so not small, where a weight is undefined or a mean is 0.
+    """
+    with np.errstate(all="ignore"):
+        average = points.mean(axis=0)
+        distances = np.linalg.norm(points - average, axis=1)
+        of_designs = distances.std() / np.linalg.norm(average)
+        of_weights = weights.std() / np.abs(weights.mean())
+    return float(np.maximum(of_designs, of_weights))
 
 
 def drawn_back(trials: Population, best: Floats) -> Floats:
