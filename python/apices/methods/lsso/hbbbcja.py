@@ -41,6 +41,7 @@ class Hbbbcja(SeesEachLimit):
             record = memory.designs.costs[0]
             centre = centre_of_mass(memory.designs.x, memory.designs.evaluation.values)  # step 1
             trial = yield from _trial_from(centre, memory)  # steps 2 and 3
+            trial = yield from memory.keep_descending(trial)
             if memory.designs.feasible[0] and not trial.feasible[0] and memory.is_lighter(trial):
                 yield from memory.recover(trial)  # equations B6 and B7
             else:

@@ -15,6 +15,7 @@ from apices.methods.toolkit.operators import jaya, mirror
 from apices.methods.toolkit.population import Population, evaluate
 
 CONVERGED = 1e-15  # equation 34's limit
+MAX_MIRRORINGS = 5  # appendix B3 never needed more
 INNER_POINTS = 3  # of a line search; with its two ends they fix a quartic
 UNMOVED = 2  # equation 28 leaves the best and the second best design alone
 
@@ -51,8 +52,25 @@ class Memory:
         self.niches.record(self.designs)
 
     def attempt(self, *x: Floats) -> Steps[Population]:
-        """Evaluates these trial designs, without ranking them."""
-        return evaluate(self.search, np.array(x))
+        """Evaluates these trial designs, without ranking them.
+
+        Each discrete variable is first rounded to its nearest value, as in appendix B3.
+        """
+        return evaluate(self.search, rounded(np.array(x), self.search.problem.variables.levels))
+
+    def keep_descending(self, trial: Population) -> Steps[Population]:
+        """Mirrors a trial that its rounding has left on no descent direction (appendix B3).
+
+        The better of the two is kept, until that would improve the population.
+        """
+        if not self.search.problem.variables.levels.any() or self.is_lighter(trial):
+            return trial
+        for _ in range(MAX_MIRRORINGS):
+            mirrored = yield from self.attempt_mirror(trial)
+            trial = (trial + mirrored).best()
+            if trial.costs[0] < self.designs.costs[-1]:
+                break
+        return trial
 
     def attempt_mirror(self, trial: Population) -> Steps[Population]:
         """Evaluates the trial's mirror image in the best design (equation 29)."""
@@ -141,6 +159,17 @@ class Memory:
         if not found.feasible[0] and self.designs.feasible.all():
             found = yield from self.attempt(mirror(self.second, self.best, self.rng))
         yield from self.admit(found)
+
+
+def rounded(x: Floats, levels: Floats) -> Floats:
+    """Returns points with each discrete variable in the middle of its cell of the unit cube.
+
+    `levels` has the number of values of each variable, and 0 for a real one.
+    """
+    if not levels.any():
+        return x
+    cells = np.floor(x * levels).clip(0, levels - 1)
+    return np.where(levels > 0, (cells + 0.5) / np.maximum(levels, 1), x)
 
 
 def relative_spread(points: Floats, weights: Floats) -> float:
