@@ -3,6 +3,9 @@
 The paper maximizes, and its midpoint is read as (x + x*) / 2. Departures:
 
 - All segments of an iteration are searched together, from the nodes as they were at its start.
+- The last segment of a ray ends inside the box, so it seldom meets an optimum on the box's surface.
+  Here each ray is also tried where it leaves the box, and that point becomes a node if a ridge lies
+  halfway.
 - Suppression compares the line distance of a node with its nearest neighbour, not with all.
 - Under a budget, expansion stops at half of it, which leaves the rest to local search.
 """

@@ -6,7 +6,7 @@ import numpy as np
 
 from apices import kernels
 from apices.core.search import Steps
-from apices.kernels.interface import Floats, Ints
+from apices.kernels.interface import Bools, Floats, Ints
 from apices.methods.linkedopt.network import Network, State
 from apices.methods.toolkit.population import Population, evaluate, join, squared_distances
 
@@ -26,8 +26,11 @@ def expand(network: Network, samples: int) -> Steps[None]:
     origins = select_nodes(network, samples)
     directions = _random_directions(network, samples)
     chords = yield from _maximize_line_distances(network, origins, directions)
+    to_faces = yield from _chords_to_faces(network, origins, directions)
+    beyond_ridges = to_faces.ends[crosses_ridge(to_faces, network)]
     if chords is not None:
         grow(network, chords)
+    network.insert(beyond_ridges)
 
 
 def select_nodes(network: Network, count: int) -> Ints:
@@ -41,16 +44,21 @@ def select_nodes(network: Network, count: int) -> Ints:
 def grow(network: Network, chords: Chords) -> None:
     """Adds the end of each chord that crosses a ridge, and moves nodes to better points."""
     origins, middles, ends = chords
-    at_origins = network.nodes.costs[origins]
-    crosses_ridge = (middles.costs > at_origins) & (middles.costs > ends.costs) & ends.feasible
-
+    is_new = crosses_ridge(chords, network)
     lowest = ends.where(middles.costs < ends.costs, middles)
-    improves = (lowest.costs < at_origins) & ~crosses_ridge
+    improves = (lowest.costs < network.nodes.costs[origins]) & ~is_new
     best_first = lowest.order()
     improving = best_first[improves[best_first]]
     moved, best_of_each = np.unique(origins[improving], return_index=True)
     network.move(moved, lowest[improving[best_of_each]], State.NEW)
-    network.insert(ends[crosses_ridge])
+    network.insert(ends[is_new])
+
+
+def crosses_ridge(chords: Chords, network: Network) -> Bools:
+    """Returns whether each chord ends in another basin: its middle lies above both its ends."""
+    origins, middles, ends = chords
+    higher_end = np.maximum(network.nodes.costs[origins], ends.costs)
+    return (middles.costs > higher_end) & ends.feasible
 
 
 def _random_directions(network: Network, count: int) -> Floats:
@@ -89,6 +97,17 @@ def _maximize_line_distances(
     middles = _look_up(seen, starts.x[rays] + spans / 2)
     ends = _look_up(seen, starts.x[rays] + spans)
     return Chords(origins[rays], middles, ends)
+
+
+def _chords_to_faces(network: Network, origins: Ints, directions: Floats) -> Steps[Chords]:
+    """Returns the chord from each origin to the place where its ray leaves the box."""
+    starts = network.nodes.x[origins]
+    room = np.where(directions > 0, 1 - starts, starts)
+    with np.errstate(divide="ignore", invalid="ignore"):  # a ray may run along a face
+        lengths = np.nanmin(room / np.abs(directions), axis=1, keepdims=True)
+    spans = lengths * directions
+    found = yield from evaluate(network.search, np.vstack([starts + spans / 2, starts + spans]))
+    return Chords(origins, middles=found[: len(origins)], ends=found[len(origins) :])
 
 
 def _look_up(seen: Population, x: Floats) -> Population:
