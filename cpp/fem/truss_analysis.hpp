@@ -11,8 +11,8 @@ namespace apices {
 
 // How much a bar lengthens. `x` holds a displacement for each row, `stride` apart.
 template <class X, class T, int D>
-EIGEN_ALWAYS_INLINE X elongation(const std::array<int, 2>& rows, const BarShape<T, D>& shape,
-                                 const std::array<X, std::size_t{D}>* x, Index stride = 1) {
+APICES_INLINE X elongation(const std::array<int, 2>& rows, const BarShape<T, D>& shape,
+                           const std::array<X, std::size_t{D}>* x, Index stride = 1) {
     X sum{};
     each<D>([&](int axis) {
         const X relative = x[rows[1] * stride][axis] - x[rows[0] * stride][axis];
@@ -123,7 +123,7 @@ public:
         return displacement_.data()[(row * layout_.load_cases) + load_case];
     }
 
-    [[nodiscard]] EIGEN_ALWAYS_INLINE BarShape<T, D> shape(const Bar& bar) const {
+    [[nodiscard]] APICES_INLINE BarShape<T, D> shape(const Bar& bar) const {
         if (!moved_.empty()) {
             return moved_[bar.member];
         }

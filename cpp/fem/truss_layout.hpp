@@ -77,8 +77,8 @@ template <int D> struct TrussLayout {
     [[nodiscard]] Index members() const { return static_cast<Index>(bars.size()); }
     // Calls to_earlier(bar, slot) or to_later(bar) for each bar at a row's node.
     template <class ToEarlier, class ToLater>
-    EIGEN_ALWAYS_INLINE void each_bar_at(int row, const ToEarlier& to_earlier,
-                                         const ToLater& to_later) const {
+    APICES_INLINE void each_bar_at(int row, const ToEarlier& to_earlier,
+                                   const ToLater& to_later) const {
         for (int link = link_start[row]; link < link_start[row + 1]; ++link) {
             to_earlier(bars[links[link].bar], links[link].slot);
         }

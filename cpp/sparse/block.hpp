@@ -12,17 +12,16 @@ template <class T, int B> using Piece = std::array<T, B>; // of a vector
 template <class T, int B> using Block = std::array<Piece<T, B>, B>;
 
 template <class Visit, int... kIndex>
-EIGEN_ALWAYS_INLINE void each_of(const Visit& visit,
-                                 std::integer_sequence<int, kIndex...> /*all*/) {
+APICES_INLINE void each_of(const Visit& visit, std::integer_sequence<int, kIndex...> /*all*/) {
     (visit(kIndex), ...);
 }
 
 // Loops that are unrolled in the source. With plain ones, GCC keeps a block on the stack.
-template <int B, class Visit> EIGEN_ALWAYS_INLINE void each(const Visit& visit) {
+template <int B, class Visit> APICES_INLINE void each(const Visit& visit) {
     each_of(visit, std::make_integer_sequence<int, B>{});
 }
 
-template <int B, class Visit> EIGEN_ALWAYS_INLINE void each_entry(const Visit& visit) {
+template <int B, class Visit> APICES_INLINE void each_entry(const Visit& visit) {
     each<B * B>([&](int index) { visit(index / B, index % B); });
 }
 
@@ -61,26 +60,23 @@ private:
     Block<T, B> sum_;
 };
 
-#ifdef EIGEN_VECTORIZE_FMA
-#ifdef EIGEN_VECTORIZE_AVX
+#if defined(APICES_AVX2) || defined(APICES_AVX512)
 // A single design has no neighbours to share a register with, so a row of its block takes one.
 // The fourth lane reads past the row and is never used: the next block must exist.
 template <> class ProductSum<Single, 3> {
 public:
-    using Line = Eigen::internal::Packet4d;
+    using Line = double __attribute__((vector_size(32)));
     static constexpr int kRegisters = 3;
 
-    static Line load(const Piece<Single, 3>& row) {
-        return Eigen::internal::ploadu<Line>(&row[0].raw);
-    }
+    static Line load(const Piece<Single, 3>& row) { return _mm256_loadu_pd(&row[0].raw); }
 
     void start(const Block<Single, 3>& from) {
         each<3>([&](int r) { sum_[r] = load(from[r]); });
     }
 
     void add(const Block<Single, 3>& a, int k, Line right) {
-        using namespace Eigen::internal;
-        each<3>([&](int r) { sum_[r] = pmadd(pset1<Line>(a[k][r].raw), right, sum_[r]); });
+        each<3>(
+            [&](int r) { sum_[r] = _mm256_fmadd_pd(_mm256_set1_pd(a[k][r].raw), right, sum_[r]); });
     }
 
     void write(Block<Single, 3>& to) const {
@@ -90,7 +86,6 @@ public:
 private:
     std::array<Line, 3> sum_;
 };
-#endif
 #endif
 
 } // namespace apices

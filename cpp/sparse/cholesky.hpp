@@ -73,7 +73,7 @@ public:
 
 private:
     static constexpr int kFetchedAhead = 96; // blocks
-    static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < kVectorRegisters;
+    static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < simd::kRegisters;
 
     APICES_HOT Row<T, B>& cleared(int index, int first) {
         const auto& start = pattern_.entries.start;

@@ -19,7 +19,7 @@ template <class X, int B> struct Sides {
 
 // Turns v into the -y with L y = v, for a diagonal block L.
 template <class X, class T, std::size_t B>
-EIGEN_ALWAYS_INLINE void divide(std::array<X, B>& v, const std::array<std::array<T, B>, B>& pivot) {
+APICES_INLINE void divide(std::array<X, B>& v, const std::array<std::array<T, B>, B>& pivot) {
     each<B>([&](int c) {
         each<B>([&](int k) { v[c] = k < c ? madd(v[k], widen<X>(pivot[c][k]), v[c]) : v[c]; });
         v[c] = v[c] * widen<X>(pivot[c][c]);

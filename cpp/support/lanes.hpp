@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/arrays.hpp"
+#include "support/registers.hpp"
 
 #include <algorithm>
 #include <array>
@@ -14,64 +15,80 @@
 #define APICES_HOT
 #endif
 
+#ifdef __GNUC__
+#define APICES_INLINE [[gnu::always_inline]] inline
+#else
+#define APICES_INLINE inline
+#endif
+
 namespace apices {
 
 // Every fused multiply-add is spelled out and the compiler adds none of its own, so a design gives
 // the same bits alone as in any lane of any batch.
 template <bool kVector> struct Lanes {
-    using Raw = std::conditional_t<kVector, Eigen::internal::packet_traits<double>::type, double>;
-    static constexpr int kWidth = Eigen::internal::unpacket_traits<Raw>::size;
+    using Raw = std::conditional_t<kVector, simd::Register, double>;
+    static constexpr int kWidth = kVector ? sizeof(simd::Register) / sizeof(double) : 1;
+    using Array = Eigen::Array<double, kWidth, 1>;
 
     Raw raw;
 
-    static Lanes all(double value) { return {Eigen::internal::pset1<Raw>(value)}; }
-    static Lanes load(const double* from) { return {Eigen::internal::ploadu<Raw>(from)}; }
-    void store(double* to) const { Eigen::internal::pstoreu(to, raw); }
-
-    friend Lanes operator+(Lanes a, Lanes b) { return {Eigen::internal::padd(a.raw, b.raw)}; }
-    friend Lanes operator-(Lanes a, Lanes b) { return {Eigen::internal::psub(a.raw, b.raw)}; }
-    friend Lanes operator*(Lanes a, Lanes b) { return {Eigen::internal::pmul(a.raw, b.raw)}; }
-    friend Lanes operator/(Lanes a, Lanes b) { return {Eigen::internal::pdiv(a.raw, b.raw)}; }
-    friend Lanes max(Lanes a, Lanes b) { return {Eigen::internal::pmax(a.raw, b.raw)}; }
-    friend Lanes sqrt(Lanes a) { return {Eigen::internal::psqrt(a.raw)}; }
-    friend Lanes exp(Lanes a) { return {Eigen::internal::pexp(a.raw)}; }
-    friend Lanes log(Lanes a) { return {Eigen::internal::plog(a.raw)}; }
-    friend Lanes abs(Lanes a) { return {Eigen::internal::pabs(a.raw)}; }
-
-    // a * b + c
-    friend Lanes madd(Lanes a, Lanes b, Lanes c) {
-        return {Eigen::internal::pmadd(a.raw, b.raw, c.raw)};
+    static Lanes all(double value) {
+        if constexpr (kVector) {
+            return {simd::broadcast(value)};
+        } else {
+            return {value};
+        }
     }
+
+    static Lanes load(const double* from) {
+        if constexpr (kVector) {
+            return {simd::load(from)};
+        } else {
+            return {*from};
+        }
+    }
+
+    void store(double* to) const { simd::store(raw, to); }
+
+    [[nodiscard]] Array array() const {
+        Array numbers;
+        store(numbers.data());
+        return numbers;
+    }
+
+    friend Lanes operator+(Lanes a, Lanes b) { return {a.raw + b.raw}; }
+    friend Lanes operator-(Lanes a, Lanes b) { return {a.raw - b.raw}; }
+    friend Lanes operator*(Lanes a, Lanes b) { return {a.raw * b.raw}; }
+    friend Lanes operator/(Lanes a, Lanes b) { return {a.raw / b.raw}; }
+    friend Lanes max(Lanes a, Lanes b) { return {simd::max(a.raw, b.raw)}; }
+    friend Lanes sqrt(Lanes a) { return {simd::sqrt(a.raw)}; }
+    friend Lanes abs(Lanes a) { return {simd::abs(a.raw)}; }
+
+    // Eigen computes these in all lanes at once. A single number may get other bits.
+    friend Lanes exp(Lanes a) { return load(Array(a.array().exp()).data()); }
+    friend Lanes log(Lanes a) { return load(Array(a.array().log()).data()); }
+
+    // Returns a * b + c.
+    friend Lanes madd(Lanes a, Lanes b, Lanes c) { return {simd::madd(a.raw, b.raw, c.raw)}; }
 
     // Holds a value in a register. GCC would otherwise load it again for each use.
     friend Lanes pinned(Lanes value) {
-#if defined(__GNUC__) && defined(__x86_64__)
+#ifdef APICES_X86
         asm("" : "+v"(value.raw));
 #endif
         return value;
     }
 
-    // a < b ? yes : no, lane by lane. NaN gives `no`.
+    // Returns a < b ? yes : no, lane by lane. NaN gives `no`.
     friend Lanes if_less(Lanes a, Lanes b, Lanes yes, Lanes no) {
-        if constexpr (kVector) {
-            using namespace Eigen::internal;
-            return {pselect(pcmp_lt(a.raw, b.raw), yes.raw, no.raw)};
-        } else {
-            return a.raw < b.raw ? yes : no;
-        }
+        return {simd::if_less(a.raw, b.raw, yes.raw, no.raw)};
     }
 };
-
-#if defined(EIGEN_VECTORIZE_AVX512) || defined(__aarch64__)
-constexpr int kVectorRegisters = 32;
-#else
-constexpr int kVectorRegisters = 16;
-#endif
 
 using Single = Lanes<false>;
 using Wide = Lanes<true>;
 
-// One column of the rows from `first` on. Lanes past the last row repeat it.
+// Returns one column of the rows from `first` on. Lanes past the last row repeat it.
 template <class T> T gather(const MatrixView& rows, Index first, Index column) {
     std::array<double, T::kWidth> lanes{};
     for (int lane = 0; lane < T::kWidth; ++lane) {
@@ -80,6 +97,7 @@ template <class T> T gather(const MatrixView& rows, Index first, Index column) {
     return T::load(lanes.data());
 }
 
+// Writes the lanes into one column of the rows from `first` on, as far as there are rows.
 template <class T> void scatter(T value, Matrix& rows, Index first, Index column) {
     std::array<double, T::kWidth> lanes{};
     value.store(lanes.data());

@@ -188,7 +188,7 @@ private:
                        [&](Index row, Index column) { return sides_[row][column]; });
         }
         noise_ = if_less(Wide{}, failed, noise_ * Wide::all(100), noise_);
-        return Eigen::internal::predux(failed.raw) == 0;
+        return (failed.array() == 0).all();
     }
 
     // Returns a positive number in the lanes where a pivot is not.
