@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apices import kernels
+from apices.kernels.interface import Share
 from test_truss_kernel import random_truss
 
 ODD = [np.nan, np.inf, -np.inf, 0, -1, 1e308, 1e-320, 2**31 - 1, 7]
@@ -99,7 +100,7 @@ def calls(simd, common, rng):
         (simd.member_ratios, r((4, 3)), *r((5, 2, 3))),
         (lambda *own: simd.worst_ratios(*own, 0.1, 2, 3), r(9), np.arange(9) % 4 - 1),
         (lambda x, y: simd.fit_krigings([(x, y)] * 2, 2), r((8, 2)), r(8)),
-        (lambda a, b: common.distance_matrix(a, b, "share"), r((3, 2)), r((4, 2))),
+        (lambda a, b: common.distance_matrix(a, b, Share(1)), r((3, 2)), r((4, 2))),
         (lambda x: common.rank_lor2(x, 0.05, 0.01, 4, 2, True, "diagonal"), r((500, 2))),
         (lambda x: common.landscape("trap", x), r((5, 1))),
         (

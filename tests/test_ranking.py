@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 import apices
 from apices import kernels
 from apices.core.ranking import default_radius
+from apices.kernels.interface import Share
 
 
 def test_a_ranking_worked_by_hand():
@@ -50,7 +51,7 @@ def test_nan_is_worst_and_nothing_ranks_as_nothing():
     most=st.sampled_from([1, 4, 10**6]),
     propagate=st.booleans(),
     on_grid=st.booleans(),
-    metric=st.sampled_from(["diagonal", "share"]),
+    metric=st.sampled_from(["diagonal", Share(), Share(positions=1)]),
 )
 def test_the_kernel_agrees_with_the_twin(seed, count, axes, d1, most, propagate, on_grid, metric):
     points = np.random.default_rng(seed).random((count, axes))
@@ -66,7 +67,16 @@ def test_distances_agree_with_scipy(backend):
     a, b = np.split(np.random.default_rng(0).random((12, 4)), [5])
     matrix = kernels.common(backend).distance_matrix
     assert_allclose(matrix(a, b, "diagonal"), cdist(a, b) / 2)
-    assert_allclose(matrix(a, b, "share"), cdist(a, b, "braycurtis"))
+    assert_allclose(matrix(a, b, Share()), cdist(a, b, "braycurtis"))
+    of_amounts = cdist(a[:, :3], b[:, :3], "braycurtis")
+    of_positions = cdist(a[:, 3:], b[:, 3:], "cityblock")
+    assert_allclose(matrix(a, b, Share(positions=1)), of_amounts + of_positions)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", Share(-1), Share(3)])
+def test_the_kernel_refuses_a_metric_that_does_not_fit(metric):
+    with pytest.raises(ValueError, match=r"metric|position"):
+        kernels.common("baseline").distance_matrix(np.ones((1, 2)), np.ones((1, 2)), metric)
 
 
 @pytest.mark.parametrize(

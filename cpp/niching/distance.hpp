@@ -8,29 +8,44 @@
 
 namespace apices {
 
-enum class Metric : std::uint8_t {
-    kDiagonal, // Euclidean, over the unit cube's diagonal (Duarte 2021, equation 1)
-    // The share of two sets of amounts that is placed differently. Negative entries are positions,
-    // and their differences add to it.
-    kShare,
+struct Metric {
+    enum Kind : std::uint8_t { kDiagonal, kShare };
+
+    Kind kind;
+    Index positions = 0; // for kShare: so many of the last coordinates are positions, not amounts
 };
 
-inline double distance(const double* a, const double* b, Index size, Metric metric) {
-    double apart = 0;
-    if (metric == Metric::kDiagonal) {
-        for (Index axis = 0; axis < size; ++axis) {
-            apart += (a[axis] - b[axis]) * (a[axis] - b[axis]);
-        }
-        return std::sqrt(apart / static_cast<double>(size));
-    }
-    double total = 0;
-    double moved = 0;
+// Returns the Euclidean distance over the unit cube's diagonal (Duarte 2021, equation 1).
+inline double diagonal_distance(const double* a, const double* b, Index size) {
+    double squares = 0;
     for (Index axis = 0; axis < size; ++axis) {
-        const bool is_position = a[axis] < 0;
-        (is_position ? moved : apart) += std::abs(a[axis] - b[axis]);
-        total += is_position ? 0 : a[axis] + b[axis];
+        squares += (a[axis] - b[axis]) * (a[axis] - b[axis]);
     }
-    return moved + (total > 0 ? apart / total : 0);
+    return std::sqrt(squares / static_cast<double>(size));
+}
+
+// Returns the share of the amounts that is placed differently, which is the dissimilarity of Bray
+// and Curtis, plus the differences of the positions.
+inline double share_distance(const double* a, const double* b, Index size, Index positions) {
+    const Index amounts = size - positions;
+    double different = 0;
+    double total = 0;
+    for (Index axis = 0; axis < amounts; ++axis) {
+        different += std::abs(a[axis] - b[axis]);
+        total += a[axis] + b[axis];
+    }
+    double moved = 0;
+    for (Index axis = amounts; axis < size; ++axis) {
+        moved += std::abs(a[axis] - b[axis]);
+    }
+    return moved + (total > 0 ? different / total : 0);
+}
+
+inline double distance(const double* a, const double* b, Index size, Metric metric) {
+    if (metric.kind == Metric::kDiagonal) {
+        return diagonal_distance(a, b, size);
+    }
+    return share_distance(a, b, size, metric.positions);
 }
 
 inline Matrix distance_matrix(const MatrixView& a, const MatrixView& b, Metric metric) {

@@ -11,11 +11,11 @@ namespace {
 
 int nearest_niche(const Neighbours& space, const std::vector<int>& apices, int point) {
     int nearest = 0;
-    double least = std::numeric_limits<double>::infinity();
+    double min_distance = std::numeric_limits<double>::infinity();
     for (std::size_t niche = 0; niche < apices.size(); ++niche) {
         const double apart = space.between(point, apices[niche]);
-        if (apart < least) {
-            least = apart;
+        if (apart < min_distance) {
+            min_distance = apart;
             nearest = static_cast<int>(niche);
         }
     }
@@ -33,9 +33,10 @@ void assign_niches(const MatrixView& points, const Lor2Options& options, Lor2Ran
         if (is_apex) {
             ranks.niche[point] = count;
             apices.push_back(point);
+        } else if (leader == point) { // it is near none, but there may be no more niches
+            ranks.niche[point] = nearest_niche(leaders, apices, point);
         } else {
-            ranks.niche[point] =
-                leader == point ? nearest_niche(leaders, apices, point) : ranks.niche[leader];
+            ranks.niche[point] = ranks.niche[leader];
         }
         if (is_apex || options.propagate) {
             leaders.add(point);
@@ -54,7 +55,8 @@ void penalize_replicas(const MatrixView& points, const Lor2Options& options, Lor
     for (int point = 0; point < points.rows(); ++point) {
         const int original = better.first_near(point);
         if (original != point) {
-            ranks.penalty[point] = std::max(0, ++replicas[original] - options.replicates);
+            ++replicas[original];
+            ranks.penalty[point] = std::max(0, replicas[original] - options.replicates);
         }
         better.add(point);
     }

@@ -15,10 +15,11 @@ class Neighbours {
 public:
     Neighbours(const MatrixView& points, Metric metric, double radius)
         : points_(points), metric_(metric), radius_(radius),
-          width_(std::max(radius * std::sqrt(static_cast<double>(points.cols())), kFinest) *
+          width_(std::max(radius * std::sqrt(static_cast<double>(points.cols())), kMinWidth) *
                  kSlack) {
-        const bool pays = metric == Metric::kDiagonal && points.rows() > kFewPoints && width_ < 0.3;
-        axes_ = pays ? static_cast<int>(std::min<Index>(points.cols(), kMostAxes)) : 0;
+        if (metric.kind == Metric::kDiagonal && points.rows() > kFewPoints && width_ < kMaxWidth) {
+            axes_ = static_cast<int>(std::min<Index>(points.cols(), kMaxAxes));
+        }
         for (int axis = 0; axis < axes_; ++axis) {
             const std::int64_t step = std::int64_t{1} << (kBits * axis);
             for (const auto offset : std::vector<std::int64_t>(around_)) {
@@ -34,7 +35,7 @@ public:
         return distance(points_.row(a).data(), points_.row(b).data(), points_.cols(), metric_);
     }
 
-    // The lowest point added that is at most one radius away, or `point` itself if none is.
+    // Returns the first point added that is at most one radius away, or `point` itself if none is.
     [[nodiscard]] int first_near(int point) const {
         int first = point;
         const auto home = cell(point);
@@ -54,10 +55,13 @@ public:
     }
 
 private:
-    static constexpr int kMostAxes = 3;
-    static constexpr int kBits = 20;
+    // With few points or wide cells, one cell for all is quicker.
     static constexpr int kFewPoints = 400;
-    static constexpr double kFinest = 1e-6;    // so that a cell's number fits its bits
+    static constexpr double kMaxWidth = 0.3;
+
+    static constexpr int kMaxAxes = 3;
+    static constexpr int kBits = 20;           // of a cell's key, for each axis
+    static constexpr double kMinWidth = 1e-6;  // so that a cell's number fits its bits
     static constexpr double kSlack = 1 + 1e-9; // for round-off at a cell's edge
 
     [[nodiscard]] std::int64_t cell(int point) const {
@@ -74,7 +78,7 @@ private:
     double radius_;
     double width_;
     int axes_ = 0;
-    std::vector<std::int64_t> around_{0};
+    std::vector<std::int64_t> around_{0}; // from a cell's key to its own and its neighbours'
     std::unordered_map<std::int64_t, std::vector<int>> cells_;
 };
 

@@ -16,7 +16,7 @@ from apices.design.evaluator import Evaluator
 from apices.design.rules import rules_of
 from apices.design.truss import Truss
 from apices.errors import InputError
-from apices.kernels.interface import Floats, Ints, Outcome
+from apices.kernels.interface import Floats, Ints, Outcome, Share
 
 # A disturbance is a few waves through the structure, mixed with noise.
 WAVES = 6
@@ -39,7 +39,6 @@ class SizingProblem(Differentiable):
     limit of each member and freedom is a constraint of its own, in its worst case.
     """
 
-    metric = "share"
     grain = MAX_LANES
     is_revised = True
 
@@ -49,6 +48,7 @@ class SizingProblem(Differentiable):
         self.variables = _variables(self.evaluator)
         self.groups = len(truss.groups)
         self.sizes = np.arange(len(self.variables)) < self.groups
+        self.metric = Share(positions=len(self.variables) - self.groups)
         self.evaluator.require_checkable(self.variables.upper[None, : self.groups])
         self.rules = rules_of(self.evaluator.model, self.evaluator.choices)
         self.strides = self._strides()
@@ -113,12 +113,13 @@ class SizingProblem(Differentiable):
         return self.structure(points).weight
 
     def features(self, points: Floats) -> Floats:
-        """Returns each group's mass, and then the positions, which the metric wants below 0."""
+        """Returns each group's mass, and then the position of each shape variable."""
         masses = self.structure(points).group_masses
         if self.sizes.all():
             return masses
         offsets = (points - self.variables.lower)[:, self.groups :]
-        return np.hstack([masses, -1 - offsets * self.evaluator.design_map.travel])
+        # The 1 cancels in a distance, but checkpoints are replayed with its round-off.
+        return np.hstack([masses, 1 + offsets * self.evaluator.design_map.travel])
 
     def linearize(self, point: Floats) -> Linearization:
         structure = self.structure(point)

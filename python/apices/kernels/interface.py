@@ -11,9 +11,15 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+
+class Share(NamedTuple):
+    """The distance sum|a - b| / sum(a + b) over amounts, plus sum|a - b| over positions."""
+
+    positions: int = 0  # so many of the last coordinates are positions, and the rest are amounts
+
+
 # "diagonal" is the Euclidean distance over the unit cube's diagonal.
-# "share" is sum|a - b| / sum(a + b), over amounts, plus sum|a - b| over negative entries.
-Metric = Literal["diagonal", "share"]
+Metric = Literal["diagonal"] | Share
 
 Status = Literal["solved", "iteration limit", "singular"]
 
@@ -99,7 +105,7 @@ class TrussSolution(Protocol):
 
     @property
     def is_singular(self) -> bool:
-        """Whether a pivot was lost, or a response is not finite."""
+        """Whether a pivot vanished, or a response is not finite."""
 
     def gradients(self, cases: Ints, items: Ints, /) -> Floats:
         """The derivatives of `responses[cases, items]` by the area of each group."""
@@ -211,7 +217,7 @@ class SimdKernels(Protocol):
         per_compression: Floats,
         bending: Floats,
         if_compressed: Floats,
-        least: Floats,
+        minimum: Floats,
         /,
     ) -> Floats:
         """The largest ratio that each stress gives, by the capacities in its column.

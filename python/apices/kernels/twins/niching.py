@@ -8,10 +8,11 @@ from apices.kernels.interface import Floats, Ints, Metric
 def distances(point: Floats, others: Floats, metric: Metric) -> Floats:
     if metric == "diagonal":
         return np.asarray(np.sqrt(((others - point) ** 2).sum(axis=1) / len(point)))  # equation 1
-    apart, amounts = np.abs(others - point), point >= 0
-    total = (others + point)[:, amounts].sum(axis=1)
-    share = apart[:, amounts].sum(axis=1) / np.where(total > 0, total, np.inf)
-    return np.asarray(share + apart[:, ~amounts].sum(axis=1))
+    amounts = len(point) - metric.positions
+    differences = np.abs(others - point)
+    total = (others + point)[:, :amounts].sum(axis=1)
+    share = differences[:, :amounts].sum(axis=1) / np.where(total > 0, total, np.inf)
+    return np.asarray(share + differences[:, amounts:].sum(axis=1))
 
 
 def distance_matrix(a: Floats, b: Floats, metric: Metric) -> Floats:
@@ -49,5 +50,6 @@ def rank_lor2(
             replicas[originals[0]] += 1
             penalty[i] = max(0, replicas[originals[0]] - replicates)
         local_rank[i] = members[niche[i]]
-        members[niche[i]] += penalty[i] == 0
+        if penalty[i] == 0:
+            members[niche[i]] += 1
     return niche, local_rank, penalty, np.array(apices, dtype=int)
