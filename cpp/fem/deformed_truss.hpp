@@ -125,16 +125,18 @@ public:
     }
 
     // Factors the tangent. Returns a positive number in the lanes where it is not definite.
-    // Compression lowers it only in the lanes that `soften`.
+    // Compression lowers it only in the lanes where `softens` is positive.
     T decompose(T softens) {
         const auto assemble = [&](int index, Row<T, D>& row) { assemble_row(index, row, softens); };
         return solver_.decompose(assemble, [](int) {});
     }
 
     // Turns loads by row into the motions that they cause.
-    template <class X> void solve(Sides<X, D> loads) const { solver_.factor().solve(loads); }
+    template <class X> void solve(RightHandSides<X, D> loads) const {
+        solver_.factor().solve(loads);
+    }
 
-    // How a bar's second end moves against its first.
+    // Returns how a bar's second end moves against its first.
     static Piece<T, D> relative(const std::array<int, 2>& ends, const Vectors& of_ends) {
         Piece<T, D> moved;
         each<D>([&](int k) { moved[k] = of_ends[ends[1]][k] - of_ends[ends[0]][k]; });

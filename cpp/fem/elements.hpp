@@ -37,10 +37,10 @@ struct Beam {
         each_entry<3>([&](int c, int k) {
             m.strain[0][c][k] = c < 2 ? zero - m.strain[1][c][k] : m.strain[0][c][k];
         });
-        const T far = T::all(2) * rigidity[1] * per_length;
+        const T carry_over = T::all(2) * rigidity[1] * per_length;
         m.material = {{{rigidity[0] * per_length, zero, zero},
-                       {zero, far + far, far},
-                       {zero, far, far + far}}};
+                       {zero, carry_over + carry_over, carry_over},
+                       {zero, carry_over, carry_over + carry_over}}};
         m.volume = if_less(zero, square, one, zero);
     }
 };
@@ -49,11 +49,11 @@ struct Beam {
 struct Triangle {
     static constexpr int kNodes = 3;
     static constexpr int kFreedoms = 2;
-    static constexpr int kProperties = 3; // thickness, E / (1 - nu^2), nu
-    static constexpr double kFlat = 1e-10;
+    static constexpr int kProperties = 3;  // thickness, E / (1 - nu^2), nu
+    static constexpr double kFlat = 1e-10; // twice the area, over the square of the size
 
     template <class T>
-    static void form(const Corners<T, 3>& at, const Piece<T, 3>& given,
+    static void form(const Corners<T, 3>& at, const Piece<T, 3>& properties,
                      ElementMatrices<T, 3, 2>& m) {
         const T zero{};
         const T half = T::all(0.5);
@@ -67,14 +67,14 @@ struct Triangle {
             const T by_y = (last[0] - next[0]) * scale;
             m.strain[node] = {{{by_x, zero, by_y}, {zero, by_y, by_x}}};
         });
-        const T direct = given[1];
-        const T cross = direct * given[2];
+        const T direct = properties[1];
+        const T cross = direct * properties[2];
         m.material = {
             {{direct, cross, zero}, {cross, direct, zero}, {zero, zero, half * (direct - cross)}}};
         const T size = abs(at[1][0] - at[0][0]) + abs(at[1][1] - at[0][1]) +
                        abs(at[2][0] - at[0][0]) + abs(at[2][1] - at[0][1]);
-        m.volume =
-            if_less(T::all(kFlat) * size * size, twice_area, half * twice_area * given[0], zero);
+        m.volume = if_less(T::all(kFlat) * size * size, twice_area,
+                           half * twice_area * properties[0], zero);
     }
 };
 

@@ -14,7 +14,7 @@ namespace apices {
 
 constexpr int kHingeNodes = 3;
 
-// The far end of a hinge's first bar, the joint, and the far end of its second bar.
+// Returns the far end of a hinge's first bar, the joint, and the far end of its second bar.
 inline std::array<int, kHingeNodes> hinge_nodes(const TrussArrays& arrays, Index hinge) {
     const auto first = arrays.ends.row(arrays.hinges(hinge, 0));
     const auto second = arrays.ends.row(arrays.hinges(hinge, 1));
@@ -26,7 +26,7 @@ inline std::array<int, kHingeNodes> hinge_nodes(const TrussArrays& arrays, Index
     return {start, joint, end};
 }
 
-// The nodes that each bar and each hinge couple.
+// Returns the nodes that each bar and each hinge couple.
 inline IntMatrix coupled_nodes(const TrussArrays& arrays) {
     const Index members = arrays.ends.rows();
     IntMatrix nodes(members + arrays.hinges.rows(), kHingeNodes);
@@ -54,7 +54,7 @@ struct HingeLink {
     std::array<int, kHingeNodes> slot; // of each earlier node, in this row
 };
 
-// The hinges at the node of each row.
+// Returns the hinges at the node of each row.
 inline std::vector<std::vector<HingeLink>> link_hinges(const std::vector<Hinge>& hinges,
                                                        const SplitPattern& pattern) {
     std::vector<std::vector<HingeLink>> links(hinges.empty() ? 0 : pattern.rows());
@@ -76,7 +76,7 @@ inline std::vector<std::vector<HingeLink>> link_hinges(const std::vector<Hinge>&
     return links;
 }
 
-// The weight of each node's displacement in the joint's offset from the chord.
+// Returns the weight of each node's displacement in the joint's offset from the chord.
 template <class T> std::array<T, kHingeNodes> offset_weights(const std::array<T, 2>& length) {
     const T whole = length[0] + length[1];
     return {T{} - (length[1] / whole), T::all(1), T{} - (length[0] / whole)};

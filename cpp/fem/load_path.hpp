@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace apices {
 
@@ -25,7 +24,7 @@ enum class Outcome : char {
 
 // What one solution with the tangent has shown.
 struct Trial {
-    bool lost_a_pivot;
+    bool has_singular_pivot;
     bool has_slack;
     bool has_misfits; // members that are taut but would shorten, or slack but would lengthen
     double work;      // of the unbalanced forces along the step
@@ -34,7 +33,7 @@ struct Trial {
 };
 
 // What the structure is to do next, in this order.
-struct Orders {
+struct Actions {
     bool switch_misfits = false;
     double step = 0;              // the share of it to take
     bool keep = false;            // the state, as an equilibrium
@@ -45,7 +44,8 @@ class LoadPath {
 public:
     LoadPath() = default;
     LoadPath(bool is_second_order, int may_go_slack)
-        : is_second_order_(is_second_order), max_switches_(kMinSwitches + (5 * may_go_slack)) {}
+        : is_second_order_(is_second_order),
+          max_switches_(kMinSwitches + (kSwitchesPerMember * may_go_slack)) {}
 
     [[nodiscard]] bool is_done() const { return is_done_; }
     [[nodiscard]] Outcome outcome() const { return outcome_; }
@@ -55,12 +55,12 @@ public:
     [[nodiscard]] bool softens() const { return step_.softens; }
     [[nodiscard]] bool is_pushed() const { return attempt_.push == Push::kActing; }
 
-    Orders advance(const Trial& trial) {
+    Actions advance(const Trial& trial) {
         if (is_done_) {
             return {};
         }
-        if (trial.lost_a_pivot || !std::isfinite(trial.work)) {
-            return after_a_lost_pivot(trial);
+        if (trial.has_singular_pivot || !std::isfinite(trial.work)) {
+            return after_a_singular_pivot(trial);
         }
         if (trial.has_misfits) {
             return switch_misfits();
@@ -87,7 +87,9 @@ private:
     static constexpr double kMinIncrement = 1e-12;
     static constexpr int kMaxIncrements = 500;
 
+    // One step may switch members between taut and slack this often.
     static constexpr int kMinSwitches = 50;
+    static constexpr int kSwitchesPerMember = 5;
 
     enum class Push : char { kNotYet, kActing, kWithstood };
 
@@ -103,29 +105,32 @@ private:
         int switches = 0;
     };
 
-    Orders after_a_lost_pivot(const Trial& trial) {
+    Actions after_a_singular_pivot(const Trial& trial) {
         if (!is_second_order_ || (reached_ == 0 && attempt_.steps == 0)) {
             return finish(Outcome::kSingular);
         }
         if (step_.softens && trial.has_slack) {
-            step_ = {false, step_.switches};
+            step_.softens = false;
             return {};
         }
         return go_back(Outcome::kUnstable);
     }
 
-    Orders switch_misfits() {
+    Actions switch_misfits() {
         if (++step_.switches > max_switches_) {
             return give_up(Outcome::kUndecided);
         }
-        Orders orders;
-        orders.switch_misfits = true;
-        return orders;
+        Actions actions;
+        actions.switch_misfits = true;
+        return actions;
     }
 
-    Orders take_step(const Trial& trial) {
-        const bool is_stable = std::exchange(step_, {}).softens;
-        attempt_.leanings += is_stable ? 0 : 1;
+    Actions take_step(const Trial& trial) {
+        const bool is_stable = step_.softens;
+        step_ = {};
+        if (!is_stable) {
+            ++attempt_.leanings;
+        }
         work_ = std::max(work_, trial.work);
         const bool is_cut = is_second_order_ && trial.turn > kMaxTurn;
         const bool has_converged =
@@ -151,26 +156,26 @@ private:
         if (++attempt_.steps > kMaxSteps) {
             return give_up(is_second_order_ ? Outcome::kUndecided : Outcome::kAdrift);
         }
-        Orders orders;
-        orders.step = is_cut ? kMaxTurn / trial.turn : 1;
-        return orders;
+        Actions actions;
+        actions.step = is_cut ? kMaxTurn / trial.turn : 1;
+        return actions;
     }
 
     // To first order, a smaller load would fare no better.
-    Orders give_up(Outcome cause) { return is_second_order_ ? go_back(cause) : finish(cause); }
+    Actions give_up(Outcome cause) { return is_second_order_ ? go_back(cause) : finish(cause); }
 
-    Orders keep() {
+    Actions keep() {
         reached_ = target();
         kept_work_ = work_;
         const double growth = has_just_failed_ ? 1 : 2;
         has_just_failed_ = false;
-        Orders orders = reached_ < 1 ? begin_increment(growth) : finish(Outcome::kSolved);
-        orders.step = 1;
-        orders.keep = true;
-        return orders;
+        Actions actions = reached_ < 1 ? begin_increment(growth) : finish(Outcome::kSolved);
+        actions.step = 1;
+        actions.keep = true;
+        return actions;
     }
 
-    Orders go_back(Outcome cause) {
+    Actions go_back(Outcome cause) {
         increment_ = target() - reached_;
         has_just_failed_ = true;
         if (increment_ < std::max(kResolution * reached_, kMinIncrement)) {
@@ -179,7 +184,7 @@ private:
         return begin_increment(0.5);
     }
 
-    Orders begin_increment(double factor) {
+    Actions begin_increment(double factor) {
         if (++increments_ > kMaxIncrements) {
             return finish(Outcome::kUndecided);
         }
@@ -187,12 +192,12 @@ private:
         work_ = kept_work_;
         attempt_ = {};
         step_ = {};
-        Orders orders;
-        orders.begin_increment = true;
-        return orders;
+        Actions actions;
+        actions.begin_increment = true;
+        return actions;
     }
 
-    Orders finish(Outcome outcome) {
+    Actions finish(Outcome outcome) {
         is_done_ = true;
         outcome_ = outcome;
         return {};

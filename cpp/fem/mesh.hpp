@@ -61,8 +61,8 @@ public:
 
 private:
     static constexpr int kNodes = Element::kNodes;
-    static constexpr int kB = Element::kFreedoms;
-    using Matrices = ElementMatrices<Wide, kNodes, kB>;
+    static constexpr int kFreedoms = Element::kFreedoms;
+    using Matrices = ElementMatrices<Wide, kNodes, kFreedoms>;
 
     // An element, seen from one of its corners.
     struct Link {
@@ -82,14 +82,14 @@ private:
 
     struct Workspace {
         explicit Workspace(const Pattern& pattern) : solver(pattern) {}
-        Cholesky<Wide, kB> solver;
-        std::vector<Piece<Wide, 2>> places; // by node
+        Cholesky<Wide, kFreedoms> solver;
+        std::vector<Piece<Wide, 2>> coordinates; // by node
         std::vector<Piece<Wide, Element::kProperties>> properties;
-        std::vector<Piece<Wide, kB>> x; // row, case
+        std::vector<Piece<Wide, kFreedoms>> x; // row, case
     };
 
     static Graph checked_graph(const IntMatrix& elements, const IntMatrix& held) {
-        require(elements.rows() > 0 && elements.cols() == kNodes && held.cols() == kB &&
+        require(elements.rows() > 0 && elements.cols() == kNodes && held.cols() == kFreedoms &&
                     all_index(elements, held.rows()),
                 "each element needs its nodes, and each node its supports");
         std::vector<int> vertex(held.rows());
@@ -125,24 +125,26 @@ private:
     void form(const Workspace& space, Index element, Matrices& matrices) const {
         Corners<Wide, kNodes> corners;
         each<kNodes>(
-            [&](int corner) { corners[corner] = space.places[elements_(element, corner)]; });
+            [&](int corner) { corners[corner] = space.coordinates[elements_(element, corner)]; });
         Element::form(corners, space.properties[element], matrices);
     }
 
     void solve_pack(Workspace& space, Job& job, Index first) const {
-        gather_all(job.coordinates, first, space.places);
+        gather_all(job.coordinates, first, space.coordinates);
         gather_all(job.properties, first, space.properties);
         space.x.resize(pattern_.rows() * job.cases);
         const auto column = [&](int row, Index load_case, int freedom) {
-            return (load_case * held_.size()) + (Index{node_of_[row]} * kB) + freedom;
+            return (load_case * held_.size()) + (Index{node_of_[row]} * kFreedoms) + freedom;
         };
-        const Sides<Wide, kB> sides{space.x.data(), job.cases};
-        Wide faults{};
-        const Wide lost = space.solver.decompose(
-            [&](int index, Row<Wide, kB>& row) { faults = faults + assemble(space, index, row); },
+        const RightHandSides<Wide, kFreedoms> sides{space.x.data(), job.cases};
+        Wide bad_elements{};
+        const Wide singular = space.solver.decompose(
+            [&](int index, Row<Wide, kFreedoms>& row) {
+                bad_elements = bad_elements + assemble(space, index, row);
+            },
             [&](int row) {
                 for (Index load_case = 0; load_case < job.cases; ++load_case) {
-                    each<kB>([&](int c) {
+                    each<kFreedoms>([&](int c) {
                         space.x[(row * job.cases) + load_case][c] =
                             gather<Wide>(job.loads, first, column(row, load_case, c));
                     });
@@ -151,13 +153,14 @@ private:
             });
         space.solver.factor().backward(sides);
 
-        const Wide spoil = if_less(Wide{}, lost + faults,
-                                   Wide::all(std::numeric_limits<double>::quiet_NaN()), Wide{});
+        const Wide nan_if_failed =
+            if_less(Wide{}, singular + bad_elements,
+                    Wide::all(std::numeric_limits<double>::quiet_NaN()), Wide{});
         for (int row = 0; row < pattern_.rows(); ++row) {
             for (Index load_case = 0; load_case < job.cases; ++load_case) {
-                each<kB>([&](int c) {
+                each<kFreedoms>([&](int c) {
                     Wide& value = space.x[(row * job.cases) + load_case][c];
-                    value = value + spoil;
+                    value = value + nan_if_failed;
                     scatter(value, job.displacements, first, column(row, load_case, c));
                 });
             }
@@ -166,20 +169,20 @@ private:
     }
 
     // Returns a positive number in the lanes where an element is flat or inverted.
-    APICES_HOT Wide assemble(const Workspace& space, int index, Row<Wide, kB>& row) const {
-        Wide faults{};
+    APICES_HOT Wide assemble(const Workspace& space, int index, Row<Wide, kFreedoms>& row) const {
+        Wide bad_elements{};
         for (const Link& link : links_[index]) {
             Matrices m;
             form(space, link.element, m);
-            faults = faults + if_less(Wide{}, m.volume, Wide{}, Wide::all(1));
-            each<kB>([&](int r) {
+            bad_elements = bad_elements + if_less(Wide{}, m.volume, Wide{}, Wide::all(1));
+            each<kFreedoms>([&](int r) {
                 Piece<Wide, 3> stress = times(m.material, m.strain[link.corner][r]);
                 each<3>([&](int k) { stress[k] = stress[k] * m.volume; });
                 each<kNodes>([&](int other) {
                     if (other == link.corner || link.slot[other] >= 0) {
                         auto& line = other == link.corner ? row.diagonal[r]
                                                           : row.minus_left[link.slot[other]][r];
-                        each<kB>([&](int c) {
+                        each<kFreedoms>([&](int c) {
                             const Wide part = dot(stress, m.strain[other][c]);
                             line[c] = other == link.corner ? line[c] + part : line[c] - part;
                         });
@@ -188,10 +191,10 @@ private:
             });
         }
         const bool attached = !links_[index].empty();
-        each<kB>([&](int c) {
+        each<kFreedoms>([&](int c) {
             row.free[c] = Wide::all(attached && held_(node_of_[index], c) == 0 ? 1 : 0);
         });
-        return faults;
+        return bad_elements;
     }
 
     APICES_HOT void write_stresses(const Workspace& space, Job& job, Index first) const {
@@ -202,7 +205,7 @@ private:
                 Piece<Wide, 3> strain{};
                 each<kNodes>([&](int corner) {
                     const auto& moved = space.x[(row_of(element, corner) * job.cases) + load_case];
-                    each<kB * 3>([&](int i) {
+                    each<kFreedoms * 3>([&](int i) {
                         strain[i % 3] =
                             madd(m.strain[corner][i / 3][i % 3], moved[i / 3], strain[i % 3]);
                     });

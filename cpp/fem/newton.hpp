@@ -30,7 +30,7 @@ public:
     void solve(const Loadings& loadings, Index first, Equilibria& found) {
         begin(loadings, first);
         bool is_factored = false;
-        T lost{};
+        T singular{};
         while (!std::all_of(paths_.begin(), paths_.end(), std::mem_fn(&LoadPath::is_done))) {
             const T share = by_lane(paths_, &LoadPath::target);
             truss_.deform(share);
@@ -39,14 +39,14 @@ public:
                 truss_.push(share * by_lane(paths_, &LoadPath::is_pushed), unbalanced_);
             }
             if (!is_factored) {
-                lost = truss_.decompose(by_lane(paths_, &LoadPath::softens));
+                singular = truss_.decompose(by_lane(paths_, &LoadPath::softens));
             }
             step_ = unbalanced_;
-            truss_.solve(Sides<T, D>{step_.data(), 1});
+            truss_.solve(RightHandSides<T, D>{step_.data(), 1});
 
-            const std::array<Orders, T::kWidth> orders = judge(lost, largest_force);
-            follow(orders);
-            is_factored = !loadings.is_second_order && !any(orders, &Orders::switch_misfits);
+            const std::array<Actions, T::kWidth> actions = judge(singular, largest_force);
+            follow(actions);
+            is_factored = !loadings.is_second_order && !any(actions, &Actions::switch_misfits);
         }
         write(found, first);
     }
@@ -87,7 +87,8 @@ private:
         begin_increment(T::all(1));
     }
 
-    ByLane<Orders> judge(T lost, T largest_force) {
+    // Tells each lane's load path how its step has turned out, and returns what to do next.
+    ByLane<Actions> judge(T singular, T largest_force) {
         T work{};
         T imbalance{};
         T motion{};
@@ -103,17 +104,17 @@ private:
         const auto counts = slack_.examine(predicted_, motion * T::all(kRoundOff));
         const Numbers misfits = numbers_of(counts.misfits);
         const Numbers slack = numbers_of(counts.slack);
-        const Numbers losses = numbers_of(lost);
+        const Numbers singular_pivots = numbers_of(singular);
         const Numbers works = numbers_of(work);
         const Numbers imbalances = numbers_of(where(imbalance, imbalance / largest_force, T{}));
 
-        ByLane<Orders> orders;
+        ByLane<Actions> actions;
         for (int lane = 0; lane < T::kWidth; ++lane) {
-            orders[lane] =
-                paths_[lane].advance({losses[lane] > 0, slack[lane] > 0, misfits[lane] > 0,
+            actions[lane] =
+                paths_[lane].advance({singular_pivots[lane] > 0, slack[lane] > 0, misfits[lane] > 0,
                                       works[lane], imbalances[lane], turns[lane]});
         }
-        return orders;
+        return actions;
     }
 
     // Finds each bar's stretch after the step. Returns the largest turn of a bar.
@@ -129,16 +130,16 @@ private:
         return sqrt(square_of_turn);
     }
 
-    void follow(const ByLane<Orders>& orders) {
-        slack_.switch_misfits(by_lane(orders, &Orders::switch_misfits));
-        if (any(orders, &Orders::step)) {
-            take_step(by_lane(orders, &Orders::step));
+    void follow(const ByLane<Actions>& actions) {
+        slack_.switch_misfits(by_lane(actions, &Actions::switch_misfits));
+        if (any(actions, &Actions::step)) {
+            take_step(by_lane(actions, &Actions::step));
         }
-        if (any(orders, &Orders::keep)) {
-            keep(by_lane(orders, &Orders::keep));
+        if (any(actions, &Actions::keep)) {
+            keep(by_lane(actions, &Actions::keep));
         }
-        if (any(orders, &Orders::begin_increment)) {
-            begin_increment(by_lane(orders, &Orders::begin_increment));
+        if (any(actions, &Actions::begin_increment)) {
+            begin_increment(by_lane(actions, &Actions::begin_increment));
         }
     }
 
@@ -157,6 +158,7 @@ private:
         }
     }
 
+    // Stores the state of these lanes as their last equilibrium.
     void keep(T lanes) {
         for (std::size_t node = 0; node < kept_motions_.size(); ++node) {
             Piece<T, D>& kept = kept_motions_[node];

@@ -34,7 +34,7 @@ public:
     [[nodiscard]] const std::vector<int>& loaded_parts() const { return loaded_parts_; }
 
     // Adds v'P of one part to the sums, which stand by group and pack.
-    APICES_HOT void add_work(int part, Sides<Wide, D> adjoints, Wide* sums) const {
+    APICES_HOT void add_work(int part, RightHandSides<Wide, D> adjoints, Wide* sums) const {
         const Direction* load = &loads_[part];
         for (const auto [orbit, group] : layout_.contacts.all) {
             Piece<Wide, D> pull;
@@ -88,7 +88,7 @@ private:
         }
     }
 
-    // How far a hinge's joint has left the chord, across the member.
+    // Returns how far a hinge's joint has left the chord, across the member.
     [[nodiscard]] Direction joint_offset(const Hinge& hinge,
                                          const TrussAnalysis<Single, D>& analysis,
                                          const HingeSpring<Single>& spring,

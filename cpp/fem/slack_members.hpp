@@ -25,15 +25,17 @@ public:
     // Takes each bar's stretch after the step.
     Counts examine(const std::vector<T>& predicted, T tolerance) {
         Counts counts{};
-        way_ = T::all(1);
+        step_length_ = T::all(1);
         any_closes_ = T{};
         each_member([&](Member& member, const Bar& bar, int index) {
             const T wrong_way = where(bar.taut, T{} - predicted[index], predicted[index]);
             member.misfit = where(bar.axial, if_less(tolerance, wrong_way, T::all(1), T{}), T{});
             member.wanted = where(bar.taut, T{}, T{} - predicted[index]);
             const T closes = where(bar.taut, T{}, member.misfit);
-            member.way = where(closes, member.gap / (member.gap - member.wanted), T::all(2));
-            way_ = if_less(member.way, way_, member.way, way_);
+            member.step_to_close =
+                where(closes, member.gap / (member.gap - member.wanted), T::all(kNever));
+            step_length_ =
+                if_less(member.step_to_close, step_length_, member.step_to_close, step_length_);
             any_closes_ = any_closes_ + closes;
             counts.misfits = counts.misfits + member.misfit;
             counts.slack = counts.slack + (T::all(1) - bar.taut);
@@ -45,10 +47,10 @@ public:
     // releases the compressed members. In the other lanes, the next step starts without any gaps.
     void switch_misfits(T lanes) {
         each_member([&](Member& member, Bar& bar, int /*index*/) {
-            const T closes_first = if_less(way_, member.way, T{}, T::all(1));
+            const T closes_first = if_less(step_length_, member.step_to_close, T{}, T::all(1));
             const T switches = lanes * where(any_closes_, closes_first, member.misfit);
             bar.taut = where(switches, T::all(1) - bar.taut, bar.taut);
-            const T gap = madd(way_, member.wanted - member.gap, member.gap);
+            const T gap = madd(step_length_, member.wanted - member.gap, member.gap);
             member.gap = where(lanes, max(gap, T{}), T{});
         });
     }
@@ -68,12 +70,14 @@ public:
 private:
     using Bar = typename DeformedTruss<T, D>::Bar;
 
+    static constexpr double kNever = 2; // any share above 1
+
     struct Member {
         T gap;
-        T wanted;   // the gap that the last solution gave it
-        T way;      // the share of the way there at which its gap closes; above 1 if it does not
-        T misfit;   // 1 or 0
-        T was_taut; // at the last equilibrium
+        T wanted;        // the gap that the last solution gave it
+        T step_to_close; // as a share of the way there; above 1 if its gap stays open
+        T misfit;        // 1 or 0
+        T was_taut;      // at the last equilibrium
     };
 
     template <class Visit> void each_member(const Visit& visit) {
@@ -85,7 +89,7 @@ private:
 
     DeformedTruss<T, D>& truss_;
     std::vector<Member> members_;
-    T way_{}; // the least of the members'
+    T step_length_{}; // the share of the way at which the first gap closes
     T any_closes_{};
 };
 

@@ -76,7 +76,7 @@ public:
     }
 
     // Does the same in all rows.
-    template <class X> void project(Sides<X, D> vectors) const {
+    template <class X> void project(RightHandSides<X, D> vectors) const {
         for (const int row : skew_rows_) {
             for (Index side = 0; side < vectors.count; ++side) {
                 project(row, vectors[row][side]);

@@ -58,7 +58,7 @@ public:
         return std::make_unique<TrussSolution<D>>(layout_, design);
     }
 
-    // The motion that strains the present groups least, by inverse iteration from `motion`.
+    // Returns the motion that strains the present groups least, by inverse iteration from `motion`.
     [[nodiscard]] Matrix softest_motion(const VectorView& present, Matrix motion, double shift,
                                         int iterations) const {
         require(present.size() == layout_->groups && motion.cols() == D &&
@@ -67,11 +67,11 @@ public:
         SplitCholesky<Single, D> solver(layout_->pattern);
         TrussAnalysis<Single, D>(*layout_).factor_geometry(solver, present, shift);
         std::vector<Piece<Single, D>> x(layout_->rows());
-        std::vector<Piece<Single, D>> room;
+        std::vector<Piece<Single, D>> scratch;
         for (int iteration = 0; iteration < iterations; ++iteration) {
             for_each_freedom(
                 [&](int row, int node, int axis) { x[row][axis].raw = motion(node, axis); });
-            solver.solve(Sides<Single, D>{x.data(), 1}, room);
+            solver.solve(RightHandSides<Single, D>{x.data(), 1}, scratch);
             motion.setZero();
             for_each_freedom(
                 [&](int row, int node, int axis) { motion(node, axis) = x[row][axis].raw; });
@@ -148,6 +148,7 @@ private:
         pool.lend(analyse, *layout_);
     }
 
+    // The backward pass of each pack runs beside the factorization of the next.
     template <class T, class Next>
     static void analyse_overlapped(Workspace<T>& space, const Batch& batch, const Next& next) {
         Cholesky<T, D>& solver = space.solver.whole();
@@ -166,7 +167,8 @@ private:
             } else {
                 older->end(solver.factor());
             }
-            batch.write(*older, std::exchange(first, following));
+            batch.write(*older, first);
+            first = following;
         }
     }
 

@@ -9,7 +9,7 @@
 
 namespace apices {
 
-// How much a bar lengthens. `x` holds a displacement for each row, `stride` apart.
+// Returns how much a bar lengthens. `x` holds a displacement for each row, `stride` apart.
 template <class X, class T, int D>
 APICES_INLINE X elongation(const std::array<int, 2>& rows, const BarShape<T, D>& shape,
                            const std::array<X, std::size_t{D}>* x, Index stride = 1) {
@@ -40,7 +40,8 @@ public:
         first_ = first;
         envelopes_ = envelopes;
         added_loads_ = designs.added_loads.cols() > 0 ? &designs.added_loads : nullptr;
-        worst_ = total_ = T{};
+        worst_ = T{};
+        total_ = T{};
         for (Index group = 0; group < layout_.groups; ++group) {
             area_[group] = gather<T>(designs.areas, first, group);
             per_area_[group] = T::all(1) / area_[group];
@@ -53,14 +54,14 @@ public:
 
     // Finds the displacements.
     void solve(SplitCholesky<T, D>& solver) {
-        lost_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row); });
+        singular_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row); });
         for (int row = 0; row < layout_.rows(); ++row) {
             load(row);
         }
         solver.solve(sides(), halfway_);
     }
 
-    // Compares them, and the stresses, with their limits.
+    // Compares the displacements and the stresses with their limits.
     void check() {
         for (int row = layout_.rows() - 1; row >= 0; --row) {
             check(row);
@@ -71,16 +72,16 @@ public:
     // by row. `begin` does all but the backward pass, and ends `pending` on the way: see
     // Cholesky::decompose.
     void begin(Cholesky<T, D>& solver, TrussAnalysis* pending = nullptr) {
-        lost_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row); },
-                                 [&](int row) {
-                                     load(row);
-                                     solver.factor().forward_row(row, sides());
-                                 },
-                                 [&](const Factor<T, D>& last, int row) {
-                                     if (pending != nullptr) {
-                                         pending->end_row(last, row);
-                                     }
-                                 });
+        singular_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row); },
+                                     [&](int row) {
+                                         load(row);
+                                         solver.factor().forward_row(row, sides());
+                                     },
+                                     [&](const Factor<T, D>& last, int row) {
+                                         if (pending != nullptr) {
+                                             pending->end_row(last, row);
+                                         }
+                                     });
     }
 
     void end(const Factor<T, D>& factor) {
@@ -101,7 +102,7 @@ public:
         });
     }
 
-    // Puts them into the last columns of the designs' rows.
+    // Puts the displacements into the last columns of the designs' rows.
     void write_displacements(Matrix& rows) const {
         const Index offset = rows.cols() - layout_.load_freedoms();
         for (int row = 0; row < layout_.rows(); ++row) {
@@ -111,12 +112,12 @@ public:
         }
     }
 
-    [[nodiscard]] T lost_pivots() const { return lost_; }
+    [[nodiscard]] T singular_pivots() const { return singular_; }
 
-    // The largest ratio of a response to its limit; infinite for a singular design.
+    // Returns the largest ratio of a response to its limit, or infinity for a singular design.
     [[nodiscard]] T utilization() const {
         const T infinity = T::all(std::numeric_limits<double>::infinity());
-        return if_less(T{}, lost_, infinity, if_less(total_, infinity, worst_, infinity));
+        return if_less(T{}, singular_, infinity, if_less(total_, infinity, worst_, infinity));
     }
 
     [[nodiscard]] const Piece<T, D>& displacement(int row, Index load_case) const {
@@ -140,7 +141,7 @@ public:
                elongation<T>(bar.row, now, displacement_.data() + load_case, layout_.load_cases);
     }
 
-    // What a bar's self-weight puts on each of its ends, for each unit of its area.
+    // Returns what a bar's self-weight puts on each of its ends, for each unit of its area.
     [[nodiscard]] T end_weight(const Bar& bar) const {
         return weight_factor_[bar.group] * shape(bar).length * T::all(bar.half_weight);
     }
@@ -154,16 +155,16 @@ public:
 private:
     // A search can line bars up. What they then resist across that line, as a share of a node's
     // stiffness, is the square of a small angle.
-    static constexpr double kLinedUp = 1e-10;
+    static constexpr double kCollinear = 1e-10;
     static constexpr int kRowsAhead = 40; // whose displacements are fetched early
 
-    Sides<T, D> sides() { return {displacement_.data(), layout_.load_cases}; }
+    RightHandSides<T, D> sides() { return {displacement_.data(), layout_.load_cases}; }
 
     void prefetch(int row) const {
         for (Index load_case = 0;
              T::kWidth > 1 && 0 <= row && row < layout_.rows() && load_case < layout_.load_cases;
              ++load_case) {
-            fetch_early(&displacement(row, load_case));
+            prefetch_item(&displacement(row, load_case));
         }
     }
 
@@ -227,7 +228,7 @@ private:
         layout_.each_bar_at(
             index, [&](const Bar& bar, int slot) { add(bar, row.minus_left + slot); },
             [&](const Bar& bar) { add(bar, nullptr); });
-        row.least_pivot = attached * T::all(moved_.empty() ? 0 : kLinedUp);
+        row.min_pivot = attached * T::all(moved_.empty() ? 0 : kCollinear);
         // An unloaded node whose members have all vanished is no longer part of the structure.
         for (int axis = 0; axis < D; ++axis) {
             const T moves = T::all(joint.free[axis]);
@@ -295,14 +296,14 @@ private:
         }
     }
 
-    // A row's displacements, and the checks that they complete.
+    // Finds a row's displacements, and makes the checks that they complete.
     void end_row(const Factor<T, D>& factor, int row) {
         prefetch(row - kRowsAhead);
         factor.backward_row(row, sides());
         check(row);
     }
 
-    // That of a response in some cases, given a function from a load case to its value there.
+    // Returns the envelope over some cases of `response`, which is a function of the load case.
     template <class Response>
     Envelope<T> envelope(const std::vector<Combination>& cases, const Response& response) {
         Envelope<T> found;
@@ -335,18 +336,19 @@ private:
         for (int index = layout_.bar_start[row + 1] - 1; index >= layout_.bar_start[row]; --index) {
             const Bar& bar = layout_.bars[index];
             const BarShape<T, D> now = shape(bar);
-            const auto [pull, push] = envelope(layout_.cases.for_stress, [&](Index load_case) {
-                return stress(bar, now, load_case);
-            });
+            const auto [tension, compression] =
+                envelope(layout_.cases.for_stress,
+                         [&](Index load_case) { return stress(bar, now, load_case); });
             if (envelopes_ != nullptr) {
-                scatter(pull, *envelopes_, first_, 1 + bar.member);
-                scatter(push, *envelopes_, first_, 1 + layout_.members() + bar.member);
+                scatter(tension, *envelopes_, first_, 1 + bar.member);
+                scatter(compression, *envelopes_, first_, 1 + layout_.members() + bar.member);
             }
             const T area = area_[bar.group];
             const T euler_scale =
                 T::all(bar.euler_scale) * now.length * now.length * per_area_[bar.group];
-            const T push_scale = max(T::all(bar.compression_scale), euler_scale);
-            const T ratio = max(pull * T::all(bar.tension_scale), push * push_scale);
+            const T compression_scale = max(T::all(bar.compression_scale), euler_scale);
+            const T ratio =
+                max(tension * T::all(bar.tension_scale), compression * compression_scale);
             worst = max(worst, if_less(T{}, area, ratio, T{}));
         }
         worst_ = worst;
@@ -364,7 +366,7 @@ private:
     const MatrixView* added_loads_ = nullptr; // only until the designs are solved
     Matrix* envelopes_ = nullptr;
     Index first_ = 0;
-    T lost_{};
+    T singular_{};
     T worst_{};
     T total_{}; // of all displacements: max() drops NaN, a sum keeps it
 };

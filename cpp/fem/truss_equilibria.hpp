@@ -29,7 +29,7 @@ public:
         return found;
     }
 
-    // The motions that each row of `loads` adds to one equilibrium, by its tangent.
+    // Returns the motions that each row of `loads` adds to one equilibrium, by its tangent.
     Matrix deflect(const Loadings& loading, const VectorView& forces,
                    const VectorView& displacements, const MatrixView& loads) {
         loading.check(layout_);
@@ -74,7 +74,7 @@ private:
             const Index column = Index{layout_.joints[row].node} * D;
             each<D>([&](int k) { by_row[row][k] = gather<Wide>(loads, first, column + k); });
         }
-        const Sides<Wide, D> sides{by_row.data(), 1};
+        const RightHandSides<Wide, D> sides{by_row.data(), 1};
         layout_.supports.project(sides);
         truss.solve(sides);
         for (int row = 0; row < layout_.rows(); ++row) {

@@ -19,13 +19,14 @@ template <int D> class TrussModes {
 public:
     explicit TrussModes(const TrussLayout<D>& layout) : layout_(layout) {}
 
-    // 1 for each problem that has no eigenvalue between 0 and its shift, and otherwise 0.
+    // Returns 1 for each problem that has no eigenvalue between 0 and its shift, and otherwise 0.
     Vector are_definite(const Pencils& pencils, int threads) {
         pencils.check(layout_);
-        Matrix lost(pencils.rows(), 1);
+        Matrix singular(pencils.rows(), 1);
         const auto test = [&](auto& pool, Index first) {
-            pool.lend([&](auto& own) { scatter(own.decompose(pencils, first), lost, first, 0); },
-                      layout_);
+            pool.lend(
+                [&](auto& own) { scatter(own.decompose(pencils, first), singular, first, 0); },
+                layout_);
         };
         const Index packs = (pencils.rows() + Wide::kWidth - 1) / Wide::kWidth;
         parallel_for(packs, threads, [&](Index pack) {
@@ -36,11 +37,11 @@ public:
                 test(wide_, first);
             }
         });
-        return (lost.array() == 0).template cast<double>();
+        return (singular.array() == 0).template cast<double>();
     }
 
-    // The eigenvalues by problem and mode, and their shapes by problem * mode and freedom, with
-    // x'K x = 1. A mode that does not exist has an infinite eigenvalue. A problem with an
+    // Returns the eigenvalues by problem and mode, and their shapes by problem * mode and freedom,
+    // with x'K x = 1. A mode that does not exist has an infinite eigenvalue. A problem with an
     // eigenvalue below its shift has NaN.
     std::pair<Matrix, Matrix> lowest(const Pencils& pencils, const EigenRequest& request,
                                      bool with_shapes, int threads) {
@@ -73,7 +74,7 @@ private:
     using Pencil = TrussPencil<Single, D>;
     static constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-    static Sides<Wide, D> by_row(Pack& pack) {
+    static RightHandSides<Wide, D> by_row(Pack& pack) {
         return {reinterpret_cast<Piece<Wide, D>*>(pack.data()), 1};
     }
 
@@ -92,7 +93,7 @@ private:
         return largest_eigenpairs(Index{pencil.factor().halfway_rows()} * D, multiply, request);
     }
 
-    // Zeros, with a last row for the nodes that are held.
+    // Returns zeros, with a last row for the nodes that are held.
     [[nodiscard]] Pack by_freedom() const { return Pack((Index{layout_.rows()} + 1) * D); }
 
     void write_shapes(const Pencil& pencil, const std::vector<Vector>& vectors, Matrix& shapes,

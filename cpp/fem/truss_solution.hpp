@@ -21,7 +21,7 @@ public:
         analysis_.read(design, 0);
         analysis_.solve(solver_);
         Matrix by_load_case = solved_responses();
-        is_singular_ = analysis_.lost_pivots().raw > 0 || !std::isfinite(by_load_case.sum());
+        is_singular_ = analysis_.singular_pivots().raw > 0 || !std::isfinite(by_load_case.sum());
         responses_ = layout->cases.are_plain ? std::move(by_load_case) : combined(by_load_case);
     }
 
@@ -29,14 +29,14 @@ public:
     [[nodiscard]] const Matrix& responses() const { return responses_; }
     [[nodiscard]] bool is_singular() const { return is_singular_; }
 
-    // The derivatives of responses()[cases[i], chosen[i]] by each group's area. Those that follow
-    // each other in one case share its pseudo-loads, and their adjoints fill the lanes.
+    // Returns the derivatives of responses()[cases[i], chosen[i]] by each group's area. Those that
+    // follow each other in one case share its pseudo-loads, and their adjoints fill the lanes.
     [[nodiscard]] Matrix gradients(const IntVector& cases, const IntVector& chosen) const {
         require(cases.size() == chosen.size() && all_index(cases, responses_.rows()) &&
                     all_index(chosen, items()),
                 "a response is out of range");
         Matrix result(chosen.size(), layout_->groups);
-        Room room;
+        Scratch scratch;
         for (Index first = 0; first < chosen.size();) {
             const PseudoLoads<D> loads = pseudo_loads(cases[first]);
             Index end = first + 1;
@@ -45,7 +45,7 @@ public:
             }
             while (first < end) {
                 const Index count = std::min(kAtOnce, end - first);
-                write_gradients(loads, chosen.segment(first, count), room,
+                write_gradients(loads, chosen.segment(first, count), scratch,
                                 result.middleRows(first, count));
                 first += count;
             }
@@ -53,21 +53,21 @@ public:
         return result;
     }
 
-    // For each chosen response q'u, the v with K v = q, by freedom.
+    // Returns for each chosen response q'u the v with K v = q, by freedom.
     [[nodiscard]] Matrix adjoints(const IntVector& chosen) const {
         require(all_index(chosen, items()), "a response is out of range");
         Matrix result(chosen.size(), layout_->freedoms());
-        Room room;
+        Scratch scratch;
         for (Index first = 0; first < chosen.size(); first += Wide::kWidth) {
             const Index count = std::min<Index>(Wide::kWidth, chosen.size() - first);
-            const Packs adjoint = zeros(layout_->rows() + 1, count, room);
+            const Packs adjoint = zeros(layout_->rows() + 1, count, scratch);
             for (Index lane = 0; lane < count; ++lane) {
                 each_weight(chosen[first + lane], [&](int row, int axis, double weight) {
                     add_to_lane(adjoint[row], lane, axis, weight);
                 });
             }
             layout_->supports.project(adjoint);
-            solver_.solve(adjoint, room.halfway);
+            solver_.solve(adjoint, scratch.halfway);
             write_adjoints(adjoint, result, first);
         }
         return result;
@@ -86,13 +86,13 @@ public:
         Matrix of_geometric(pairs.cols(), layout_->groups);
         Matrix adjoints(with_adjoints ? pairs.cols() : 0, layout_->freedoms());
         const PseudoLoads<D> loads = pseudo_loads(load_case);
-        Room room;
+        Scratch scratch;
         for (Index first = 0; first < pairs.cols(); first += Wide::kWidth) {
             modes.load(first);
-            const Packs adjoint = zeros(layout_->rows() + 1, Wide::kWidth, room);
+            const Packs adjoint = zeros(layout_->rows() + 1, Wide::kWidth, scratch);
             const std::vector<BarProducts> held = pair_sums(modes, load_case, adjoint);
             layout_->supports.project(adjoint);
-            const Packs by_part = solver_.solve(adjoint, room.halfway);
+            const Packs by_part = solver_.solve(adjoint, scratch.halfway);
             std::vector<Wide> through_forces(layout_->groups);
             for (const int part : loads.loaded_parts()) {
                 loads.add_work(part, solver_.of_part(by_part, part), through_forces.data());
@@ -109,10 +109,10 @@ public:
     }
 
 private:
-    using Packs = Sides<Wide, D>;
+    using Packs = RightHandSides<Wide, D>;
     static constexpr Index kAtOnce = Index{Factor<Single, D>::kSidesAtOnce} * Wide::kWidth;
 
-    struct Room {
+    struct Scratch {
         std::vector<Piece<Wide, D>> adjoints;
         std::vector<Piece<Wide, D>> halfway;
     };
@@ -153,12 +153,12 @@ private:
         return {*layout_, analysis_, responses_.row(row), layout_->cases.gravity.row(row)};
     }
 
-    // Room for this many right-hand sides.
-    static Packs zeros(int rows, Index count, Room& room) {
+    // Returns this many right-hand sides of zeros, which live in `scratch`.
+    static Packs zeros(int rows, Index count, Scratch& scratch) {
         const Index packs = (count + Wide::kWidth - 1) / Wide::kWidth;
-        room.adjoints.resize(rows * packs);
-        std::memset(room.adjoints.data(), 0, room.adjoints.size() * sizeof(Piece<Wide, D>));
-        return {room.adjoints.data(), packs};
+        scratch.adjoints.resize(rows * packs);
+        std::memset(scratch.adjoints.data(), 0, scratch.adjoints.size() * sizeof(Piece<Wide, D>));
+        return {scratch.adjoints.data(), packs};
     }
 
     static void add_to_lane(Piece<Wide, D>* packs, Index lane, int axis, double amount) {
@@ -187,10 +187,10 @@ private:
         }
     }
 
-    // The adjoints of the chosen responses in one part, one in each lane. They live in `room`.
-    Packs solve_part(int part, const Eigen::Ref<const IntVector>& chosen, Room& room) const {
+    // Returns the adjoints of the chosen responses in one part. They live in `scratch`.
+    Packs solve_part(int part, const Eigen::Ref<const IntVector>& chosen, Scratch& scratch) const {
         const SplitPattern& pattern = layout_->pattern;
-        const Packs adjoint = zeros(pattern.part.rows(), chosen.size(), room);
+        const Packs adjoint = zeros(pattern.part.rows(), chosen.size(), scratch);
         int first_orbit = pattern.part.rows();
         for (Index lane = 0; lane < chosen.size(); ++lane) {
             each_weight(chosen[lane], [&](int row, int axis, double weight) {
@@ -240,11 +240,11 @@ private:
     }
 
     void write_gradients(const PseudoLoads<D>& loads, const Eigen::Ref<const IntVector>& chosen,
-                         Room& room, Eigen::Ref<Matrix> rows) const {
+                         Scratch& scratch, Eigen::Ref<Matrix> rows) const {
         const Index packs = (chosen.size() + Wide::kWidth - 1) / Wide::kWidth;
         std::vector<Wide> sums(layout_->groups * packs);
         for (const int part : loads.loaded_parts()) {
-            loads.add_work(part, solve_part(part, chosen, room), sums.data());
+            loads.add_work(part, solve_part(part, chosen, scratch), sums.data());
         }
         const Eigen::Map<const Matrix> by_group(reinterpret_cast<const double*>(sums.data()),
                                                 layout_->groups, packs * Wide::kWidth);

@@ -8,7 +8,7 @@
 
 namespace apices {
 
-template <class T, int B> using Piece = std::array<T, B>; // of a vector
+template <class T, int B> using Piece = std::array<T, B>; // the entries of a vector at one node
 template <class T, int B> using Block = std::array<Piece<T, B>, B>;
 
 template <class Visit, int... kIndex>
@@ -40,7 +40,7 @@ public:
         each_entry<B>([&](int r, int c) { sum_[r][c] = from[r][c]; });
     }
 
-    // Adds the outer product of line k of `a` and a line of the other block.
+    // Adds the outer product of row k of `a` and a row of the other block.
     void add(const Block<T, B>& a, int k, const Piece<T, B>& right) {
         each<B>([&](int r) {
             const T left = pinned(a[k][r]);
@@ -65,16 +65,16 @@ private:
 // The fourth lane reads past the row and is never used: the next block must exist.
 template <> class ProductSum<Single, 3> {
 public:
-    using Line = double __attribute__((vector_size(32)));
+    using RowRegister = double __attribute__((vector_size(32)));
     static constexpr int kRegisters = 3;
 
-    static Line load(const Piece<Single, 3>& row) { return _mm256_loadu_pd(&row[0].raw); }
+    static RowRegister load(const Piece<Single, 3>& row) { return _mm256_loadu_pd(&row[0].raw); }
 
     void start(const Block<Single, 3>& from) {
         each<3>([&](int r) { sum_[r] = load(from[r]); });
     }
 
-    void add(const Block<Single, 3>& a, int k, Line right) {
+    void add(const Block<Single, 3>& a, int k, RowRegister right) {
         each<3>(
             [&](int r) { sum_[r] = _mm256_fmadd_pd(_mm256_set1_pd(a[k][r].raw), right, sum_[r]); });
     }
@@ -84,7 +84,7 @@ public:
     }
 
 private:
-    std::array<Line, 3> sum_;
+    std::array<RowRegister, 3> sum_;
 };
 #endif
 

@@ -16,11 +16,11 @@ template <class T, int B> struct Row {
     Block<T, B>* minus_left; // by Entries::slot, with their signs reversed
     Block<T, B> diagonal;    // only its lower half is read
     Piece<T, B> free;        // 1 for a freedom that moves, 0 for one that is held
-    T least_pivot;           // beyond what round-off allows
+    T min_pivot;             // at or below it a pivot is singular, however small the round-off
 
     void clear(Block<T, B>* blocks, int count) {
         minus_left = blocks;
-        least_pivot = T{};
+        min_pivot = T{};
         for (int slot = 0; slot < count; ++slot) {
             each_entry<B>([&](int r, int c) { blocks[slot][r][c] = pinned(T::all(0)); });
         }
@@ -30,11 +30,12 @@ template <class T, int B> struct Row {
 
 template <class T, int B> class Cholesky {
 public:
-    static constexpr double kLostPivot = 1e-14; // as a share of its diagonal entry: round-off
+    // A pivot below this share of its diagonal entry is only round-off.
+    static constexpr double kSingularPivot = 1e-14;
 
     explicit Cholesky(const Pattern& pattern)
         : pattern_(pattern), blocks_(pattern.blocks() + 2), factor_(pattern, blocks_.data() + 1),
-          entries_(pattern.most_entries + 2), rows_(pattern.most_rows) {}
+          entries_(pattern.max_entries + 2), rows_(pattern.max_rows) {}
 
     // Calls assemble(index, Row&) before a row is eliminated, and done(index) after. Returns a
     // positive number in the lanes where a free pivot vanished; that freedom is then held, so the
@@ -47,7 +48,7 @@ public:
     T decompose(const Assemble& assemble, const Done& done, const Retire& retire = nullptr) {
         const Factor<T, B> last = std::exchange(factor_, factor_.mirrored());
         int last_rows = pattern_.rows(); // NOLINT(misc-const-correctness): `retire` changes it
-        T lost{};
+        T singular{};
         for (std::size_t panel = 0; panel + 1 < pattern_.panel_start.size(); ++panel) {
             const int first = pattern_.panel_start[panel];
             const int end = pattern_.panel_start[panel + 1];
@@ -62,17 +63,18 @@ public:
             }
             for (int row = first; row < end; ++row) {
                 eliminate(row);
-                lost = lost + finish(row, rows_[row - first]);
+                singular = singular + finish(row, rows_[row - first]);
                 done(row);
             }
         }
-        return lost;
+        return singular;
     }
 
     [[nodiscard]] const Factor<T, B>& factor() const { return factor_; }
 
 private:
-    static constexpr int kFetchedAhead = 96; // blocks
+    static constexpr int kPrefetchDistance = 96; // blocks
+    // Two rows are eliminated at once if the registers can hold the sums of both.
     static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < simd::kRegisters;
 
     APICES_HOT Row<T, B>& cleared(int index, int first) {
@@ -101,6 +103,8 @@ private:
         }
     }
 
+    // Computes a block of the factor in each of kRows rows. `half` is 1 for the second row of a
+    // pair that is computed by itself.
     template <int kRows>
     void compute(const Factor<T, B>& factor, const Task& task, const Run* run, int half) {
         const std::ptrdiff_t stride = factor.stride();
@@ -112,58 +116,62 @@ private:
             const Block<T, B>* right = &factor[run->right];
             for (int step = run->length; step > 0; --step, left += stride, right += stride) {
                 each<B>([&](int k) {
-                    const auto line = ProductSum<T, B>::load((*right)[k]);
-                    each<kRows>([&](int row) { sums[row].add(left[row * to_second], k, line); });
+                    const auto right_row = ProductSum<T, B>::load((*right)[k]);
+                    each<kRows>(
+                        [&](int row) { sums[row].add(left[row * to_second], k, right_row); });
                 });
             }
         }
         const Block<T, B>& pivot = factor[task.pivot];
         each<kRows>([&](int row) {
             const int block = task.block + ((half + row) * task.to_second);
-            factor.prefetch(block + kFetchedAhead);
+            factor.prefetch(block + kPrefetchDistance);
             Block<T, B> w;
             sums[row].write(w);
             each<B>([&](int r) {
-                divide(w[r], pivot);
+                solve_diagonal(w[r], pivot);
                 each<B>([&](int c) { factor[block][c][r] = w[r][c]; });
             });
         });
     }
 
+    // Computes a row's diagonal block. Returns a positive number in the singular lanes.
     APICES_HOT T finish(int index, const Row<T, B>& row) {
         const Factor<T, B> factor = factor_;
         const int diagonal = pattern_.diagonal(index);
-        factor.prefetch(diagonal + kFetchedAhead);
+        factor.prefetch(diagonal + kPrefetchDistance);
         ProductSum<T, B, true> sum;
         sum.start(entries_[0]);
         for (int at = pattern_.row_start[index]; at < diagonal; ++at) {
             each<B>([&](int k) { sum.add(factor[at], k, sum.load(factor[at][k])); });
         }
-        Block<T, B> used;
-        sum.write(used);
+        Block<T, B> update;
+        sum.write(update);
 
-        return factor_diagonal(factor[diagonal], used, row);
+        return factor_diagonal(factor[diagonal], update, row);
     }
 
-    // `used` is what the earlier columns take from the diagonal block. No square root waits for
+    // `update` is what the earlier columns take from the diagonal block. No square root waits for
     // another.
-    static T factor_diagonal(Block<T, B>& own, Block<T, B>& used, const Row<T, B>& row) {
-        T lost{};
+    static T factor_diagonal(Block<T, B>& own, Block<T, B>& update, const Row<T, B>& row) {
+        T singular{};
         each<B>([&](int c) {
-            const T floor = max(row.diagonal[c][c] * T::all(kLostPivot), row.least_pivot);
-            const T pivot = row.diagonal[c][c] - used[c][c];
-            lost = lost + if_less(floor, pivot, T{}, row.free[c]);
-            const T inverse = if_less(floor, pivot, row.free[c] / pivot, T{});
+            const T threshold = max(row.diagonal[c][c] * T::all(kSingularPivot), row.min_pivot);
+            const T pivot = row.diagonal[c][c] - update[c][c];
+            singular = singular + if_less(threshold, pivot, T{}, row.free[c]);
+            const T quotient = pinned(row.free[c] / pivot); // or it would wait for the comparison
+            const T inverse = if_less(threshold, pivot, quotient, T{});
             own[c][c] = T{} - sqrt(inverse);
             each_entry<B>([&](int r, int k) {
                 if (c < k && k <= r) {
-                    const T left = used[r][c] - row.diagonal[r][c];
+                    const T left = update[r][c] - row.diagonal[r][c];
                     own[r][c] = left * own[c][c];
-                    used[r][k] = madd(left * inverse, used[k][c] - row.diagonal[k][c], used[r][k]);
+                    update[r][k] =
+                        madd(left * inverse, update[k][c] - row.diagonal[k][c], update[r][k]);
                 }
             });
         });
-        return lost;
+        return singular;
     }
 
     const Pattern& pattern_;

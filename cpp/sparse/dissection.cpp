@@ -37,8 +37,8 @@ public:
 
 private:
     static constexpr int kUnseen = -1;
-    static constexpr int kCrossings = 4;
-    static constexpr double kSmallestSide = 0.1; // as a share of the part, which bounds the depth
+    static constexpr int kCrossings = 4;    // of a part, each from the far end of the last
+    static constexpr double kMinSide = 0.1; // as a share of the part, which bounds the depth
 
     struct Cut {
         Vertices vertices;
@@ -100,12 +100,12 @@ private:
             const auto end = std::find_if(
                 first, reached.end(), [&](int vertex) { return depth_[vertex] > depth_[*first]; });
             Vertices cut;
-            std::copy_if(std::exchange(first, end), end, std::back_inserter(cut), leads_on);
+            std::copy_if(first, end, std::back_inserter(cut), leads_on);
+            first = end;
             const auto width = static_cast<double>(cut.size());
             const auto beyond = static_cast<double>(reached.end() - end);
             const double before = size - beyond - width;
-            if (std::min(before, beyond) > kSmallestSide * size &&
-                width < best.cost * before * beyond) {
+            if (std::min(before, beyond) > kMinSide * size && width < best.cost * before * beyond) {
                 best = {std::move(cut), width / (before * beyond)};
             }
         }

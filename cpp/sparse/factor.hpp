@@ -9,8 +9,8 @@
 
 namespace apices {
 
-// Right-hand sides: `count` for each row, next to each other.
-template <class X, int B> struct Sides {
+// Each row has `count` right-hand sides, next to each other.
+template <class X, int B> struct RightHandSides {
     Piece<X, B>* values = nullptr;
     std::ptrdiff_t count = 0;
 
@@ -19,7 +19,8 @@ template <class X, int B> struct Sides {
 
 // Turns v into the -y with L y = v, for a diagonal block L.
 template <class X, class T, std::size_t B>
-APICES_INLINE void divide(std::array<X, B>& v, const std::array<std::array<T, B>, B>& pivot) {
+APICES_INLINE void solve_diagonal(std::array<X, B>& v,
+                                  const std::array<std::array<T, B>, B>& pivot) {
     each<B>([&](int c) {
         each<B>([&](int k) { v[c] = k < c ? madd(v[k], widen<X>(pivot[c][k]), v[c]) : v[c]; });
         v[c] = v[c] * widen<X>(pivot[c][c]);
@@ -36,50 +37,53 @@ public:
     Block<T, B>& operator[](int block) const { return first_[block * stride_]; }
     [[nodiscard]] std::ptrdiff_t stride() const { return stride_; }
 
-    // The same memory, from its other end.
+    // Returns a view of the same memory, from its other end.
     [[nodiscard]] Factor mirrored() const {
         return {*pattern_, &(*this)[pattern_->blocks() - 1], -stride_};
     }
 
     void prefetch(int block) const {
         if (T::kWidth > 1 && block >= 0 && block < pattern_->blocks()) {
-            fetch_early(&(*this)[block]);
+            prefetch_item(&(*this)[block]);
         }
     }
 
-    // One row of L y = f. It leaves -y.
-    template <class X> APICES_HOT void forward_row(int row, Sides<X, B> x) const {
-        in_groups(x, [&](auto sides, Sides<X, B> own) { forward_sides<sides.value>(row, own); });
+    // Solves one row of L y = f. It leaves -y.
+    template <class X> APICES_HOT void forward_row(int row, RightHandSides<X, B> x) const {
+        in_groups(
+            x, [&](auto sides, RightHandSides<X, B> own) { forward_sides<sides.value>(row, own); });
     }
 
-    // One row of L' x = y, from the last to the first.
-    template <class X> APICES_HOT void backward_row(int row, Sides<X, B> x) const {
-        in_groups(x, [&](auto sides, Sides<X, B> own) { backward_sides<sides.value>(row, own); });
+    // Solves one row of L' x = y. The rows go from the last to the first.
+    template <class X> APICES_HOT void backward_row(int row, RightHandSides<X, B> x) const {
+        in_groups(x, [&](auto sides, RightHandSides<X, B> own) {
+            backward_sides<sides.value>(row, own);
+        });
     }
 
     // Calls visit(row) from the last row to the first.
     template <class Visit> void each_row_upwards(const Visit& visit) const {
         int fetched = pattern_->blocks();
         for (int row = pattern_->rows() - 1; row >= 0; --row) {
-            while (fetched > pattern_->row_start[row] - kFetchedAhead) {
+            while (fetched > pattern_->row_start[row] - kPrefetchDistance) {
                 prefetch(--fetched);
             }
             visit(row);
         }
     }
 
-    template <class X> void backward(Sides<X, B> x) const {
+    template <class X> void backward(RightHandSides<X, B> x) const {
         each_row_upwards([&](int row) { backward_row(row, x); });
     }
 
-    template <class X> void forward(Sides<X, B> x, int first_row = 0) const {
+    template <class X> void forward(RightHandSides<X, B> x, int first_row = 0) const {
         for (int row = first_row; row < pattern_->rows(); ++row) {
             forward_row(row, x);
         }
     }
 
-    // K x = f, where f is zero above `first_row`.
-    template <class X> void solve(Sides<X, B> x, int first_row = 0) const {
+    // Solves K x = f, where f is zero above `first_row`.
+    template <class X> void solve(RightHandSides<X, B> x, int first_row = 0) const {
         forward(x, first_row);
         backward(x);
     }
@@ -87,9 +91,10 @@ public:
     static constexpr int kSidesAtOnce = 3;
 
 private:
-    static constexpr int kFetchedAhead = 12; // blocks
+    static constexpr int kPrefetchDistance = 12; // blocks
 
-    template <class X, class Visit> static void in_groups(Sides<X, B> x, const Visit& visit) {
+    template <class X, class Visit>
+    static void in_groups(RightHandSides<X, B> x, const Visit& visit) {
         const Piece<X, B>* const end = x.values + x.count;
         for (; end - x.values >= kSidesAtOnce; x.values += kSidesAtOnce) {
             visit(std::integral_constant<int, kSidesAtOnce>{}, x);
@@ -99,7 +104,7 @@ private:
         }
     }
 
-    template <int kSides, class X> void forward_sides(int row, Sides<X, B> x) const {
+    template <int kSides, class X> void forward_sides(int row, RightHandSides<X, B> x) const {
         const int diagonal = pattern_->diagonal(row);
         const int* const column = pattern_->column.data();
         std::array<Piece<X, B>, kSides> sums;
@@ -107,21 +112,21 @@ private:
         for (int at = pattern_->row_start[row]; at < diagonal; ++at) {
             const Piece<X, B>* const known = x[column[at]];
             each<B>([&](int c) {
-                Piece<X, B> line;
-                each<B>([&](int r) { line[r] = pinned(widen<X>((*this)[at][c][r])); });
+                Piece<X, B> entries;
+                each<B>([&](int r) { entries[r] = pinned(widen<X>((*this)[at][c][r])); });
                 each<kSides>([&](int side) {
                     const X value = pinned(known[side][c]);
-                    each<B>([&](int r) { sums[side][r] = madd(line[r], value, sums[side][r]); });
+                    each<B>([&](int r) { sums[side][r] = madd(entries[r], value, sums[side][r]); });
                 });
             });
         }
         each<kSides>([&](int side) {
-            divide(sums[side], (*this)[diagonal]);
+            solve_diagonal(sums[side], (*this)[diagonal]);
             each<B>([&](int r) { x[row][side][r] = sums[side][r]; });
         });
     }
 
-    template <int kSides, class X> void backward_sides(int row, Sides<X, B> x) const {
+    template <int kSides, class X> void backward_sides(int row, RightHandSides<X, B> x) const {
         const Factor factor = *this;
         const int diagonal = pattern_->diagonal(row);
         const Block<T, B>& own = factor[diagonal];
@@ -133,18 +138,19 @@ private:
                 each<B>([&](int r) {
                     sum = r > c ? madd(widen<X>(own[r][c]), solved[side][r], sum) : sum;
                 });
-                x[row][side][c] = solved[side][c] = sum * widen<X>(own[c][c]);
+                solved[side][c] = sum * widen<X>(own[c][c]);
+                x[row][side][c] = solved[side][c];
             });
         });
         const int* const column = pattern_->column.data();
         for (int at = diagonal - 1, first = pattern_->row_start[row]; at >= first; --at) {
             Piece<X, B>* const target = x[column[at]];
             each<B>([&](int c) {
-                Piece<X, B> line;
-                each<B>([&](int r) { line[r] = widen<X>(factor[at][c][r]); });
+                Piece<X, B> entries;
+                each<B>([&](int r) { entries[r] = widen<X>(factor[at][c][r]); });
                 each<kSides>([&](int side) {
                     X sum = target[side][c];
-                    each<B>([&](int r) { sum = madd(line[r], solved[side][r], sum); });
+                    each<B>([&](int r) { sum = madd(entries[r], solved[side][r], sum); });
                     target[side][c] = sum;
                 });
             });

@@ -18,12 +18,12 @@ namespace apices {
 namespace {
 
 constexpr int kBlock = Wide::kWidth;
-constexpr double kResidual = 1e-8;       // as a share of the eigenvalue, whose error it bounds
-constexpr double kRoughResidual = 1e-6;  // with a slack; the error is about its square
-constexpr double kRepeated = 1e-6;       // eigenvalues within this share may hide further ones
-constexpr double kRoundOff = 1e-13;      // as a share of the matrix's norm
-constexpr double kHeavyCancelling = 0.1; // a vector that shrinks to this share needs a second pass
-constexpr double kCheckAgain = 1.2;      // the growth of the basis between tests of convergence
+constexpr double kResidual = 1e-8;      // as a share of the eigenvalue, whose error it bounds
+constexpr double kRoughResidual = 1e-6; // with a slack; the error is about its square
+constexpr double kRepeated = 1e-6;      // eigenvalues within this share may hide further ones
+constexpr double kRoundOff = 1e-13;     // as a share of the matrix's norm
+constexpr double kCancellation = 0.1;   // a vector that shrinks to this share needs a second pass
+constexpr double kCheckGrowth = 1.2;    // the growth of the basis between tests of convergence
 
 using Square = Eigen::Matrix<double, kBlock, kBlock, Eigen::RowMajor>;
 using Norms = Eigen::Matrix<double, 1, kBlock>;
@@ -68,23 +68,26 @@ Norms norms_of(const Pack& pack) {
     return inner_products(pack, pack).diagonal().cwiseSqrt().transpose();
 }
 
-// Numbers between -1 and 1, from Knuth's linear congruential generator.
-class Noise {
+// Numbers between -1 and 1, from the linear congruential generator of Knuth's MMIX.
+class RandomNumbers {
 public:
     double operator()() {
-        state_ = (state_ * 6364136223846793005U) + 1442695040888963407U;
-        return (static_cast<double>(state_ >> 11) * 0x1p-52) - 1;
+        state_ = (state_ * kMultiplier) + kIncrement;
+        return (static_cast<double>(state_ >> 11) * 0x1p-52) - 1; // of its highest 53 bits
     }
 
 private:
+    static constexpr std::uint64_t kMultiplier = 6364136223846793005U;
+    static constexpr std::uint64_t kIncrement = 1442695040888963407U;
+
     std::uint64_t state_ = 1;
 };
 
 // One run. Its basis is orthogonal to the `locked` vectors.
 class Lanczos {
 public:
-    Lanczos(Index size, const Multiply& multiply, std::vector<Pack> locked, Noise& noise)
-        : size_(size), multiply_(multiply), noise_(noise), basis_(std::move(locked)),
+    Lanczos(Index size, const Multiply& multiply, std::vector<Pack> locked, RandomNumbers& random)
+        : size_(size), multiply_(multiply), random_(random), basis_(std::move(locked)),
           first_(basis_.size()) {}
 
     Eigenpairs run(const EigenRequest& request) {
@@ -103,7 +106,7 @@ public:
                 if (is_exhausted || has_converged(request)) {
                     return ritz_pairs(request.count);
                 }
-                check_at = kCheckAgain * static_cast<double>(dimension());
+                check_at = kCheckGrowth * static_cast<double>(dimension());
             }
         }
     }
@@ -113,7 +116,7 @@ private:
 
     Vector random_vector() {
         Vector vector(size_);
-        std::generate(vector.begin(), vector.end(), std::ref(noise_));
+        std::generate(vector.begin(), vector.end(), std::ref(random_));
         return vector;
     }
 
@@ -144,17 +147,17 @@ private:
     Square orthonormalize(Pack& pack) {
         const Norms before = norms_of(pack);
         project_out_basis(pack);
-        const double least = std::max(kHeavyCancelling * before.maxCoeff(), kResidual * scale_);
+        const double threshold = std::max(kCancellation * before.maxCoeff(), kResidual * scale_);
         const Eigen::LLT<Square> gram(inner_products(pack, pack));
-        if (gram.info() == Eigen::Success && gram.matrixLLT().diagonal().minCoeff() > least) {
-            // Vectors that are far from dependent can take the quick road.
+        if (gram.info() == Eigen::Success && gram.matrixLLT().diagonal().minCoeff() > threshold) {
+            // Cholesky QR is accurate for vectors that are far from dependent, and quicker.
             Pack basis(size_);
             add_product(pack, gram.matrixU().solve(Square::Identity()), basis);
             pack.swap(basis);
             return gram.matrixU();
         }
         Square upper = gram_schmidt(pack, kRoundOff * std::max(scale_, before.maxCoeff()));
-        if ((upper.diagonal().transpose().array() <= kHeavyCancelling * before.array()).any()) {
+        if ((upper.diagonal().transpose().array() <= kCancellation * before.array()).any()) {
             project_out_basis(pack);
             upper = gram_schmidt(pack, kRoundOff) * upper;
         }
@@ -181,7 +184,8 @@ private:
         return upper;
     }
 
-    // A unit vector orthogonal to the basis and to the pack's first lanes, or 0 if there is none.
+    // Returns a unit vector orthogonal to the basis and to the pack's first lanes, or 0 if there is
+    // none.
     Vector fresh_direction(Pack& pack, Index lanes) {
         Pack trial(size_);
         auto direction = lane_of(trial, 0);
@@ -198,7 +202,7 @@ private:
         return direction.normalized();
     }
 
-    // The lower half of the matrix in the basis, which is block tridiagonal.
+    // Returns the lower half of the matrix in the basis, which is block tridiagonal.
     [[nodiscard]] Eigen::MatrixXd projection() const {
         Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(dimension(), dimension());
         for (Index at = 0; at < dimension(); at += kBlock) {
@@ -248,7 +252,7 @@ private:
 
     Index size_;
     const Multiply& multiply_;
-    Noise& noise_;
+    RandomNumbers& random_;
     std::vector<Pack> basis_; // the locked vectors, and from `first_` on the run's own
     std::size_t first_;
     std::vector<Square> diagonals_;
@@ -257,11 +261,12 @@ private:
     Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> ritz_;
 };
 
-// Whether some value above `least` fills a whole block, so that it may have further copies.
-bool fills_a_block(const std::vector<double>& values, double least) {
+// Returns whether some value above `threshold` fills a whole block, so that it may have further
+// copies.
+bool fills_a_block(const std::vector<double>& values, double threshold) {
     for (std::size_t last = kBlock - 1; last < values.size(); ++last) {
         const double top = values[last + 1 - kBlock];
-        if (values[last] >= top * (1 - kRepeated) && top > least) {
+        if (values[last] >= top * (1 - kRepeated) && top > threshold) {
             return true;
         }
     }
@@ -288,10 +293,10 @@ Eigenpairs largest_of_both(Eigenpairs all, const Eigenpairs& more, Index count) 
 } // namespace
 
 Eigenpairs largest_eigenpairs(Index size, const Multiply& multiply, const EigenRequest& request) {
-    Noise noise;
+    RandomNumbers random;
     Eigenpairs found;
     while (size > 0) {
-        const Eigenpairs more = Lanczos(size, multiply, packed(found.vectors), noise).run(request);
+        const Eigenpairs more = Lanczos(size, multiply, packed(found.vectors), random).run(request);
         found = largest_of_both(std::move(found), more, request.count);
         const bool is_full = static_cast<Index>(found.values.size()) == request.count;
         if (!fills_a_block(more.values, is_full ? found.values.back() * (1 + kResidual) : 0)) {

@@ -39,13 +39,13 @@ int find_ends(const Graph& graph, int seed, std::vector<int>& depth) {
 }
 
 // Takes next the vertex that lies far from the end and brings few new ones into the front.
-class Sweep {
+class Sloan {
 public:
-    explicit Sweep(const Graph& graph)
-        : graph_(graph), depth_(graph.size(), -1), growth_(graph.size()), in_front_(graph.size()),
-          done_(graph.size()) {
+    explicit Sloan(const Graph& graph)
+        : graph_(graph), depth_(graph.size(), -1), current_degree_(graph.size()),
+          in_front_(graph.size()), done_(graph.size()) {
         for (std::size_t vertex = 0; vertex < graph.size(); ++vertex) {
-            growth_[vertex] = static_cast<int>(graph[vertex].size()) + 1;
+            current_degree_[vertex] = static_cast<int>(graph[vertex].size()) + 1;
         }
     }
 
@@ -69,24 +69,29 @@ public:
     }
 
 private:
-    void offer(int vertex) { queue_.emplace(depth_[vertex] - (2 * growth_[vertex]), vertex); }
+    static constexpr int kDegreeWeight = 2; // Sloan's, against 1 for the distance from the end
+
+    void offer(int vertex) {
+        const int priority = depth_[vertex] - (kDegreeWeight * current_degree_[vertex]);
+        queue_.emplace(priority, vertex);
+    }
 
     void enter_front(int vertex) {
         if (in_front_[vertex]) {
             return;
         }
         in_front_[vertex] = true;
-        --growth_[vertex];
+        --current_degree_[vertex];
         offer(vertex);
         for (const int neighbour : graph_[vertex]) {
-            --growth_[neighbour];
+            --current_degree_[neighbour];
             offer(neighbour);
         }
     }
 
     const Graph& graph_;
     std::vector<int> depth_;
-    std::vector<int> growth_;
+    std::vector<int> current_degree_; // how many vertices each would bring into the front
     std::vector<bool> in_front_;
     std::vector<bool> done_;
     std::priority_queue<std::pair<int, int>> queue_;
@@ -124,11 +129,11 @@ std::vector<int> inverse(const std::vector<int>& permutation) {
     return position;
 }
 
-Order frontal_order(const Graph& graph) {
+Order sloan_order(const Graph& graph) {
     Order order;
-    Sweep sweep(graph);
+    Sloan sloan(graph);
     for (std::size_t seed = 0; seed < graph.size(); ++seed) {
-        sweep.append_component(static_cast<int>(seed), order);
+        sloan.append_component(static_cast<int>(seed), order);
     }
     return order;
 }

@@ -23,7 +23,7 @@ using Order = std::vector<int>;
 std::vector<int> inverse(const std::vector<int>& permutation);
 
 // Sloan's order (1986) sweeps a narrow front from one end to the other. It suits towers.
-Order frontal_order(const Graph& graph);
+Order sloan_order(const Graph& graph);
 
 // Approximate minimum degree. It suits irregular structures.
 Order minimum_degree_order(const Graph& graph);

@@ -7,8 +7,9 @@
 namespace apices {
 namespace {
 
-constexpr double kMostWork = 1e9; // in block products: tens of seconds for each analysis
-constexpr double kRegular = 0.97; // a model's own numbering repeats itself, which runs faster
+constexpr double kMaxWork = 1e9; // in block products: tens of seconds for each analysis
+constexpr double kGivenOrderDiscount =
+    0.97; // a model's own numbering repeats itself, which runs faster
 
 // Calls visit(row, column) for each block of the factor, row by row, until it returns false.
 // A row holds the paths from its neighbours up the elimination tree (Liu 1986).
@@ -33,13 +34,14 @@ void walk_factor(const Graph& graph, const Order& order, const Visit& visit) {
     }
 }
 
-// In block products. Counting stops once the order has lost to `ceiling`.
+// Returns the work of a factorization, in block products. Counting stops at `ceiling`.
 double predicted_work(const Graph& graph, const Order& order, double ceiling) {
     constexpr double kWorkPerBlock = 8; // its scaling, its part in the solves, and memory traffic
     std::vector<int> below(order.size());
     double work = 0;
     walk_factor(graph, order, [&](int, int column) {
-        work += ++below[column] + kWorkPerBlock;
+        ++below[column];
+        work += below[column] + kWorkPerBlock;
         return work < ceiling;
     });
     return work;
@@ -49,20 +51,21 @@ Order cheapest_order(const Graph& graph) {
     Order given(graph.size());
     std::iota(given.begin(), given.end(), 0);
     Order best;
-    double least = kMostWork;
-    const auto is_better = [&](Order order, double margin) {
-        const double work = predicted_work(graph, order, 2 * least) * margin;
-        if (work >= least) {
+    double min_work = kMaxWork;
+    // Keeps the order and returns true if it is the best so far.
+    const auto try_order = [&](Order order, double margin) {
+        const double work = predicted_work(graph, order, 2 * min_work) * margin;
+        if (work >= min_work) {
             return false;
         }
-        least = work;
+        min_work = work;
         best = std::move(order);
         return true;
     };
-    is_better(frontal_order(graph), 1);
-    is_better(given, kRegular);
-    if (is_better(minimum_degree_order(graph), 1) || best.empty()) {
-        is_better(dissection_order(graph), 1);
+    try_order(sloan_order(graph), 1);
+    try_order(given, kGivenOrderDiscount);
+    if (try_order(minimum_degree_order(graph), 1) || best.empty()) {
+        try_order(dissection_order(graph), 1);
     }
     if (best.size() != graph.size()) {
         throw std::length_error("the structure is too densely connected to be factored");
@@ -72,7 +75,7 @@ Order cheapest_order(const Graph& graph) {
 
 using Columns = std::vector<int>;
 
-// Left of the diagonal, by row.
+// Returns for each row the columns of its blocks left of the diagonal.
 std::vector<Columns> find_columns(const Graph& graph, const Order& order) {
     std::vector<Columns> columns(order.size());
     walk_factor(graph, order, [&](int row, int column) {
@@ -89,22 +92,22 @@ std::vector<Columns> find_columns(const Graph& graph, const Order& order) {
 class Planner {
 public:
     Planner(Pattern& pattern, std::vector<Columns> columns)
-        : p_(pattern), columns_(std::move(columns)), is_pair_(columns_.size()),
+        : pattern_(pattern), columns_(std::move(columns)), is_pair_(columns_.size()),
           block_in_(columns_.size(), -1) {}
 
     void plan() {
-        for (int row = 0; row < p_.rows(); row += height(row)) {
+        for (int row = 0; row < pattern_.rows(); row += height(row)) {
             lay_out(row);
         }
-        for (int first = 0; first < p_.rows(); first = p_.panel_start.back()) {
+        for (int first = 0; first < pattern_.rows(); first = pattern_.panel_start.back()) {
             add_panel(first, panel_end(first));
         }
     }
 
 private:
-    static constexpr double kMostPadding = 0.15;
-    static constexpr int kCachedBlocks = 1200; // of the widest kind, in 700 kB
-    static constexpr int kColumnsAtOnce = 8;   // whose rows all of a panel reads, one after another
+    static constexpr double kMaxPadding = 0.15; // the share of zero blocks that pairing may add
+    static constexpr int kCachedBlocks = 1200;  // of the widest kind, in 700 kB
+    static constexpr int kColumnsAtOnce = 8; // whose rows all of a panel reads, one after another
 
     struct Planned {
         int row;
@@ -116,14 +119,15 @@ private:
     [[nodiscard]] int height(int row) const { return is_pair_[row] ? 2 : 1; }
 
     void append_row(const Columns& columns) {
-        p_.column.insert(p_.column.end(), columns.begin(), columns.end());
-        p_.column.push_back(static_cast<int>(p_.row_start.size()) - 1);
-        p_.row_start.push_back(static_cast<int>(p_.column.size()));
+        pattern_.column.insert(pattern_.column.end(), columns.begin(), columns.end());
+        pattern_.column.push_back(static_cast<int>(pattern_.row_start.size()) - 1);
+        pattern_.row_start.push_back(static_cast<int>(pattern_.column.size()));
     }
 
+    // Appends a row, and pairs it with the next one if they have nearly the same columns.
     void lay_out(int row) {
         const Columns& own = columns_[row];
-        if (row + 1 < p_.rows()) {
+        if (row + 1 < pattern_.rows()) {
             const Columns& next = columns_[row + 1];
             Columns both;
             std::set_union(own.begin(), own.end(), next.begin(), next.end(),
@@ -131,7 +135,7 @@ private:
             const bool joined = !next.empty() && next.back() == row;
             const auto padded = static_cast<double>((2 * both.size()) - (joined ? 1 : 0));
             is_pair_[row] =
-                padded <= (1 + kMostPadding) * static_cast<double>(own.size() + next.size());
+                padded <= (1 + kMaxPadding) * static_cast<double>(own.size() + next.size());
             if (is_pair_[row]) {
                 append_row({both.begin(), both.end() - (joined ? 1 : 0)});
                 append_row(both);
@@ -143,10 +147,11 @@ private:
 
     // A row that reads more of the factor than the cache holds shares that read with the next ones.
     [[nodiscard]] int panel_end(int first) const {
-        const int reach = p_.row_start[first] - p_.row_start[p_.column[p_.row_start[first]]];
+        const int reach = pattern_.row_start[first] -
+                          pattern_.row_start[pattern_.column[pattern_.row_start[first]]];
         int end = first + height(first);
-        while (reach > kCachedBlocks && end < p_.rows() &&
-               p_.row_start[end] - p_.row_start[first] < kCachedBlocks) {
+        while (reach > kCachedBlocks && end < pattern_.rows() &&
+               pattern_.row_start[end] - pattern_.row_start[first] < kCachedBlocks) {
             end += height(end);
         }
         return end;
@@ -167,51 +172,55 @@ private:
         auto next = planned.begin();
         for (int row = first; row < end; ++row) {
             for (; next != planned.end() && due(*next) == row; ++next) {
-                p_.runs.insert(p_.runs.end(), next->runs.begin(), next->runs.end());
-                next->task.end_run = static_cast<int>(p_.runs.size());
-                p_.tasks.push_back(next->task);
+                pattern_.runs.insert(pattern_.runs.end(), next->runs.begin(), next->runs.end());
+                next->task.end_run = static_cast<int>(pattern_.runs.size());
+                pattern_.tasks.push_back(next->task);
             }
-            p_.task_start.push_back(static_cast<int>(p_.tasks.size()));
+            pattern_.task_start.push_back(static_cast<int>(pattern_.tasks.size()));
         }
-        p_.panel_start.push_back(end);
-        p_.most_rows = std::max(p_.most_rows, end - first);
-        p_.most_entries =
-            std::max(p_.most_entries, p_.entries.start[end] - p_.entries.start[first]);
+        pattern_.panel_start.push_back(end);
+        pattern_.max_rows = std::max(pattern_.max_rows, end - first);
+        pattern_.max_entries = std::max(pattern_.max_entries, pattern_.entries.start[end] -
+                                                                  pattern_.entries.start[first]);
     }
 
     void plan_rows(int row, int panel, std::vector<Planned>& planned) {
-        const int start = p_.row_start[row];
-        const int to_second = is_pair_[row] ? p_.row_start[row + 1] - start : 0;
-        for (int block = start; block < p_.diagonal(row); ++block) {
-            const int column = p_.column[block];
+        const int start = pattern_.row_start[row];
+        const int to_second = is_pair_[row] ? pattern_.row_start[row + 1] - start : 0;
+        for (int block = start; block < pattern_.diagonal(row); ++block) {
+            const int column = pattern_.column[block];
             const std::array entries{entry(row, column, panel),
                                      is_pair_[row] ? entry(row + 1, column, panel) : 0};
             planned.push_back({row,
                                column,
-                               {block, to_second, entries, p_.diagonal(column), 0},
+                               {block, to_second, entries, pattern_.diagonal(column), 0},
                                runs_with(column)});
             block_in_[column] = block;
         }
-        if (is_pair_[row] && p_.diagonal(row + 1) > p_.diagonal(row) + to_second) {
-            const Task between{
-                p_.diagonal(row + 1) - 1, 0, {entry(row + 1, row, panel), 0}, p_.diagonal(row), 0};
+        if (is_pair_[row] && pattern_.diagonal(row + 1) > pattern_.diagonal(row) + to_second) {
+            const Task between{pattern_.diagonal(row + 1) - 1,
+                               0,
+                               {entry(row + 1, row, panel), 0},
+                               pattern_.diagonal(row),
+                               0};
             planned.push_back({row + 1, row, between, {{start + to_second, start, to_second - 1}}});
         }
-        for (int block = start; block < p_.diagonal(row); ++block) {
-            block_in_[p_.column[block]] = -1;
+        for (int block = start; block < pattern_.diagonal(row); ++block) {
+            block_in_[pattern_.column[block]] = -1;
         }
     }
 
     [[nodiscard]] int entry(int row, int column, int panel) const {
-        const int at = p_.entries.start[row] + p_.entries.slot(row, column);
-        const bool exists = at < p_.entries.start[row + 1] && p_.entries.column[at] == column;
-        return exists ? 1 + at - p_.entries.start[panel] : 0;
+        const int at = pattern_.entries.start[row] + pattern_.entries.slot(row, column);
+        const bool exists =
+            at < pattern_.entries.start[row + 1] && pattern_.entries.column[at] == column;
+        return exists ? 1 + at - pattern_.entries.start[panel] : 0;
     }
 
     [[nodiscard]] std::vector<Run> runs_with(int earlier) const {
         std::vector<Run> runs;
-        for (int right = p_.row_start[earlier]; right < p_.diagonal(earlier); ++right) {
-            const int left = block_in_[p_.column[right]];
+        for (int right = pattern_.row_start[earlier]; right < pattern_.diagonal(earlier); ++right) {
+            const int left = block_in_[pattern_.column[right]];
             if (left < 0) {
                 continue;
             }
@@ -224,7 +233,7 @@ private:
         return runs;
     }
 
-    Pattern& p_;
+    Pattern& pattern_;
     std::vector<Columns> columns_;
     std::vector<bool> is_pair_; // for the first of its rows
     std::vector<int> block_in_; // by column, of the row that is being planned; else -1
@@ -258,7 +267,8 @@ Pattern::Pattern(const Graph& graph) : row_start{0}, panel_start{0}, task_start{
     std::vector<int> below(rows());
     for (const auto& own : columns) {
         for (const int each : own) {
-            products += ++below[each];
+            ++below[each];
+            products += below[each];
         }
     }
     Planner(*this, std::move(columns)).plan();

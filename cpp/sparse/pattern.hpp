@@ -55,9 +55,9 @@ struct Pattern {
     std::vector<int> task_start; // by row: its diagonal is due after the tasks up to the next row's
     std::vector<Task> tasks;
     std::vector<Run> runs;
-    int most_rows = 0;    // in a panel
-    int most_entries = 0; // likewise
-    double products = 0;  // of two blocks, in one factorization, without those of zeros
+    int max_rows = 0;    // in a panel
+    int max_entries = 0; // likewise
+    double products = 0; // of two blocks, in one factorization, without those of zeros
 };
 
 } // namespace apices

@@ -32,12 +32,12 @@ public:
         for (int orbit = 0; orbit < orbits(); ++orbit) {
             assemble(pattern_.orbits[orbit].representative(), cleared(orbit));
         }
-        T lost{};
+        T singular{};
         for (int part = 0; part < pattern_.parts(); ++part) {
             const auto folded = [&](int orbit, Row<T, B>& row) { fold(part, orbit, row); };
-            lost = lost + parts_[part].decompose(folded, nothing);
+            singular = singular + parts_[part].decompose(folded, nothing);
         }
-        return lost;
+        return singular;
     }
 
     // Without mirrors, the one part may be used by itself.
@@ -49,14 +49,15 @@ public:
     // Between its two passes, a solution has this many rows: those of each part in turn.
     [[nodiscard]] int halfway_rows() const { return pattern_.parts() * orbits(); }
 
-    template <class X> [[nodiscard]] Sides<X, B> of_part(Sides<X, B> halfway, int part) const {
+    template <class X>
+    [[nodiscard]] RightHandSides<X, B> of_part(RightHandSides<X, B> halfway, int part) const {
         return {halfway[part * orbits()], halfway.count};
     }
 
-    // L y = Q'f. It leaves -y, as Factor::forward does.
-    template <class X> void forward(Sides<X, B> f, Sides<X, B> y) const {
+    // Solves L y = Q'f. It leaves -y, as Factor::forward does.
+    template <class X> void forward(RightHandSides<X, B> f, RightHandSides<X, B> y) const {
         for (int part = 0; part < pattern_.parts(); ++part) {
-            const Sides<X, B> own = of_part(y, part);
+            const RightHandSides<X, B> own = of_part(y, part);
             for (int orbit = 0; orbit < orbits(); ++orbit) {
                 split(part, orbit, f, own[orbit]);
                 factor(part).forward_row(orbit, own);
@@ -64,8 +65,8 @@ public:
         }
     }
 
-    // x = Q inv(L') y, with its sign reversed as by Factor::backward. It overwrites y.
-    template <class X> void backward(Sides<X, B> y, Sides<X, B> x) const {
+    // Finds x = Q inv(L') y, with its sign reversed as by Factor::backward. It overwrites y.
+    template <class X> void backward(RightHandSides<X, B> y, RightHandSides<X, B> x) const {
         for (int part = 0; part < pattern_.parts(); ++part) {
             factor(part).backward(of_part(y, part));
         }
@@ -74,14 +75,15 @@ public:
         }
     }
 
-    // K x = f. It returns the solutions of the parts, which may live in the `room`.
-    template <class X> Sides<X, B> solve(Sides<X, B> x, std::vector<Piece<X, B>>& room) const {
+    // Solves K x = f. It returns the solutions of the parts, which may live in `scratch`.
+    template <class X>
+    RightHandSides<X, B> solve(RightHandSides<X, B> x, std::vector<Piece<X, B>>& scratch) const {
         if (is_whole()) {
             factor(0).solve(x);
             return x;
         }
-        room.resize(halfway_rows() * x.count);
-        const Sides<X, B> halfway{room.data(), x.count};
+        scratch.resize(halfway_rows() * x.count);
+        const RightHandSides<X, B> halfway{scratch.data(), x.count};
         forward(x, halfway);
         backward(halfway, x);
         return halfway;
@@ -127,13 +129,13 @@ private:
             trace = trace + from.diagonal[axis][axis];
         });
         // Folding can cancel a diagonal entry, which then no longer shows the size of round-off.
-        const T round_off = trace * T::all(Cholesky<T, B>::kLostPivot / B);
-        to.least_pivot = max(from.least_pivot, round_off) * T::all(copies);
+        const T round_off = trace * T::all(Cholesky<T, B>::kSingularPivot / B);
+        to.min_pivot = max(from.min_pivot, round_off) * T::all(copies);
     }
 
-    // One row of Q'f.
+    // Computes one row of Q'f.
     template <class X>
-    APICES_HOT void split(int part, int orbit, Sides<X, B> f, Piece<X, B>* to) const {
+    APICES_HOT void split(int part, int orbit, RightHandSides<X, B> f, Piece<X, B>* to) const {
         const SplitPattern::Orbit& rows = pattern_.orbits[orbit];
         for (Index side = 0; side < f.count; ++side) {
             Piece<X, B> sum{};
@@ -144,8 +146,9 @@ private:
         }
     }
 
-    // One row of Q y.
-    template <class X> APICES_HOT void merge(int row, Sides<X, B> y, Piece<X, B>* to) const {
+    // Computes one row of Q y.
+    template <class X>
+    APICES_HOT void merge(int row, RightHandSides<X, B> y, Piece<X, B>* to) const {
         const int orbit = pattern_.orbit_of[row];
         const MirrorSet reflection = pattern_.reflections[row];
         for (Index side = 0; side < y.count; ++side) {

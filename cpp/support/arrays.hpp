@@ -20,6 +20,7 @@ inline void require(bool condition, const char* message) {
     }
 }
 
+// Returns whether all indices lie in the range from 0 up to `count`.
 template <class Array> bool all_index(const Array& indices, Index count) {
     return indices.size() == 0 || (indices.minCoeff() >= 0 && indices.maxCoeff() < count);
 }

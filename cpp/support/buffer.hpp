@@ -13,8 +13,8 @@ namespace apices {
 
 constexpr std::size_t kCacheLine = 64;
 
-// Starts to bring an item into the second cache.
-template <class Item> void fetch_early([[maybe_unused]] const Item* item) {
+// Starts to bring an item into the level 2 cache.
+template <class Item> void prefetch_item([[maybe_unused]] const Item* item) {
 #ifdef __GNUC__
     for (std::size_t byte = 0; byte < sizeof(Item); byte += kCacheLine) {
         __builtin_prefetch(reinterpret_cast<const char*>(item) + byte, 0, 2);

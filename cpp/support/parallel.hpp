@@ -19,19 +19,20 @@ template <class Task> void parallel_for(std::ptrdiff_t count, int threads, const
             task(index);
         }
     };
-    std::vector<std::future<void>> helpers;
+    std::vector<std::future<void>> workers;
     for (int thread = 1; thread < std::min<std::ptrdiff_t>(threads, count); ++thread) {
-        helpers.push_back(std::async(std::launch::async, work));
+        workers.push_back(std::async(std::launch::async, work));
     }
     work();
-    for (auto& helper : helpers) {
-        helper.get();
+    for (auto& worker : workers) {
+        worker.get();
     }
 }
 
 // Keeps scratch objects between calls: faulting in fresh pages costs more than an analysis.
 template <class Item> class Pool {
 public:
+    // Calls use(item) with an idle item, or else with a new one that is made of the arguments.
     template <class Use, class... Arguments>
     void lend(const Use& use, const Arguments&... made_of) {
         auto item = take();

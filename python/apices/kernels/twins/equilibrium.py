@@ -15,13 +15,21 @@ from apices.kernels.twins.supports import allowed_motions, ground_springs
 # cpp/fem/load_path.hpp and deformed_truss.hpp give the reasons for these.
 DRAG = 1e-10
 GOLDEN_RATIO = (1 + np.sqrt(5)) / 2
-LOST_PIVOT = 1e-14
+SINGULAR_PIVOT = 1e-14
 ROUND_OFF = 1e-12
-CONVERGED_WORK, BALANCED, NEARLY_BALANCED, MAX_STEPS = 1e-12, 1e-9, 5e-6, 200
+CONVERGED_WORK = 1e-12
+BALANCED = 1e-9
+NEARLY_BALANCED = 5e-6
+MAX_STEPS = 200
 MAX_TURN = 0.014
-RESOLUTION, MIN_INCREMENT, MAX_INCREMENTS = 1e-4, 1e-12, 500
+RESOLUTION = 1e-4
+MIN_INCREMENT = 1e-12
+MAX_INCREMENTS = 500
 MIN_SWITCHES = 50
-NOTIONAL, LEANINGS_BEFORE_A_PUSH, MAX_LEANINGS = 5e-3, 2, 15
+SWITCHES_PER_MEMBER = 5
+NOTIONAL = 5e-3
+LEANINGS_BEFORE_A_PUSH = 2
+MAX_LEANINGS = 15
 
 
 @dataclass(frozen=True)
@@ -111,7 +119,7 @@ class Problem:
             lu = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         except RuntimeError:
             return None
-        if not (lu.U.diagonal()[lu.perm_c] > LOST_PIVOT * np.abs(matrix.diagonal())).all():
+        if not (lu.U.diagonal()[lu.perm_c] > SINGULAR_PIVOT * np.abs(matrix.diagonal())).all():
             return None
         return lambda loads: np.asarray(self.basis @ lu.solve(self.basis.T @ loads.T)).T
 
@@ -190,7 +198,7 @@ class Gaps:
     """Chooses the members that switch, so that the energy falls and no gap is ever negative."""
 
     def __init__(self, may_go_slack: Bools) -> None:
-        self._switches_left = MIN_SWITCHES + 5 * int(may_go_slack.sum())
+        self._switches_left = MIN_SWITCHES + SWITCHES_PER_MEMBER * int(may_go_slack.sum())
         self._gaps = np.zeros(len(may_go_slack))
 
     def to_switch(self, misfits: Bools, predicted: Floats, state: State) -> Bools:
