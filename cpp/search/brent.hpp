@@ -19,16 +19,13 @@ public:
     // Returns whether the trial became the best.
     bool tell(double value) {
         const Sample tried{trial_, value};
-        const bool improved = told_++ == 0 || value <= best_.value;
+        ++told_;
+        const bool improved = told_ == 1 || value <= best_.value;
         if (told_ == 1) {
             best_ = second_ = third_ = tried;
         } else if (improved) {
-            (tried.at >= best_.at ? lower_ : upper_) = best_.at;
-            third_ = second_;
-            second_ = best_;
-            best_ = tried;
+            keep_as_best(tried);
         } else {
-            (tried.at < best_.at ? lower_ : upper_) = tried.at;
             keep_as_runner_up(tried);
         }
         propose();
@@ -36,16 +33,32 @@ public:
     }
 
 private:
-    static constexpr double kGolden = 0.3819660112501051;
-    static constexpr double kRootEpsilon = 1.4832396974191326e-8;
-    static constexpr int kMostTrials = 500;
+    static constexpr double kGolden = 0.3819660112501051;         // (3 - sqrt(5)) / 2
+    static constexpr double kRootEpsilon = 1.4832396974191326e-8; // of 2.2e-16, as in SciPy
+    static constexpr int kMaxTrials = 500;
 
     struct Sample {
         double at = 0;
         double value = 0;
     };
 
+    void keep_as_best(Sample tried) {
+        if (tried.at >= best_.at) {
+            lower_ = best_.at;
+        } else {
+            upper_ = best_.at;
+        }
+        third_ = second_;
+        second_ = best_;
+        best_ = tried;
+    }
+
     void keep_as_runner_up(Sample tried) {
+        if (tried.at < best_.at) {
+            lower_ = tried.at;
+        } else {
+            upper_ = tried.at;
+        }
         if (tried.value <= second_.value || second_.at == best_.at) {
             third_ = second_;
             second_ = tried;
@@ -55,30 +68,36 @@ private:
         }
     }
 
+    // Steps to the vertex of the parabola through the best three points, or else by the golden
+    // section.
     void propose() {
         const double x = best_.at;
         const double middle = (lower_ + upper_) / 2;
-        const double least = (kRootEpsilon * std::abs(x)) + (tolerance_ / 3);
+        const double min_step = (kRootEpsilon * std::abs(x)) + (tolerance_ / 3);
         done_ =
-            told_ >= kMostTrials || std::abs(x - middle) <= (2 * least) - ((upper_ - lower_) / 2);
+            told_ >= kMaxTrials || std::abs(x - middle) <= (2 * min_step) - ((upper_ - lower_) / 2);
 
+        // The vertex is at x + numerator / denominator.
         const double r = (x - second_.at) * (best_.value - third_.value);
         const double q = (x - third_.at) * (best_.value - second_.value);
-        const double above = (q > r ? -1 : 1) * (((x - third_.at) * q) - ((x - second_.at) * r));
-        const double below = 2 * std::abs(q - r); // the parabola's vertex is at x + above / below
-        if (std::abs(earlier_step_) > least &&
-            std::abs(above) < std::abs(below * earlier_step_ / 2) && below * (lower_ - x) < above &&
-            above < below * (upper_ - x)) {
-            const double to_vertex = above / below;
+        const double numerator =
+            (q > r ? -1 : 1) * (((x - third_.at) * q) - ((x - second_.at) * r));
+        const double denominator = 2 * std::abs(q - r);
+        const bool steps_shrink = std::abs(earlier_step_) > min_step &&
+                                  std::abs(numerator) < std::abs(denominator * earlier_step_ / 2);
+        const bool is_inside =
+            denominator * (lower_ - x) < numerator && numerator < denominator * (upper_ - x);
+        if (steps_shrink && is_inside) {
+            const double to_vertex = numerator / denominator;
             const double vertex = x + to_vertex;
             earlier_step_ = step_;
-            const bool at_end = std::min(vertex - lower_, upper_ - vertex) < 2 * least;
-            step_ = at_end ? std::copysign(least, middle - x) : to_vertex;
+            const bool at_end = std::min(vertex - lower_, upper_ - vertex) < 2 * min_step;
+            step_ = at_end ? std::copysign(min_step, middle - x) : to_vertex;
         } else {
             earlier_step_ = (x >= middle ? lower_ : upper_) - x;
             step_ = kGolden * earlier_step_;
         }
-        trial_ = x + ((step_ < 0 ? -1 : 1) * std::max(std::abs(step_), least));
+        trial_ = x + ((step_ < 0 ? -1 : 1) * std::max(std::abs(step_), min_step));
     }
 
     double lower_;

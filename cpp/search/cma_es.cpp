@@ -12,10 +12,11 @@ namespace {
 
 // The fold is rounded over this width, so that an optimum on a face is smooth.
 constexpr double kMargin = 0.01;
-constexpr double kLargestStep = 1;
-constexpr double kAgainstRoundOff = 1e-14;
-constexpr Index kDimensionsPerSkip = 10;
+constexpr double kMaxDeviation = 1;        // of a coordinate: the width of the cube
+constexpr double kCovarianceRidge = 1e-14; // keeps the covariance definite in spite of round-off
+constexpr Index kDimensionsPerSkip = 10;   // each so many add a generation between factorizations
 
+// Reflects a coordinate into the unit interval.
 double fold(double x) {
     if (kMargin <= x && x <= 1 - kMargin) {
         return x;
@@ -28,6 +29,7 @@ double fold(double x) {
     return from_low < kSpan / 2 ? inside : 1 - inside;
 }
 
+// Returns a coordinate that `fold` takes to x.
 double unfold(double x) {
     const double inside = std::max(std::min(x, 1 - x), 0.0);
     const double plain = inside < kMargin ? (2 * std::sqrt(kMargin * inside)) - kMargin : inside;
@@ -42,7 +44,7 @@ CmaEs::CmaEs(const VectorView& centre, double step, int population)
       covariance_(Matrix::Identity(centre.size(), centre.size())), root_(covariance_) {
     require(centre.size() > 0 && centre.allFinite() && step > 0 && population >= 4,
             "a strategy needs a centre, a positive step and four points or more");
-    // The tutorial's default parameters.
+    // The default parameters are equations 49 and 53 for the weights, and 55 to 58 for the rates.
     const auto n = static_cast<double>(centre.size());
     const int mu = population / 2;
     weights_ = std::log(mu + 0.5) - Eigen::ArrayXd::LinSpaced(mu, 1, mu).log();
@@ -60,7 +62,7 @@ Matrix CmaEs::ask(const MatrixView& normals) {
     require(normals.rows() == population_ && normals.cols() == mean_.size(),
             "each point needs a normal number for each coordinate");
     normals_ = normals;
-    moves_ = normals_.lazyProduct(root_.transpose());
+    moves_ = normals_.lazyProduct(root_.transpose()); // equation 39
     return ((sigma_ * moves_).rowwise() + mean_.transpose()).unaryExpr(&fold);
 }
 
@@ -72,61 +74,64 @@ std::tuple<Index, double, double, double> CmaEs::tell(const VectorView& costs) {
     std::sort(best_first.begin(), best_first.end(),
               [&](Index a, Index b) { return std::pair(costs[a], a) < std::pair(costs[b], b); });
 
-    Vector mean_move = Vector::Zero(mean_.size());
-    Vector mean_normal = mean_move;
+    Vector y_w = Vector::Zero(mean_.size());
+    Vector z_w = y_w;
     for (Index rank = 0; rank < weights_.size(); ++rank) {
-        mean_move += weights_[rank] * moves_.row(best_first[rank]);
-        mean_normal += weights_[rank] * normals_.row(best_first[rank]);
+        y_w += weights_[rank] * moves_.row(best_first[rank]);
+        z_w += weights_[rank] * normals_.row(best_first[rank]);
     }
-    mean_ += sigma_ * mean_move;
-    adapt_step(mean_normal);
-    adapt_covariance(best_first, mean_move);
+    mean_ += sigma_ * y_w; // equations 41 and 42
+    adapt_step(z_w);
+    adapt_covariance(best_first, y_w);
     refresh_root();
 
     const double size = std::sqrt(root_.squaredNorm() / static_cast<double>(mean_.size()));
-    sigma_ = std::min(sigma_, kLargestStep / size);
+    sigma_ = std::min(sigma_, kMaxDeviation / size);
     const Index best = best_first[0];
     return {best, costs[best], costs[best_first[population_ / 2]], sigma_ * size};
 }
 
-// Cumulative step-size adaptation. The step grows by a factor of e at most.
-void CmaEs::adapt_step(const Vector& mean_normal) {
+// Cumulative step-size adaptation, equations 43 and 44. The step grows by a factor of e at most.
+void CmaEs::adapt_step(const Vector& z_w) {
     const double gain = std::sqrt(c_sigma_ * (2 - c_sigma_) * mu_eff_);
-    p_sigma_ = (1 - c_sigma_) * p_sigma_ + gain * mean_normal;
-    sigma_ *= std::exp(std::min(c_sigma_ / d_sigma_ * (path_ratio() - 1), 1.0));
+    p_sigma_ = (1 - c_sigma_) * p_sigma_ + gain * z_w;
+    sigma_ *= std::exp(std::min(c_sigma_ / d_sigma_ * (relative_path_length() - 1), 1.0));
 }
 
-void CmaEs::adapt_covariance(const std::vector<Index>& best_first, const Vector& mean_move) {
+// The rank-mu and rank-one updates, equations 45 and 47.
+void CmaEs::adapt_covariance(const std::vector<Index>& best_first, const Vector& y_w) {
     covariance_ *= 1 - c_1_ - c_mu_;
     for (Index rank = 0; rank < weights_.size(); ++rank) {
         const auto move = moves_.row(best_first[rank]);
         covariance_.noalias() += (c_mu_ * weights_[rank]) * move.transpose() * move;
     }
     // While the step is still growing fast, the path would stretch the covariance too much.
-    const bool h_sigma = path_ratio() < 1.4 + (2 / static_cast<double>(mean_.size() + 1));
+    const bool h_sigma = relative_path_length() < 1.4 + (2 / static_cast<double>(mean_.size() + 1));
     p_c_ *= 1 - c_c_;
     if (h_sigma) {
-        p_c_ += std::sqrt(c_c_ * (2 - c_c_) * mu_eff_) * mean_move;
+        p_c_ += std::sqrt(c_c_ * (2 - c_c_) * mu_eff_) * y_w;
     }
     covariance_.noalias() += c_1_ * p_c_ * p_c_.transpose();
 }
 
 // In many dimensions the covariance changes slowly, so it is not factored in every generation.
 void CmaEs::refresh_root() {
-    if (++generation_ % (1 + (mean_.size() / kDimensionsPerSkip)) != 0) {
+    ++generation_;
+    if (generation_ % (1 + (mean_.size() / kDimensionsPerSkip)) != 0) {
         return;
     }
-    covariance_.diagonal() *= 1 + kAgainstRoundOff;
+    covariance_.diagonal() *= 1 + kCovarianceRidge;
     const Eigen::LLT<Matrix> factor(covariance_);
     if (factor.info() == Eigen::Success) {
         root_ = factor.matrixL();
     }
 }
 
-// The length of p_sigma, over its expected length where selection is random.
-double CmaEs::path_ratio() const {
+// Returns the length of p_sigma, over its expected length where selection is random.
+double CmaEs::relative_path_length() const {
     const auto n = static_cast<double>(mean_.size());
-    return p_sigma_.norm() / (std::sqrt(n) * (1 - (1 / (4 * n)) + (1 / (21 * n * n))));
+    const double chi_n = std::sqrt(n) * (1 - (1 / (4 * n)) + (1 / (21 * n * n)));
+    return p_sigma_.norm() / chi_n;
 }
 
 } // namespace apices

@@ -1,5 +1,12 @@
-// CMA-ES in the unit cube. The symbols are those of Hansen's tutorial (2016), without its negative
-// weights.
+// CMA-ES in the unit cube. The symbols and the equations' numbers are those of Hansen's tutorial
+// (2016). It departs from that in these ways:
+//
+// - The weights are those of the better half. None is negative, and an odd population has the
+//   weights of the even one below it.
+// - The root of the covariance is its Cholesky factor, so p_sigma adds up the normal numbers.
+// - h_sigma has no correction for the first generations, and the covariance none for h_sigma.
+// - c_mu has 1/4 more in its numerator, which keeps it positive however few the parents are.
+// - The step is bounded, and points outside the cube are folded back into it.
 #pragma once
 
 #include "support/arrays.hpp"
@@ -21,10 +28,10 @@ public:
     std::tuple<Index, double, double, double> tell(const VectorView& costs);
 
 private:
-    void adapt_step(const Vector& mean_normal);
-    void adapt_covariance(const std::vector<Index>& best_first, const Vector& mean_move);
+    void adapt_step(const Vector& z_w);
+    void adapt_covariance(const std::vector<Index>& best_first, const Vector& y_w);
     void refresh_root();
-    [[nodiscard]] double path_ratio() const;
+    [[nodiscard]] double relative_path_length() const;
 
     Index population_;
     Vector weights_; // of the parents, the best first

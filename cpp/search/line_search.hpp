@@ -10,9 +10,10 @@ namespace apices {
 
 // Equation 2: how far the middle's value lies from the chord, for two points `length` apart.
 inline double line_distance(double length, double start, double middle, double end) {
-    constexpr double kEpsilon = 1e-20;
-    const double bend = std::abs(((start + end) / 2) - middle);
-    const double result = bend * length / std::sqrt(((end - start) * (end - start)) + kEpsilon);
+    constexpr double kEpsilon = 1e-20; // keeps a level chord from dividing by zero
+    const double from_chord = std::abs(((start + end) / 2) - middle);
+    const double result =
+        from_chord * length / std::sqrt(((end - start) * (end - start)) + kEpsilon);
     return std::isfinite(result) ? result : 0;
 }
 
@@ -53,7 +54,7 @@ public:
         }
     }
 
-    // The middle and then the end of each open search's trial; no rows once all are done.
+    // Returns the middle and then the end of each open search's trial; no rows once all are done.
     [[nodiscard]] Matrix ask() const {
         Matrix points(2 * open_.size(), origins_.cols());
         Index row = 0;
@@ -82,7 +83,8 @@ public:
         open_.erase(std::remove_if(open_.begin(), open_.end(), done), open_.end());
     }
 
-    // For each segment: its ray, the best length, and the values at that line's middle and end.
+    // Returns for each segment its ray, the best length, and the values at that line's middle and
+    // end.
     [[nodiscard]] Matrix outcomes() const {
         Matrix result(segments_.size(), 4);
         Index row = 0;

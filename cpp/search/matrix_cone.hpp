@@ -54,7 +54,7 @@ public:
         return true;
     }
 
-    // The matrix that turns the problem's own entries into those of the present basis.
+    // Returns the matrix that turns the problem's own entries into those of the present basis.
     [[nodiscard]] Square change_of_basis() const {
         Square change(size(), size());
         for (Index column = 0; column < size(); ++column) {
@@ -68,7 +68,7 @@ public:
         return change;
     }
 
-    // The factor on each entry of a matrix, in its symmetric product with the diagonal one.
+    // Returns the factor on each entry of a matrix, in its symmetric product with the diagonal one.
     [[nodiscard]] Array factors() const {
         Array factors(size());
         for (Index row = 0; row < size(); ++row) {
@@ -82,14 +82,14 @@ public:
         return entries_of((product + product.transpose()) / 2);
     }
 
-    // The inverse of the share of `change` that would make the diagonal matrix singular.
+    // Returns the inverse of the share of `change` that would make the diagonal matrix singular.
     [[nodiscard]] double steepness(const Array& change) const {
         const Square relative = inverse_root() * matrix_of(change) * inverse_root();
         return -relative.selfadjointView<Eigen::Lower>().eigenvalues().minCoeff();
     }
 
 private:
-    // With it, the dot product of two matrices' entries is the trace of their product.
+    // With these weights, the dot product of two matrices' entries is the trace of their product.
     [[nodiscard]] double weight(Index row) const { return row < order() ? 1 : std::sqrt(2.0); }
 
     [[nodiscard]] Eigen::DiagonalMatrix<double, Eigen::Dynamic> inverse_root() const {

@@ -15,9 +15,10 @@ namespace {
 using Array = Eigen::ArrayXd;
 
 constexpr int kMaxIterations = 60;
-constexpr double kToBoundary = 0.995;
-constexpr double kToCone = 0.97; // a matrix that comes as near its boundary stalls there
-constexpr double kRidge = 1e-13; // keeps repeated constraints solvable
+constexpr double kToBoundary = 0.995;      // the share of the longest step that is taken
+constexpr double kToCone = 0.97;           // a matrix that comes as near its boundary stalls there
+constexpr double kRidge = 1e-13;           // keeps repeated constraints solvable
+constexpr double kMinStartingDual = 1e-12; // keeps the start inside where the gradient is 0
 
 // The inequalities stand in one list: the rows, the lower bounds, the upper bounds.
 struct Point {
@@ -42,7 +43,8 @@ public:
         iterate_.d = problem_.lower + half.matrix();
         iterate_.slack.resize(identity_.size());
         iterate_.slack << (room_ - jacobian_ * iterate_.d).array().max(half.mean()), half, half;
-        iterate_.dual = (problem_.gradient.array().abs() * half).mean() / iterate_.slack + 1e-12;
+        iterate_.dual =
+            (problem_.gradient.array().abs() * half).mean() / iterate_.slack + kMinStartingDual;
         iterate_.slack *= identity_;
         iterate_.dual *= identity_;
     }
@@ -63,7 +65,8 @@ public:
             if (!change.d.allFinite() || !change.dual.allFinite()) {
                 return step(Status::singular);
             }
-            const double length = (cones_.empty() ? kToBoundary : kToCone) * longest(change);
+            const double length =
+                (cones_.empty() ? kToBoundary : kToCone) * max_step_length(change);
             iterate_.d += length * change.d;
             iterate_.slack += length * change.slack;
             iterate_.dual += length * change.dual;
@@ -106,11 +109,11 @@ private:
     [[nodiscard]] Point predict_and_correct() const {
         const Array complementarity = iterate_.slack * iterate_.dual;
         const Point affine = newton(-complementarity);
-        const double length = longest(affine);
+        const double length = max_step_length(affine);
         const double predicted =
             ((iterate_.slack + length * affine.slack) * (iterate_.dual + length * affine.dual))
                 .sum();
-        const double centring = std::pow(predicted / complementarity.sum(), 3);
+        const double centring = std::pow(predicted / complementarity.sum(), 3); // Mehrotra's sigma
         const double target = centring * complementarity.sum() / identity_.sum();
         Array second_order = affine.slack * affine.dual;
         for (const MatrixCone& cone : cones_) {
@@ -119,8 +122,8 @@ private:
         return newton((target * identity_) - complementarity - second_order);
     }
 
-    // The share of `change` that keeps the slacks and the duals positive, at most 1.
-    [[nodiscard]] double longest(const Point& change) const {
+    // Returns the share of `change` that keeps the slacks and the duals positive, at most 1.
+    [[nodiscard]] double max_step_length(const Point& change) const {
         Array steepness = (-change.slack / slack_factors_).max(-change.dual / dual_factors_);
         for (const MatrixCone& cone : cones_) {
             steepness(cone.rows()) =
@@ -144,15 +147,15 @@ private:
         return cholesky_.compute(normal_).info() == Eigen::Success;
     }
 
-    // The Newton step that changes each product of a slack and its dual by `wanted`.
+    // Returns the Newton step that changes each product of a slack and its dual by `wanted`.
     [[nodiscard]] Point newton(const Array& wanted) const {
         const Array push = wanted / slack_factors_;
-        const Vector alone =
+        const Vector without_rows =
             inverse_ * (push.segment(m_, n_) - push.tail(n_) - lagrangian_gradient_.array());
-        const Vector rows = cholesky_.solve(jacobian_ * alone + excess_ +
+        const Vector rows = cholesky_.solve(jacobian_ * without_rows + excess_ +
                                             (wanted.head(m_) / dual_factors_.head(m_)).matrix());
         Point change;
-        change.d = alone.array() - inverse_ * (jacobian_.transpose() * rows).array();
+        change.d = without_rows.array() - inverse_ * (jacobian_.transpose() * rows).array();
         change.slack.resize(wanted.size());
         change.slack << (wanted.head(m_) - slack_factors_.head(m_) * rows.array()) /
                             dual_factors_.head(m_),
@@ -174,8 +177,8 @@ private:
     Array dual_factors_;
     Vector excess_; // residual of the rows
     Vector lagrangian_gradient_;
-    Array inverse_;
-    Matrix scaled_;
+    Array inverse_; // of the diagonal Hessian, with the barriers of the bounds
+    Matrix scaled_; // the Jacobian times the root of that
     Eigen::MatrixXd normal_;
     Eigen::LLT<Eigen::MatrixXd> cholesky_;
 };
@@ -200,8 +203,8 @@ Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double
         return InteriorPoint(problem).solve(tolerance);
     }
     // These sweeps cost less than the interior point's factorizations, and most often suffice.
-    if (auto step =
-            DualAscent(problem, guess).solve(tolerance, static_cast<int>(guess.size() / 2))) {
+    const int max_sweeps = static_cast<int>(guess.size() / 2);
+    if (auto step = DualAscent(problem, guess).solve(tolerance, max_sweeps)) {
         return *std::move(step);
     }
     return InteriorPoint(problem).solve(tolerance);

@@ -16,7 +16,7 @@ struct Subproblem {
     VectorView gradient;
     VectorView curvature;
     MatrixView jacobian;
-    VectorView room;
+    VectorView room; // how far each row is from its limit at d = 0
     VectorView lower;
     VectorView upper;
     IntVector orders; // of the matrices
@@ -39,8 +39,8 @@ struct Step {
     Status status = Status::solved;
 };
 
-// `guess` is of the multipliers. `tolerance` bounds the duality gap, and a tenth of any violation
-// beyond 1e-8.
+// `guess` estimates the multipliers. `tolerance` bounds the duality gap, and a tenth of any
+// violation beyond 1e-8.
 Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double tolerance);
 
 } // namespace apices

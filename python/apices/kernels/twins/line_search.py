@@ -8,8 +8,8 @@ import numpy as np
 from apices.kernels.interface import Floats
 
 GOLDEN = (3 - math.sqrt(5)) / 2
-MOST_TRIALS = 500
-MOST_SEGMENTS = 64
+MAX_TRIALS = 500
+MAX_SEGMENTS = 64
 
 
 class Brent:
@@ -31,20 +31,20 @@ class Brent:
         x = w = v = a + GOLDEN * (b - a)
         fx = fw = fv = yield x
         d = e = 0.0
-        for _ in range(MOST_TRIALS - 1):
-            middle, least = (a + b) / 2, math.sqrt(2.2e-16) * abs(x) + tolerance / 3
-            if abs(x - middle) <= 2 * least - (b - a) / 2:
+        for _ in range(MAX_TRIALS - 1):
+            middle, min_step = (a + b) / 2, math.sqrt(2.2e-16) * abs(x) + tolerance / 3
+            if abs(x - middle) <= 2 * min_step - (b - a) / 2:
                 return
             r, q = (x - w) * (fx - fv), (x - v) * (fx - fw)
             p, q = (-1 if q > r else 1) * ((x - v) * q - (x - w) * r), 2 * abs(q - r)
-            if abs(e) > least and abs(p) < abs(q * e / 2) and q * (a - x) < p < q * (b - x):
+            if abs(e) > min_step and abs(p) < abs(q * e / 2) and q * (a - x) < p < q * (b - x):
                 to_vertex = p / q
-                at_end = min(x + to_vertex - a, b - (x + to_vertex)) < 2 * least
-                e, d = d, math.copysign(least, middle - x) if at_end else to_vertex
+                at_end = min(x + to_vertex - a, b - (x + to_vertex)) < 2 * min_step
+                e, d = d, math.copysign(min_step, middle - x) if at_end else to_vertex
             else:
                 e = (a if x >= middle else b) - x
                 d = GOLDEN * e
-            u = x + (-1 if d < 0 else 1) * max(abs(d), least)
+            u = x + (-1 if d < 0 else 1) * max(abs(d), min_step)
             fu = yield u
             if fu <= fx:
                 a, b = (x, b) if u >= x else (a, x)
@@ -79,7 +79,7 @@ class LineSearches:
         self.origins, self.values, self.directions = origins, values, directions
         rays, self.searches = [], []
         for ray, (origin, direction) in enumerate(zip(origins, directions, strict=True)):
-            for count in range(MOST_SEGMENTS):
+            for count in range(MAX_SEGMENTS):
                 far = first_length * 2.0**count
                 end = origin + far * direction
                 if not ((lower <= end) & (end <= upper)).all():

@@ -10,6 +10,7 @@ MAX_ITERATIONS = 60
 TO_BOUNDARY = 0.995
 TO_CONE = 0.97  # a matrix that comes as near its boundary stalls there
 RIDGE = 1e-13  # keeps repeated constraints solvable
+MIN_STARTING_DUAL = 1e-12  # keeps the start inside where the gradient is 0
 
 
 def solve_subproblem(
@@ -63,7 +64,7 @@ class InteriorPoint:
         half = (upper - lower) / 2
         self.d = lower + half
         slack = np.concatenate([np.maximum(room - jacobian @ self.d, half.mean()), half, half])
-        self.dual = self.identity * ((np.abs(gradient) * half).mean() / slack + 1e-12)
+        self.dual = self.identity * ((np.abs(gradient) * half).mean() / slack + MIN_STARTING_DUAL)
         self.slack = self.identity * slack
 
     def solve(self, tolerance: float) -> Status:
@@ -76,7 +77,7 @@ class InteriorPoint:
             self._change_bases()
             self._factor()
             step, slacks, duals = self._predict_and_correct()
-            length = (TO_CONE if self.cones else TO_BOUNDARY) * self._longest(slacks, duals)
+            length = (TO_CONE if self.cones else TO_BOUNDARY) * self._max_step_length(slacks, duals)
             self.d = self.d + length * step
             self.slack = self.slack + length * slacks
             self.dual = self.dual + length * duals
@@ -111,7 +112,7 @@ class InteriorPoint:
         """The better the affine step would do, the less the corrected one aims at the centre."""
         complementarity = self.slack * self.dual
         _, slacks, duals = self._newton(-complementarity)
-        length = self._longest(slacks, duals)
+        length = self._max_step_length(slacks, duals)
         predicted = (self.slack + length * slacks) @ (self.dual + length * duals)
         centring = (predicted / complementarity.sum()) ** 3
         target = centring * complementarity.sum() / self.identity.sum()
@@ -126,15 +127,17 @@ class InteriorPoint:
         of_limits = self.jacobian.T @ self.dual[rows] + self.dual[high] - self.dual[low]
         lagrangian_gradient = self.gradient + self.curvature * self.d + of_limits
         push = wanted / self.slack_factors
-        alone = self.inverse * (push[low] - push[high] - lagrangian_gradient)
-        right = self.jacobian @ alone + self._excess() + wanted[rows] / self.dual_factors[rows]
+        without_rows = self.inverse * (push[low] - push[high] - lagrangian_gradient)
+        right = (
+            self.jacobian @ without_rows + self._excess() + wanted[rows] / self.dual_factors[rows]
+        )
         row_duals = cho_solve(self.cholesky, right) if right.size else right
-        step = alone - self.inverse * (self.jacobian.T @ row_duals)
+        step = without_rows - self.inverse * (self.jacobian.T @ row_duals)
         row_slacks = (wanted[rows] - self.slack_factors[rows] * row_duals) / self.dual_factors[rows]
         slacks = np.concatenate([row_slacks, step, -step])
         return step, slacks, push - self.dual_factors / self.slack_factors * slacks
 
-    def _longest(self, slacks: Floats, duals: Floats) -> float:
+    def _max_step_length(self, slacks: Floats, duals: Floats) -> float:
         """Returns the share of a step that keeps the slacks and the duals positive, at most 1."""
         steepness = np.maximum(-slacks / self.slack_factors, -duals / self.dual_factors)
         for cone in self.cones:

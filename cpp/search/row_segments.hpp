@@ -1,4 +1,4 @@
-// The stretches of a matrix's rows that matter. A member's stress hardly feels the areas far from
+// The segments of a matrix's rows that matter. A member's stress hardly feels the areas far from
 // it, so in a large structure most of each row is negligible.
 #pragma once
 
@@ -9,16 +9,17 @@
 
 namespace apices {
 
-class Stretches {
+class RowSegments {
 public:
-    explicit Stretches(const MatrixView& matrix) : matrix_(matrix), ends_(matrix.rows() + 1) {
+    explicit RowSegments(const MatrixView& matrix) : matrix_(matrix), ends_(matrix.rows() + 1) {
         const Index size = matrix.cols();
         for (Index row = 0; row < matrix.rows(); ++row) {
-            const auto line = matrix.row(row);
-            const double least = kNegligible * kBlock * line.cwiseAbs().mean();
+            const auto entries = matrix.row(row);
+            const double negligible_sum = kNegligible * kBlock * entries.cwiseAbs().mean();
             for (Index first = 0; first < size; first += kBlock) {
                 const Index length = std::min(kBlock, size - first);
-                if (length == kBlock && line.segment<kBlock>(first).cwiseAbs().sum() <= least) {
+                if (length == kBlock &&
+                    entries.segment<kBlock>(first).cwiseAbs().sum() <= negligible_sum) {
                     continue;
                 }
                 if (kept_.size() > ends_[row] &&
@@ -32,7 +33,7 @@ public:
         }
     }
 
-    // Calls visit(entries, their columns) for each stretch of the row.
+    // Calls visit(entries, their columns) for each segment of the row.
     template <class Visit> void each(Index row, const Visit& visit) const {
         for (std::size_t at = ends_[row]; at < ends_[row + 1]; ++at) {
             const auto [first, length] = kept_[at];
@@ -41,7 +42,7 @@ public:
         }
     }
 
-    // The sum of all that `terms` makes of them.
+    // Returns the sum of terms(entries, their columns) over the segments of the row.
     template <class Terms> [[nodiscard]] double sum(Index row, const Terms& terms) const {
         double total = 0;
         each(row,
@@ -50,17 +51,17 @@ public:
     }
 
 private:
-    static constexpr Index kBlock = 8;
+    static constexpr Index kBlock = 8;          // so many entries are kept or dropped together
     static constexpr double kNegligible = 0.05; // of a row's mean entry
 
-    struct Stretch {
+    struct Segment {
         Index first;
         Index length;
     };
 
     const MatrixView& matrix_;
-    std::vector<Stretch> kept_;
-    std::vector<std::size_t> ends_;
+    std::vector<Segment> kept_;
+    std::vector<std::size_t> ends_; // row r has the segments from ends_[r] to ends_[r + 1]
 };
 
 } // namespace apices
