@@ -37,11 +37,14 @@ def test_an_element_agrees_with_scikit_learn(backend):
     assert_allclose(variance / deviation**2, (y - y.mean()) @ peer.alpha_ / 40, rtol=1e-3)
     twin = kernels.simd("python")
     differences = [
-        (twin.Kriging(x, y, parameters + h).misfit() - twin.Kriging(x, y, parameters - h).misfit())
+        (
+            twin.Kriging(x, y, parameters + h).deviance()
+            - twin.Kriging(x, y, parameters - h).deviance()
+        )
         / 2e-5
         for h in 1e-5 * np.eye(3)
     ]
-    assert_allclose(twin.Kriging(x, y, parameters).misfit_gradient(), differences, rtol=1e-5)
+    assert_allclose(twin.Kriging(x, y, parameters).deviance_gradient(), differences, rtol=1e-5)
     noisy = [(x[:count], (y + NOISE[:40])[:count]) for count in (40, 29, 33, 38, 31)]
     fitted = build.fit_krigings(noisy, 2)
     assert_allclose(fitted, twin.fit_krigings(noisy, 1))

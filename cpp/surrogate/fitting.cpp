@@ -3,60 +3,95 @@
 #include "surrogate/likelihood.hpp"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace apices {
 namespace {
 
-constexpr int kFitSteps = 10;
-constexpr double kShortest = -3.5; // the bounds of the parameters
-constexpr double kLongest = 5;
-constexpr double kLeastNoise = -27;
-constexpr double kMostNoise = 2;
+// The logarithms of a length that all axes share, and of the noise's share of the variance.
+struct Isotropic {
+    double length;
+    double noise;
+};
 
-// A coarse grid, and then Rprop (Riedmiller and Braun 1993), which needs only the gradient's signs.
-// That suits a likelihood whose size is lost in round-off where the data are smooth.
-Matrix fit_lanes(Likelihood likelihood, Index axes) {
-    const auto filled = [&](double length, double noise) {
-        Matrix parameters = Matrix::Constant(Wide::kWidth, axes + 1, length);
-        parameters.col(axes).setConstant(noise);
+// These suit points and values that are scaled to about 1.
+constexpr Isotropic kLowerBounds{-3.5, -27};
+constexpr Isotropic kUpperBounds{5, 2};
+constexpr std::array kGridLengths{-0.5, 1.0, 2.5};
+constexpr double kSlightNoise = -10;
+constexpr Isotropic kNoisyStart{1, -3};
+
+constexpr int kFitSteps = 10;
+constexpr Isotropic kFirstSteps{0.4, 1.5};
+constexpr double kStepGrowth = 0.3;    // while a derivative keeps its sign; Rprop's paper has 0.2
+constexpr double kStepShrinkage = 0.5; // when it changes its sign, as in the paper
+
+// Finds the parameters of largest likelihood. Its matrices have a row for each lane.
+class Fit {
+public:
+    Fit(Likelihood likelihood, Index axes)
+        : likelihood_(std::move(likelihood)), axes_(axes), best_(filled({0, kLowerBounds.noise})) {}
+
+    Matrix run() {
+        search_grid();
+        descend();
+        return best_;
+    }
+
+private:
+    [[nodiscard]] Matrix filled(Isotropic values) const {
+        Matrix parameters = Matrix::Constant(Wide::kWidth, axes_ + 1, values.length);
+        parameters.col(axes_).setConstant(values.noise);
         return parameters;
-    };
-    Matrix best = filled(0, kLeastNoise);
-    Vector least = Vector::Constant(Wide::kWidth, std::numeric_limits<double>::infinity());
-    const auto attempt = [&](const Matrix& parameters) {
-        const Vector misfit = likelihood.misfit(parameters);
-        for (Index lane = 0; lane < misfit.size(); ++lane) {
-            if (misfit[lane] < least[lane]) {
-                least[lane] = misfit[lane];
-                best.row(lane) = parameters.row(lane);
+    }
+
+    void evaluate(const Matrix& parameters) {
+        const Vector deviance = likelihood_.deviance(parameters);
+        for (Index lane = 0; lane < deviance.size(); ++lane) {
+            if (deviance[lane] < best_deviance_[lane]) {
+                best_deviance_[lane] = deviance[lane];
+                best_.row(lane) = parameters.row(lane);
             }
         }
-    };
-    for (const double length : {-0.5, 1.0, 2.5}) {
-        attempt(filled(length, kLeastNoise));
     }
-    Matrix at = best;
-    at.col(axes).setConstant(-10);
-    attempt(at);
-    attempt(filled(1, -3));
-    at = best;
-    attempt(at);
-    Matrix steps = filled(0.4, 1.5);
-    Matrix before = filled(0, 0);
-    for (int step = 1; step < kFitSteps; ++step) {
-        const Matrix signs = likelihood.gradient().cwiseSign();
-        const Matrix agreement = signs.cwiseProduct(before);
-        steps.array() *= 1 + 0.3 * agreement.array().max(0.0) + 0.5 * agreement.array().min(0.0);
-        at = (at - signs.cwiseProduct(steps))
-                 .cwiseMax(filled(kShortest, kLeastNoise))
-                 .cwiseMin(filled(kLongest, kMostNoise));
-        before = signs;
-        attempt(at);
+
+    void search_grid() {
+        for (const double length : kGridLengths) {
+            evaluate(filled({length, kLowerBounds.noise}));
+        }
+        Matrix slightly_noisy = best_;
+        slightly_noisy.col(axes_).setConstant(kSlightNoise);
+        evaluate(slightly_noisy);
+        evaluate(filled(kNoisyStart));
     }
-    return best;
-}
+
+    // Rprop (Riedmiller and Braun 1993), without taking a step back. It needs only the gradient's
+    // signs, which suits a likelihood whose size is lost in round-off where the data are smooth.
+    void descend() {
+        Matrix parameters = best_;
+        evaluate(parameters);
+        Matrix steps = filled(kFirstSteps);
+        Matrix last_signs = filled({0, 0});
+        for (int step = 1; step < kFitSteps; ++step) {
+            const Matrix signs = likelihood_.gradient().cwiseSign();
+            const Matrix agreement = signs.cwiseProduct(last_signs);
+            steps.array() *= 1 + kStepGrowth * agreement.array().max(0.0) +
+                             kStepShrinkage * agreement.array().min(0.0);
+            parameters -= signs.cwiseProduct(steps);
+            parameters = parameters.cwiseMax(filled(kLowerBounds)).cwiseMin(filled(kUpperBounds));
+            last_signs = signs;
+            evaluate(parameters);
+        }
+    }
+
+    Likelihood likelihood_;
+    Index axes_;
+    Matrix best_;
+    Vector best_deviance_ = Vector::Constant(Wide::kWidth, std::numeric_limits<double>::infinity());
+};
 
 } // namespace
 
@@ -64,10 +99,11 @@ std::vector<Vector> fit_krigings(const std::vector<Samples>& sets, int threads) 
     for (const auto& [points, values] : sets) {
         require(points.rows() > 0 && values.size() == points.rows() &&
                     points.cols() == sets[0].first.cols() && values.allFinite() &&
-                    points.cwiseAbs().sum() < 1e100,
+                    points.cwiseAbs().sum() < kMaxCoordinateSum,
                 "kriging needs points of one kind and a moderate size, and a value for each");
     }
     const auto count = static_cast<Index>(sets.size());
+    // Sets of about the same size share a pack, so that little of it is padding.
     std::vector<Index> order(count);
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(),
@@ -79,7 +115,7 @@ std::vector<Vector> fit_krigings(const std::vector<Samples>& sets, int threads) 
         };
         std::array<const Samples*, Wide::kWidth> lanes{};
         each<Wide::kWidth>([&](int lane) { lanes[lane] = &sets[set_in(lane)]; });
-        const Matrix best = fit_lanes(Likelihood(lanes), sets[0].first.cols());
+        const Matrix best = Fit(Likelihood(lanes), sets[0].first.cols()).run();
         each<Wide::kWidth>([&](int lane) { parameters[set_in(lane)] = best.row(lane); });
     });
     return parameters;

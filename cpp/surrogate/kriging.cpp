@@ -5,6 +5,10 @@
 namespace apices {
 namespace {
 
+constexpr double kMaxParameter = 100;      // in size, since they are logarithms
+constexpr double kMaxSquareDistance = 1e6; // the correlation is 0 long before
+
+// Rasmussen and Williams (2006), equation 4.17, where r is sqrt(5) distances over the length.
 Eigen::ArrayXd matern(const Eigen::ArrayXd& r) { return (1 + r + r.square() / 3) * (-r).exp(); }
 
 } // namespace
@@ -13,11 +17,12 @@ Kriging::Kriging(const MatrixView& points, const VectorView& values, const Vecto
     const Index n = points.rows();
     require(n > 0 && values.size() == n && parameters.size() == points.cols() + 1 &&
                 points.allFinite() && values.allFinite() &&
-                parameters.cwiseAbs().maxCoeff<Eigen::PropagateNaN>() < 100,
+                parameters.cwiseAbs().maxCoeff<Eigen::PropagateNaN>() < kMaxParameter,
             "kriging needs finite points, a value for each, and its parameters");
     per_length_ = std::sqrt(5.0) * (-parameters.head(points.cols())).array().exp();
     points_ = points * per_length_.asDiagonal();
-    require(points_.cwiseAbs().sum() < 1e100, "kriging needs points of a moderate size");
+    require(points_.cwiseAbs().sum() < kMaxCoordinateSum,
+            "kriging needs points of a moderate size");
     double noise = std::exp(parameters[points.cols()]);
     Eigen::MatrixXd correlation(n, n);
     for (Index point = 0; point < n; ++point) {
@@ -28,22 +33,22 @@ Kriging::Kriging(const MatrixView& points, const VectorView& values, const Vecto
         if (factor_.compute(correlation).info() == Eigen::Success) {
             break;
         }
-        noise *= 100;
+        noise *= kNoiseGrowth;
     }
-    of_ones_ = factor_.solve(Vector::Ones(n));
-    mean_ = of_ones_.dot(values) / of_ones_.sum();
+    inverse_times_ones_ = factor_.solve(Vector::Ones(n));
+    mean_ = inverse_times_ones_.dot(values) / inverse_times_ones_.sum();
     const Vector centred = values.array() - mean_;
     weights_ = factor_.solve(centred);
-    variance_ = std::max(weights_.dot(centred) / static_cast<double>(n), 1e-300);
+    variance_ = std::max(weights_.dot(centred) / static_cast<double>(n), kMinVariance);
 }
 
-// To the points from `first` on, times the square root of 5.
+// Returns the distances to the points from `first` on, times the square root of 5.
 Eigen::ArrayXd Kriging::distances(const Eigen::RowVectorXd& scaled, Index first) const {
     Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(points_.rows() - first);
     for (Index axis = 0; axis < points_.cols(); ++axis) {
         squares += (points_.col(axis).tail(squares.size()).array() - scaled[axis]).square();
     }
-    return squares.min(1e6).sqrt();
+    return squares.min(kMaxSquareDistance).sqrt();
 }
 
 std::pair<Vector, Vector> Kriging::predict(const MatrixView& points, bool with_variance) const {
@@ -51,13 +56,13 @@ std::pair<Vector, Vector> Kriging::predict(const MatrixView& points, bool with_v
     Vector means(points.rows());
     Vector variances = Vector::Zero(points.rows());
     for (Index row = 0; row < points.rows(); ++row) {
-        const Vector alike = matern(distances(points.row(row).cwiseProduct(per_length_), 0));
-        means[row] = mean_ + alike.dot(weights_);
+        const Vector correlations = matern(distances(points.row(row).cwiseProduct(per_length_), 0));
+        means[row] = mean_ + correlations.dot(weights_);
         if (with_variance) {
-            const double of_mean = std::pow(1 - alike.dot(of_ones_), 2) / of_ones_.sum();
-            variances[row] =
-                variance_ *
-                std::max(1 - factor_.matrixL().solve(alike).squaredNorm() + of_mean, 0.0);
+            const double from_mean =
+                std::pow(1 - correlations.dot(inverse_times_ones_), 2) / inverse_times_ones_.sum();
+            const double explained = factor_.matrixL().solve(correlations).squaredNorm();
+            variances[row] = variance_ * std::max(1 - explained + from_mean, 0.0);
         }
     }
     return {means, variances};

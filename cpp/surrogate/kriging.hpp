@@ -9,13 +9,17 @@
 
 namespace apices {
 
+constexpr double kNoiseGrowth = 100; // each time that round-off leaves the correlations indefinite
+constexpr double kMinVariance = 1e-300;     // keeps the logarithm finite where all values are equal
+constexpr double kMaxCoordinateSum = 1e100; // keeps the squares of distances finite
+
 // The parameters are logarithms: of a length for each coordinate, and then of the noise's share of
 // the variance. Points and values should be scaled to about 1.
 class Kriging {
 public:
     Kriging(const MatrixView& points, const VectorView& values, const VectorView& parameters);
 
-    // The means, and the variances unless `with_variance` is false.
+    // Returns the means, and the variances unless `with_variance` is false.
     [[nodiscard]] std::pair<Vector, Vector> predict(const MatrixView& points,
                                                     bool with_variance) const;
 
@@ -25,7 +29,7 @@ private:
     Eigen::RowVectorXd per_length_;
     Eigen::MatrixXd points_; // in units of the lengths
     Eigen::LLT<Eigen::MatrixXd> factor_;
-    Vector of_ones_; // the inverse times a vector of ones
+    Vector inverse_times_ones_; // the inverse of the correlations times a vector of ones
     Vector weights_;
     double mean_ = 0;
     double variance_ = 0;
@@ -33,7 +37,7 @@ private:
 
 using Samples = std::pair<Matrix, Vector>; // points, and their values
 
-// The parameters of largest likelihood for each set.
+// Returns the parameters of largest likelihood for each set.
 std::vector<Vector> fit_krigings(const std::vector<Samples>& sets, int threads);
 
 } // namespace apices

@@ -16,8 +16,9 @@ public:
     // A smaller set is padded with points that correlate with none, which changes no bit of it.
     explicit Likelihood(const std::array<const Samples*, Wide::kWidth>& sets)
         : axes_(sets[0]->first.cols()), size_(padded_size(sets)), points_(size_, axes_),
-          scaled_(size_, axes_), sides_(kTile, size_), solved_(kTile, size_), factor_(size_, size_),
-          slopes_(size_, size_), inverse_root_(size_, size_), per_pivot_(size_), weights_(size_) {
+          scaled_(size_, axes_), right_hand_sides_(kTile, size_), solved_(kTile, size_),
+          factor_(size_, size_), slopes_(size_, size_), inverse_root_(size_, size_),
+          per_pivot_(size_), weights_(size_) {
         for (Index point = 0; point < size_; ++point) {
             const auto across = [&](const auto& entry) {
                 std::array<double, Wide::kWidth> lanes{};
@@ -26,8 +27,9 @@ public:
                 }
                 return Wide::load(lanes.data());
             };
-            sides_[0][point] = across([](const Samples&) { return 1.0; });
-            sides_[1][point] = across([&](const Samples& set) { return set.second[point]; });
+            right_hand_sides_[0][point] = across([](const Samples&) { return 1.0; });
+            right_hand_sides_[1][point] =
+                across([&](const Samples& set) { return set.second[point]; });
             for (Index axis = 0; axis < axes_; ++axis) {
                 points_[point][axis] =
                     across([&](const Samples& set) { return set.first(point, axis); });
@@ -36,8 +38,8 @@ public:
         }
     }
 
-    // For each lane's row of parameters: twice the negative log-likelihood, but for a constant.
-    Vector misfit(const Matrix& parameters) {
+    // Returns twice the negative log-likelihood of each lane's row of parameters, less a constant.
+    Vector deviance(const Matrix& parameters) {
         for (Index axis = 0; axis < axes_; ++axis) {
             const Wide per_length =
                 Wide::all(std::sqrt(5.0)) * exp(Wide{} - gather<Wide>(parameters, 0, axis));
@@ -46,7 +48,7 @@ public:
             }
         }
         noise_ = exp(gather<Wide>(parameters, 0, axes_));
-        for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
+        for (int attempt = 0; attempt < kMaxAttempts; ++attempt) {
             if (factor()) {
                 break;
             }
@@ -59,13 +61,13 @@ public:
             centred[point] = centred[point] - (mean * ones[point]);
             logarithms = logarithms + log(per_pivot_[point]);
         }
-        variance_ = max(dot(centred, centred, 0) / count_, Wide::all(1e-300));
+        variance_ = max(dot(centred, centred, 0) / count_, Wide::all(kMinVariance));
         Vector result(Wide::kWidth);
         ((count_ * log(variance_)) - logarithms - logarithms).store(result.data());
         return result;
     }
 
-    // Of the last misfit, with a row for each lane.
+    // Returns the gradient of the last deviance, with a row for each lane.
     Matrix gradient() {
         for (Index top = 0; top < size_; top += kTile) {
             for (Index left = top; left < size_; left += kTile) {
@@ -80,7 +82,7 @@ public:
         std::vector<Wide> sums(axes_ + 1);
         for (Index top = 0; top < size_; top += kTile) {
             for (Index left = 0; left <= top; left += kTile) {
-                add_slopes(top, left, sums);
+                add_to_gradient(top, left, sums);
             }
         }
         Matrix result(Wide::kWidth, axes_ + 1);
@@ -92,7 +94,8 @@ public:
 
 private:
     static constexpr int kTile = 3;
-    static constexpr int kMostAttempts = 20;
+    static constexpr int kMaxAttempts = 20;           // to factor, each with more noise
+    static constexpr double kMaxSquareDistance = 1e4; // beyond it, products would be denormal
     using Tile = Block<Wide, kTile>;
 
     class Rows {
@@ -107,14 +110,14 @@ private:
     };
 
     static Index padded_size(const std::array<const Samples*, Wide::kWidth>& sets) {
-        Index most = 0;
+        Index max_size = 0;
         for (const Samples* set : sets) {
-            most = std::max(most, set->second.size());
+            max_size = std::max(max_size, set->second.size());
         }
-        return (most + kTile - 1) / kTile * kTile;
+        return (max_size + kTile - 1) / kTile * kTile;
     }
 
-    [[nodiscard]] Wide present(Index point) const { return sides_[0][point]; }
+    [[nodiscard]] Wide present(Index point) const { return right_hand_sides_[0][point]; }
 
     [[nodiscard]] Wide dot(const Wide* a, const Wide* b, Index first) const {
         Wide sum{};
@@ -124,7 +127,8 @@ private:
         return sum;
     }
 
-    // The products of three rows of `a` with three of `b`, over the columns from `first` to `end`.
+    // Returns the products of three rows of `a` with three of `b`, over the columns from `first` to
+    // `end`.
     APICES_HOT static Tile dots(const Rows& a, Index top, const Rows& b, Index left, Index first,
                                 Index end) {
         Tile sums;
@@ -142,7 +146,7 @@ private:
         return result;
     }
 
-    // One tile of X in X L' = given, where the rows of X are zero left of `first`.
+    // Solves for one tile of X in X L' = given, where the rows of X are zero left of `first`.
     template <class Given>
     APICES_HOT void substitute(Rows& x, Index top, Index left, Index first, const Given& given) {
         Tile tile = dots(x, top, factor_, left, first, left);
@@ -156,21 +160,23 @@ private:
         each_entry<kTile>([&](int r, int c) { x[top + r][left + c] = tile[r][c]; });
     }
 
+    // Writes a row of Matérn correlations into the factor, and keeps (1 + r) exp(-r) for the
+    // gradient.
     APICES_HOT void correlate(Index row) {
         for (Index column = 0; column < row; ++column) {
             Wide square{};
             for (Index axis = 0; axis < axes_; ++axis) {
-                const Wide gap = scaled_[row][axis] - scaled_[column][axis];
-                square = madd(gap, gap, square);
+                const Wide difference = scaled_[row][axis] - scaled_[column][axis];
+                square = madd(difference, difference, square);
             }
-            const Wide farthest = Wide::all(1e4); // beyond it, products would be denormal
+            const Wide farthest = Wide::all(kMaxSquareDistance);
             slopes_[row][column] = sqrt(if_less(square, farthest, square, farthest));
         }
         for (Index column = 0; column < row; ++column) {
             const Wide r = slopes_[row][column];
-            const Wide fading = exp(Wide{} - r) * present(row);
-            slopes_[row][column] = madd(r, fading, fading);
-            factor_[row][column] = madd(r * r * Wide::all(1.0 / 3), fading, slopes_[row][column]);
+            const Wide decay = exp(Wide{} - r) * present(row);
+            slopes_[row][column] = madd(r, decay, decay);
+            factor_[row][column] = madd(r * r * Wide::all(1.0 / 3), decay, slopes_[row][column]);
         }
     }
 
@@ -185,13 +191,13 @@ private:
             }
             failed = failed + factor_diagonal(top);
             substitute(solved_, 0, top, 0,
-                       [&](Index row, Index column) { return sides_[row][column]; });
+                       [&](Index row, Index column) { return right_hand_sides_[row][column]; });
         }
-        noise_ = if_less(Wide{}, failed, noise_ * Wide::all(100), noise_);
+        noise_ = if_less(Wide{}, failed, noise_ * Wide::all(kNoiseGrowth), noise_);
         return (failed.array() == 0).all();
     }
 
-    // Returns a positive number in the lanes where a pivot is not.
+    // Returns a positive number in the lanes where a pivot is not positive.
     Wide factor_diagonal(Index top) {
         const Tile used = dots(factor_, top, factor_, top, 0, top);
         const Wide one = Wide::all(1);
@@ -214,25 +220,28 @@ private:
         return failed;
     }
 
-    APICES_HOT void add_slopes(Index top, Index left, std::vector<Wide>& sums) const {
+    // Adds one tile's terms of trace((inv(K) - w w' / variance) dK) for each parameter, as in
+    // Rasmussen and Williams (2006), equation 5.9.
+    APICES_HOT void add_to_gradient(Index top, Index left, std::vector<Wide>& sums) const {
         const Tile inverse = dots(inverse_root_, top, inverse_root_, left, top, size_);
-        Tile pulls{};
+        Tile by_square_distance{};
         each<kTile>([&](int r) {
             const Wide weight = weights_[top + r] / variance_;
             each<kTile>([&](int c) {
-                const Wide pull = inverse[r][c] - (weight * weights_[left + c]);
+                const Wide by_correlation = inverse[r][c] - (weight * weights_[left + c]);
                 if (left + c < top + r) {
-                    pulls[r][c] = pull * slopes_[top + r][left + c] * Wide::all(2.0 / 3);
+                    by_square_distance[r][c] =
+                        by_correlation * slopes_[top + r][left + c] * Wide::all(2.0 / 3);
                 } else if (left + c == top + r) {
-                    sums[axes_] = madd(pull, noise_ * present(top + r), sums[axes_]);
+                    sums[axes_] = madd(by_correlation, noise_ * present(top + r), sums[axes_]);
                 }
             });
         });
         for (Index axis = 0; axis < axes_; ++axis) {
             Wide sum{};
             each_entry<kTile>([&](int r, int c) {
-                const Wide gap = scaled_[top + r][axis] - scaled_[left + c][axis];
-                sum = madd(pulls[r][c], gap * gap, sum);
+                const Wide difference = scaled_[top + r][axis] - scaled_[left + c][axis];
+                sum = madd(by_square_distance[r][c], difference * difference, sum);
             });
             sums[axis] = sums[axis] + sum;
         }
@@ -241,12 +250,12 @@ private:
     Index axes_;
     Index size_;
     Rows points_;
-    Rows scaled_;       // in units of the lengths, times the square root of 5
-    Rows sides_;        // a one for each point that is present, and the values
-    Rows solved_;       // the same under the inverse of L
-    Rows factor_;       // L, without its diagonal
-    Rows slopes_;       // of the correlations
-    Rows inverse_root_; // the inverse of L'
+    Rows scaled_;           // in units of the lengths, times the square root of 5
+    Rows right_hand_sides_; // a one for each point that is present, and the values
+    Rows solved_;           // the inverse of L times those
+    Rows factor_;           // L, without its diagonal
+    Rows slopes_;           // of the correlations
+    Rows inverse_root_;     // the inverse of L'
     std::vector<Wide> per_pivot_;
     std::vector<Wide> weights_;
     Wide count_{};
