@@ -8,9 +8,9 @@ void bind_checks(py::module_& module) {
         "member_ratios",
         [](const MatrixView& stresses, const MatrixView& per_tension,
            const MatrixView& per_compression, const MatrixView& bending,
-           const MatrixView& if_compressed, const MatrixView& least) {
+           const MatrixView& if_compressed, const MatrixView& minimum) {
             return member_ratios(stresses,
-                                 {per_tension, per_compression, bending, if_compressed, least});
+                                 {per_tension, per_compression, bending, if_compressed, minimum});
         },
         WithoutGil());
     module.def(

@@ -7,14 +7,14 @@
 namespace apices {
 namespace {
 
-constexpr double kNearlyEqual = 1 - 1e-9;
+constexpr double kNearlyEqual = 1 - 1e-9; // such ratios are one limit that symmetry repeats
 
 // The largest ratios of one family so far.
-class Leaders {
+class LargestRatios {
 public:
-    Leaders(double threshold, int wanted)
-        : to_beat_(wanted > 0 ? threshold : std::numeric_limits<double>::infinity()),
-          wanted_(wanted) {}
+    LargestRatios(double threshold, int quota)
+        : to_beat_(quota > 0 ? threshold : std::numeric_limits<double>::infinity()), quota_(quota) {
+    }
 
     void offer(double ratio, int place) {
         if (ratio > to_beat_) {
@@ -23,44 +23,44 @@ public:
     }
 
     void add_places_to(std::vector<int>& places) const {
-        for (const Leader& leader : leaders_) {
-            places.push_back(leader.place);
+        for (const Entry& entry : largest_) {
+            places.push_back(entry.place);
         }
     }
 
 private:
-    struct Leader {
+    struct Entry {
         double ratio;
         int place;
     };
 
-    void admit(Leader entrant) {
-        // The first that is not clearly larger.
-        const auto rival = std::find_if(leaders_.begin(), leaders_.end(), [&](const Leader& own) {
+    void admit(Entry entrant) {
+        // Its rival is the first entry that is not clearly larger.
+        const auto rival = std::find_if(largest_.begin(), largest_.end(), [&](const Entry& own) {
             return entrant.ratio >= kNearlyEqual * own.ratio;
         });
-        if (rival == leaders_.end() || rival->ratio < kNearlyEqual * entrant.ratio) {
-            leaders_.insert(rival, entrant);
+        if (rival == largest_.end() || rival->ratio < kNearlyEqual * entrant.ratio) {
+            largest_.insert(rival, entrant);
         } else if (entrant.ratio > rival->ratio) {
             *rival = entrant;
         }
-        if (leaders_.size() >= wanted_) {
-            leaders_.resize(wanted_);
-            to_beat_ = leaders_.back().ratio;
+        if (largest_.size() >= quota_) {
+            largest_.resize(quota_);
+            to_beat_ = largest_.back().ratio;
         }
     }
 
     double to_beat_;
-    std::size_t wanted_;
-    std::vector<Leader> leaders_; // the largest first
+    std::size_t quota_;
+    std::vector<Entry> largest_; // the largest first
 };
 
 } // namespace
 
 Matrix member_ratios(const MatrixView& stresses, const Capacities& capacities) {
-    const auto& [per_tension, per_compression, bending, if_compressed, least] = capacities;
+    const auto& [per_tension, per_compression, bending, if_compressed, minimum] = capacities;
     const Index period = per_tension.rows();
-    for (const auto* own : {&per_tension, &per_compression, &bending, &if_compressed, &least}) {
+    for (const auto* own : {&per_tension, &per_compression, &bending, &if_compressed, &minimum}) {
         require(own->cols() == stresses.cols() && own->rows() == period && period > 0,
                 "each stress needs its capacities");
     }
@@ -71,7 +71,7 @@ Matrix member_ratios(const MatrixView& stresses, const Capacities& capacities) {
         auto ratio = ratios.row(row).array();
         ratio =
             (stress * per_tension.row(own).array()).max(-stress * per_compression.row(own).array());
-        ratio = (ratio + bending.row(own).array()).max(least.row(own).array());
+        ratio = (ratio + bending.row(own).array()).max(minimum.row(own).array());
         if (!if_compressed.row(own).isZero(0)) {
             ratio = (stress < 0).select(ratio.max(if_compressed.row(own).array()), ratio);
         }
@@ -80,21 +80,21 @@ Matrix member_ratios(const MatrixView& stresses, const Capacities& capacities) {
 }
 
 IntVector worst_ratios(const VectorView& ratios, const Eigen::Ref<const IntVector>& families,
-                       const Wanted& wanted) {
+                       const Quota& quota) {
     constexpr int kMaxFamily = 10'000'000;
     require(ratios.size() == families.size(), "each ratio needs a family");
     const int last_family = families.size() > 0 ? std::max(families.maxCoeff(), -1) : -1;
     require(last_family < kMaxFamily, "a family is out of range");
 
     // The shared ones come first.
-    std::vector<Leaders> leaders(last_family + 2, {wanted.threshold, wanted.per_family});
-    leaders.front() = {wanted.threshold, wanted.shared};
+    std::vector<LargestRatios> by_family(last_family + 2, {quota.threshold, quota.per_family});
+    by_family.front() = {quota.threshold, quota.shared};
     for (int place = 0; place < ratios.size(); ++place) {
-        leaders[std::max(families[place], -1) + 1].offer(ratios[place], place);
+        by_family[std::max(families[place], -1) + 1].offer(ratios[place], place);
     }
 
     std::vector<int> places;
-    for (const Leaders& own : leaders) {
+    for (const LargestRatios& own : by_family) {
         own.add_places_to(places);
     }
     std::sort(places.begin(), places.end());

@@ -12,7 +12,7 @@ struct Capacities {
     MatrixView per_compression;
     MatrixView bending;       // adds to the axial ratio
     MatrixView if_compressed; // the least ratio of a member in compression
-    MatrixView least;         // whatever its stress
+    MatrixView minimum;       // whatever its stress
 };
 
 // Returns the largest ratio that each stress gives. The rows of the capacities repeat down those of
@@ -20,7 +20,7 @@ struct Capacities {
 Matrix member_ratios(const MatrixView& stresses, const Capacities& capacities);
 
 // How many ratios are wanted above a threshold.
-struct Wanted {
+struct Quota {
     double threshold;
     int per_family;
     int shared; // of those whose family is negative
@@ -29,6 +29,6 @@ struct Wanted {
 // Returns the places of the largest ratios of each family, in their order. Symmetry repeats a
 // limit, so of nearly equal ratios only the largest counts.
 IntVector worst_ratios(const VectorView& ratios, const Eigen::Ref<const IntVector>& families,
-                       const Wanted& wanted);
+                       const Quota& quota);
 
 } // namespace apices

@@ -10,6 +10,11 @@ namespace {
 
 constexpr double kPi = 3.141592653589793;
 
+// The report's numbers. Those of a single function stand in its formula, as they do there.
+constexpr int kWeierstrassWaves = 21;      // k_max + 1
+constexpr double kCompositionScale = 2000; // C: each part has this value at the corner of the box
+constexpr double kCorner = 5;
+
 double square(double x) { return x * x; }
 
 double trap(const VectorView& x) {
@@ -80,7 +85,7 @@ double weierstrass(const VectorView& x) {
             sine[i] = std::sin(2 * kPi * x[first + i]);
         }
         double amplitude = 1;
-        for (int wave = 0; wave <= 20; ++wave) {
+        for (int wave = 0; wave < kWeierstrassWaves; ++wave) {
             sum += amplitude * (1 - cosine);
             amplitude /= 2;
             const Block cc = cosine.square();
@@ -153,7 +158,8 @@ Composition::Composition(const std::vector<std::string>& names, const Matrix& sh
         const Eigen::MatrixXd transform =
             rotations.middleRows(i * size, size).transpose() / stretches[i];
         const double falloff = 0.5 / (static_cast<double>(size) * square(widths[i]));
-        const double height = 2000 / landscape(transform * Vector::Constant(size, 5));
+        const double height =
+            kCompositionScale / landscape(transform * Vector::Constant(size, kCorner));
         parts_.push_back({landscape, shifts.row(i), transform, falloff, height});
     }
 }
@@ -162,7 +168,7 @@ Vector Composition::evaluate(const MatrixView& points) const {
     require(points.cols() == parts_[0].shift.size(), "points have the wrong number of coordinates");
     Vector values(points.rows());
     Vector offset(points.cols());
-    Vector turned(points.cols());
+    Vector rotated(points.cols());
     std::vector<double> weights(parts_.size());
     for (Index row = 0; row < points.rows(); ++row) {
         std::transform(parts_.begin(), parts_.end(), weights.begin(), [&](const Part& part) {
@@ -175,10 +181,10 @@ Vector Composition::evaluate(const MatrixView& points) const {
         double total = 0;
         for (std::size_t i = 0; i < parts_.size(); ++i) {
             const double damped = weights[i] == largest ? largest : weights[i] * damping;
-            const double weight = largest > 0 ? damped : 1;
+            const double weight = largest > 0 ? damped : 1; // far from all shifts, they count alike
             offset = points.row(row).transpose() - parts_[i].shift;
-            turned.noalias() = parts_[i].transform.lazyProduct(offset);
-            sum += weight * parts_[i].height * parts_[i].landscape(turned);
+            rotated.noalias() = parts_[i].transform.lazyProduct(offset);
+            sum += weight * parts_[i].height * parts_[i].landscape(rotated);
             total += weight;
         }
         values[row] = -sum / total;
