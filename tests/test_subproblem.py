@@ -38,6 +38,14 @@ def test_the_step_agrees_with_slsqp(backend, seed, n, m, twice):
     assert_allclose(step, stationary, atol=1e-5)
 
 
+def is_from_the_ascent(multipliers):
+    """The ascent on the dual gives a slack row a multiplier of exactly 0.
+
+    The interior point method, which answers where the ascent gives up, never does.
+    """
+    return (multipliers == 0).any()
+
+
 @pytest.mark.parametrize("backend", kernels.available()[:-1])
 @pytest.mark.parametrize("seed", range(3))
 def test_limits_that_each_govern_a_variable_agree_with_the_twin(backend, seed):
@@ -45,16 +53,20 @@ def test_limits_that_each_govern_a_variable_agree_with_the_twin(backend, seed):
     rng = np.random.default_rng(seed)
     gradient, ones = rng.uniform(0.1, 1, 150), np.ones(150)
     jacobian = 0.01 * rng.standard_normal((120, 150)) - np.eye(120, 150)
-    problem = gradient, gradient, jacobian, rng.normal(0.2, 0.2, 120), -ones, ones, np.zeros(120)
+    room = rng.uniform(-0.2, 1.4, 120)
+    problem = gradient, gradient, jacobian, room, -ones, ones, np.zeros(120)
     ours = kernels.simd(backend).solve_subproblem(*problem, 1e-10, NO_MATRICES)
     theirs = kernels.simd("python").solve_subproblem(*problem, 1e-12, NO_MATRICES)
     assert_allclose(np.concatenate(ours[:2]), np.concatenate(theirs[:2]), atol=1e-7)
+    assert is_from_the_ascent(ours[1])
+    assert not is_from_the_ascent(theirs[1])
 
 
 @pytest.mark.parametrize("backend", kernels.available()[:-1])
-def test_local_limits_that_nearly_repeat_agree_with_the_twin(backend):
+@pytest.mark.parametrize(("seed", "may_give_up"), [(0, True), (1, False), (2, False)])
+def test_local_limits_that_nearly_repeat_agree_with_the_twin(backend, seed, may_give_up):
     """Rows fade with distance, come in near pairs, and act on variables that weigh very little."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     gradient, ones = 10 ** rng.uniform(-6, -2, 200), np.ones(200)
     apart = np.abs(np.subtract.outer(np.repeat(range(200), 2), range(200)))
     jacobian = np.repeat(0.05 * rng.standard_normal((200, 200)), 2, axis=0) * 0.7**apart - (
@@ -63,7 +75,8 @@ def test_local_limits_that_nearly_repeat_agree_with_the_twin(backend):
     jacobian *= 1 + 1e-4 * rng.standard_normal(jacobian.shape)
     room = np.repeat(rng.normal(0.2, 0.2, 200), 2) + 1e-5 * rng.standard_normal(400)
     problem = gradient, gradient, jacobian, room, -ones, ones, np.zeros(400)
-    ours = kernels.simd(backend).solve_subproblem(*problem, 1e-11, NO_MATRICES)[0]
+    ours, multipliers, _ = kernels.simd(backend).solve_subproblem(*problem, 1e-11, NO_MATRICES)
+    assert may_give_up or is_from_the_ascent(multipliers)
     assert (jacobian @ ours - room).max() < 2e-8
     assert_allclose(
         ours, kernels.simd("python").solve_subproblem(*problem, 1e-14, NO_MATRICES)[0], atol=1e-5
