@@ -62,7 +62,9 @@ def _assembled(arrays: TrussArrays, own: Pencils) -> Pencil:
     start, end = (freedoms[(at[:, None] * axes + np.arange(axes)).ravel()] for at in arrays.ends.T)
     relative = end - start
     directions = spans / np.linalg.norm(spans, axis=1, keepdims=True)
-    elongation = sparse.block_diag(directions[:, None], format="csr") @ relative
+    members = np.arange(len(spans)).repeat(axes)
+    along = sparse.csr_array((directions.ravel(), (members, np.arange(directions.size))))
+    elongation = along @ relative
 
     stiffness = _quadratic(elongation, own.axial) + Hinges(arrays, spans).matrix_of(own.hinges)
     stiffness += _quadratic(freedoms, ground_springs(arrays))
