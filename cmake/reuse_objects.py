@@ -54,11 +54,13 @@ def fingerprint(command: list[str]) -> str:
 
 
 def movable_folders(command: list[str]) -> set[str]:
-    """Returns the build folder and those of other projects' headers, also without their links."""
+    """Returns the build folder and those of the headers, also without their links."""
     folders = [Path.cwd()]
     for at, word in enumerate(command):
         if word == "-isystem":
             folders.append(Path(command[at + 1]).absolute())
+        elif word.startswith("-I/"):
+            folders.append(Path(word.removeprefix("-I")))
     return {str(form) for folder in folders for form in (folder, folder.resolve())}
 
 
