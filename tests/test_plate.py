@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import apices
 from apices import InputError, Plate, kernels
-from apices.benchmarks.lander_leg import DENSITY, Leg, _triangles
+from apices.benchmarks.lander_leg import DENSITY, Leg, grid_triangles
 
 STEEL = {"E": 200.0, "nu": 0.3, "thickness": 0.5}
 CLAMPED = [(lambda x, y: x == 0, "xy")]
@@ -17,7 +17,7 @@ def rectangle(columns, rows, width=2, shake=0):
         np.meshgrid(np.linspace(0, width, columns + 1), np.linspace(0, 1, rows + 1)), -1
     )
     nodes[1:-1, 1:-1] += np.random.default_rng(0).uniform(-shake, shake, nodes[1:-1, 1:-1].shape)
-    return nodes.reshape(-1, 2), _triangles(np.arange(nodes.size // 2).reshape(rows + 1, -1))
+    return nodes.reshape(-1, 2), grid_triangles(np.arange(nodes.size // 2).reshape(rows + 1, -1))
 
 
 def test_patch_test_on_a_distorted_mesh():
