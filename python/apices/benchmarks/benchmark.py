@@ -1,5 +1,7 @@
 """A test function with its known optima, and the scores of the CEC 2013 competition."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -69,7 +71,9 @@ class Benchmark:
         points = real_array(x, "x")
         if points.ndim not in (1, 2) or points.shape[-1] != len(self.bounds):
             raise InputError(f"x needs the shape (points, {len(self.bounds)}), not {points.shape}.")
-        return self._objective(points) if points.ndim == 2 else self._objective(points[None])[0]
+        if points.ndim == 1:
+            return self._objective(points[None])[0]
+        return self._objective(points)
 
     def solve(self, **keywords: Any) -> Result:
         """Runs `minimize` on this problem, with its bounds, constraints and budget.
@@ -84,13 +88,13 @@ class Benchmark:
         Result
             What the search found.
         """
-        own: dict[str, Any] = {
+        defaults: dict[str, Any] = {
             "budget": self.budget,
             "constraints": self.constraints,
             "maximize": self.maximize,
             "disp": False,  # studies solve many of these under a bar of their own
         }
-        return minimize(self, self.bounds, vectorized=True, **own | keywords)
+        return minimize(self, self.bounds, vectorized=True, **(defaults | keywords))
 
     def optima_found(self, points: ArrayLike, accuracy: float) -> int:
         """Counts the distinct global optima among some points, as the CEC 2013 competition does.
@@ -111,9 +115,13 @@ class Benchmark:
         errors = np.abs(self(x) - self.best)
         if self.constraints:
             errors[(self.constraints(x) > 0).any(axis=1)] = np.inf
-        left, count = x[errors.argsort(kind="stable")[: np.count_nonzero(errors <= accuracy)]], 0
-        while len(left) and count < self.optima:
-            left, count = left[np.linalg.norm(left - left[0], axis=1) > self.radius], count + 1
+        best_first = errors.argsort(kind="stable")
+        candidates = x[best_first[errors[best_first] <= accuracy]]
+        count = 0
+        while len(candidates) and count < self.optima:
+            count += 1
+            is_elsewhere = np.linalg.norm(candidates - candidates[0], axis=1) > self.radius
+            candidates = candidates[is_elsewhere]
         return count
 
     def peak_ratio(self, runs: Iterable[Result], accuracy: float | None = None) -> float:
@@ -153,6 +161,7 @@ class Benchmark:
         return float((self._counts(runs, accuracy) == self.optima).mean())
 
     def _counts(self, runs: Iterable[Result], accuracy: float | None) -> Floats:
+        """Returns the optima found, with a row for each run and a column for each accuracy."""
         accuracies = ACCURACIES if accuracy is None else [accuracy]
         listed = [runs] if isinstance(runs, Result) else runs
         return np.array([[self.optima_found(run.xl, a) for a in accuracies] for run in listed])

@@ -22,19 +22,16 @@ PROBLEMS: list[tuple[str, list[tuple[float, float]], int, float, float, int]] = 
     ("shubert", [(-10, 10)] * 3, 81, 2709.093505572820, 0.5, 400),
     ("vincent", [(0.25, 10)] * 3, 216, 1, 0.2, 400),
     ("modified-rastrigin", [(0, 1)] * 2, 12, -2, 0.01, 200),
-    *(
-        (
-            f"CF{kind}",
-            [(-5.0, 5.0)] * size,
-            6 if kind % 2 else 8,
-            0,
-            0.01,
-            200 if size == 2 else 400,
-        )
-        for kind, size in zip(
-            (1, 2, 3, 3, 4, 3, 4, 3, 4, 4), (2, 2, 2, 3, 3, 5, 5, 10, 10, 20), strict=True
-        )
-    ),
+    ("CF1", [(-5.0, 5.0)] * 2, 6, 0, 0.01, 200),
+    ("CF2", [(-5.0, 5.0)] * 2, 8, 0, 0.01, 200),
+    ("CF3", [(-5.0, 5.0)] * 2, 6, 0, 0.01, 200),
+    ("CF3", [(-5.0, 5.0)] * 3, 6, 0, 0.01, 400),
+    ("CF4", [(-5.0, 5.0)] * 3, 8, 0, 0.01, 400),
+    ("CF3", [(-5.0, 5.0)] * 5, 6, 0, 0.01, 400),
+    ("CF4", [(-5.0, 5.0)] * 5, 8, 0, 0.01, 400),
+    ("CF3", [(-5.0, 5.0)] * 10, 6, 0, 0.01, 400),
+    ("CF4", [(-5.0, 5.0)] * 10, 8, 0, 0.01, 400),
+    ("CF4", [(-5.0, 5.0)] * 20, 8, 0, 0.01, 400),
 ]
 
 # The landscapes, each of which stands twice; then every part's width, and its stretch.
@@ -56,9 +53,11 @@ COMPOSITIONS: dict[str, tuple[list[str], list[float], list[float]]] = {
         [4, 1, 4, 1, 1 / 10, 1 / 5, 1 / 10, 1 / 40],
     ),
 }
+ROTATED = ("CF3", "CF4")
 
 
 def cec2013(number: int) -> Benchmark:
+    """Returns the problem with that number, from 1 to 20."""
     name, bounds, optima, best, radius, thousands = PROBLEMS[number - 1]
     if name in COMPOSITIONS:
         _composition(name, len(bounds))  # so that missing data is reported now
@@ -82,13 +81,15 @@ def _evaluate(name: str, points: Floats) -> Floats:
 
 @cache
 def _composition(name: str, size: int, backend: str | None = None) -> Function:
+    """Returns a composition in `size` variables. Its shifts and rotations come with ioh."""
     ioh = optional("ioh", "cec", "the data of CEC 2013's compositions")
     data = Path(str(ioh.__file__)).parent / "static" / "cec_transformations" / "2013"
     landscapes, widths, stretches = COMPOSITIONS[name]
-    count, turned = len(widths), name in ("CF3", "CF4")
-    rotations = (
-        np.loadtxt(data / f"{name}_M_D{size}.dat") if turned else np.tile(np.eye(size), (count, 1))
-    )
+    count = len(widths)
+    if name in ROTATED:
+        rotations = np.loadtxt(data / f"{name}_M_D{size}.dat")
+    else:
+        rotations = np.tile(np.eye(size), (count, 1))
     return kernels.common(backend).Composition(
         [landscape for landscape in landscapes for _ in range(2)],
         np.loadtxt(data / "optima.dat")[:count, :size].copy(),

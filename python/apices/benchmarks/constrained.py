@@ -1,6 +1,8 @@
 """The constrained problems of Rosso et al. (2023): eight of the g-suite, and the spring.
 
-Each function takes one array for each variable, and returns the objective and the constraints.
+Each function takes one array for each variable, and returns a list: first the objective, then the
+constraints, which hold at or below 0. The paper does not print the g-problems, so these are their
+usual statements, in which variables count from x1.
 """
 
 from collections.abc import Callable
@@ -33,64 +35,67 @@ def g02(x: Floats) -> list[Any]:
 
 
 def g04(x: Floats) -> list[Any]:
-    a, b, c, d, e = x
-    u = 85.334407 + 0.0056858 * b * e + 0.0006262 * a * d - 0.0022053 * c * e
-    v = 80.51249 + 0.0071317 * b * e + 0.0029955 * a * b + 0.0021813 * c**2
-    w = 9.300961 + 0.0047026 * c * e + 0.0012547 * a * c + 0.0019085 * c * d
-    value = 5.3578547 * c**2 + 0.8356891 * a * e + 37.293239 * a - 40792.141
+    x1, x2, x3, x4, x5 = x
+    u = 85.334407 + 0.0056858 * x2 * x5 + 0.0006262 * x1 * x4 - 0.0022053 * x3 * x5
+    v = 80.51249 + 0.0071317 * x2 * x5 + 0.0029955 * x1 * x2 + 0.0021813 * x3**2
+    w = 9.300961 + 0.0047026 * x3 * x5 + 0.0012547 * x1 * x3 + 0.0019085 * x3 * x4
+    value = 5.3578547 * x3**2 + 0.8356891 * x1 * x5 + 37.293239 * x1 - 40792.141
     return [value, -u, u - 92, 90 - v, v - 110, 20 - w, w - 25]
 
 
 def g06(x: Floats) -> list[Any]:
-    a, b = x
+    x1, x2 = x
     return [
-        (a - 10) ** 3 + (b - 20) ** 3,
-        100 - (a - 5) ** 2 - (b - 5) ** 2,
-        (a - 6) ** 2 + (b - 5) ** 2 - 82.81,
+        (x1 - 10) ** 3 + (x2 - 20) ** 3,
+        100 - (x1 - 5) ** 2 - (x2 - 5) ** 2,
+        (x1 - 6) ** 2 + (x2 - 5) ** 2 - 82.81,
     ]
 
 
 def g07(x: Floats) -> list[Any]:
-    a, b, c, d, e, f, g, h, i, j = x
-    weights, centre = np.array([[1, 4, 1, 2, 5, 7, 2, 1], [10, 5, 3, 1, 0, 11, 10, 7]])[:, :, None]
+    x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
+    weights = np.array([1, 4, 1, 2, 5, 7, 2, 1])[:, None]
+    centre = np.array([10, 5, 3, 1, 0, 11, 10, 7])[:, None]
+    squares = (weights * (x[2:] - centre) ** 2).sum(axis=0)
     return [
-        a**2 + b**2 + a * b - 14 * a - 16 * b + (weights * (x[2:] - centre) ** 2).sum(axis=0) + 45,
-        4 * a + 5 * b - 3 * g + 9 * h - 105,
-        10 * a - 8 * b - 17 * g + 2 * h,
-        -8 * a + 2 * b + 5 * i - 2 * j - 12,
-        3 * (a - 2) ** 2 + 4 * (b - 3) ** 2 + 2 * c**2 - 7 * d - 120,
-        5 * a**2 + 8 * b + (c - 6) ** 2 - 2 * d - 40,
-        a**2 + 2 * (b - 2) ** 2 - 2 * a * b + 14 * e - 6 * f,
-        0.5 * (a - 8) ** 2 + 2 * (b - 4) ** 2 + 3 * e**2 - f - 30,
-        -3 * a + 6 * b + 12 * (i - 8) ** 2 - 7 * j,
+        x1**2 + x2**2 + x1 * x2 - 14 * x1 - 16 * x2 + squares + 45,
+        4 * x1 + 5 * x2 - 3 * x7 + 9 * x8 - 105,
+        10 * x1 - 8 * x2 - 17 * x7 + 2 * x8,
+        -8 * x1 + 2 * x2 + 5 * x9 - 2 * x10 - 12,
+        3 * (x1 - 2) ** 2 + 4 * (x2 - 3) ** 2 + 2 * x3**2 - 7 * x4 - 120,
+        5 * x1**2 + 8 * x2 + (x3 - 6) ** 2 - 2 * x4 - 40,
+        x1**2 + 2 * (x2 - 2) ** 2 - 2 * x1 * x2 + 14 * x5 - 6 * x6,
+        0.5 * (x1 - 8) ** 2 + 2 * (x2 - 4) ** 2 + 3 * x5**2 - x6 - 30,
+        -3 * x1 + 6 * x2 + 12 * (x9 - 8) ** 2 - 7 * x10,
     ]
 
 
 def g08(x: Floats) -> list[Any]:
-    a, b = x
-    value = -(np.sin(2 * np.pi * a) ** 3) * np.sin(2 * np.pi * b) / (a**3 * (a + b))
-    return [value, a**2 - b + 1, 1 - a + (b - 4) ** 2]
+    x1, x2 = x
+    value = -(np.sin(2 * np.pi * x1) ** 3) * np.sin(2 * np.pi * x2) / (x1**3 * (x1 + x2))
+    return [value, x1**2 - x2 + 1, 1 - x1 + (x2 - 4) ** 2]
 
 
 def g09(x: Floats) -> list[Any]:
-    a, b, c, d, e, f, g = x
-    value = (a - 10) ** 2 + 5 * (b - 12) ** 2 + c**4 + 3 * (d - 11) ** 2 + 10 * e**6
+    x1, x2, x3, x4, x5, x6, x7 = x
+    value = (x1 - 10) ** 2 + 5 * (x2 - 12) ** 2 + x3**4 + 3 * (x4 - 11) ** 2 + 10 * x5**6
     return [
-        value + 7 * f**2 + g**4 - 4 * f * g - 10 * f - 8 * g,
-        2 * a**2 + 3 * b**4 + c + 4 * d**2 + 5 * e - 127,
-        7 * a + 3 * b + 10 * c**2 + d - e - 282,
-        23 * a + b**2 + 6 * f**2 - 8 * g - 196,
-        4 * a**2 + b**2 - 3 * a * b + 2 * c**2 + 5 * f - 11 * g,
+        value + 7 * x6**2 + x7**4 - 4 * x6 * x7 - 10 * x6 - 8 * x7,
+        2 * x1**2 + 3 * x2**4 + x3 + 4 * x4**2 + 5 * x5 - 127,
+        7 * x1 + 3 * x2 + 10 * x3**2 + x4 - x5 - 282,
+        23 * x1 + x2**2 + 6 * x6**2 - 8 * x7 - 196,
+        4 * x1**2 + x2**2 - 3 * x1 * x2 + 2 * x3**2 + 5 * x6 - 11 * x7,
     ]
 
 
 def g12(x: Floats) -> list[Any]:
+    """A point is feasible within any of 729 balls, whose centres have whole coordinates."""
     to_ball = x - x.round().clip(1, 9)
     return [((x - 5) ** 2).sum(axis=0) / 100 - 1, (to_ball**2).sum(axis=0) - 0.0625]
 
 
 def spring(x: Floats) -> list[Any]:
-    """The usual constants: the paper's equation 9 misprints the first two constraints."""
+    """Equation 9, but with the usual first two constraints, which the paper misprints."""
     wire, coil, turns = x
     return [
         (turns + 2) * coil * wire**2,
@@ -104,6 +109,7 @@ def spring(x: Floats) -> list[Any]:
 
 
 def _part(formula: Formula, columns: int | slice, points: Floats) -> Floats:
+    """Returns the objective or the constraints of a formula, for a point in each row."""
     with np.errstate(all="ignore"):
         return np.column_stack(formula(points.T))[:, columns]
 
@@ -111,6 +117,7 @@ def _part(formula: Formula, columns: int | slice, points: Floats) -> Floats:
 def from_formula(
     formula: Formula, bounds: list[Any], best: float, budget: int = 50_000
 ) -> Benchmark:
+    """Returns the benchmark that has the formula's name."""
     return Benchmark(
         name=formula.__name__,
         bounds=list(bounds),
@@ -121,6 +128,7 @@ def from_formula(
     )
 
 
+# The formula, the bounds, and the value of the optimum.
 PROBLEMS: list[tuple[Formula, list[Any], float]] = [
     (g01, [(0, 1)] * 9 + [(0, 100)] * 3 + [(0, 1)], -15),
     (g02, [(0, 10)] * 20, -0.80361910),
@@ -132,4 +140,7 @@ PROBLEMS: list[tuple[Formula, list[Any], float]] = [
     (g12, [(0, 10)] * 3, -1),
     (spring, [(0.05, 2), (0.25, 1.3), (2, 15)], 0.01266523),
 ]
-CONSTRAINED = {problem[0].__name__: partial(from_formula, *problem) for problem in PROBLEMS}
+CONSTRAINED = {
+    formula.__name__: partial(from_formula, formula, bounds, best)
+    for formula, bounds, best in PROBLEMS
+}

@@ -5,7 +5,7 @@ x2 + x4 + x6 = H is solved for x6, which leaves eight variables.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,60 +13,109 @@ from apices.benchmarks.benchmark import Benchmark
 from apices.benchmarks.constrained import from_formula
 from apices.kernels.interface import Floats
 
-HEIGHT, WATER_LEVEL, SILT_LEVEL = 150, 145, 7  # m
-CONCRETE, WATER = 24, 9.81  # kN/m3
-SILT_DOWN, SILT_SIDEWAYS = 9.1, 3.5  # kN/m3, beyond the water's
-FRICTION, SHEAR, STRESS = 0.7, 3000, 6000  # kPa
-UPLIFT = 0.5  # of the full head at the heel, with drains
+# In m and kN.
+HEIGHT = 150
+WATER_LEVEL = 145
+SILT_LEVEL = 7
+CONCRETE = 24  # the unit weight
+WATER = 9.81
+SILT_DOWN = 9.1  # the unit weight beyond the water's
+SILT_SIDEWAYS = 3.5  # the same, for its pressure on the face
+FRICTION = 0.7
+SHEAR_STRENGTH = 3000
+MAX_STRESS = 6000
+UPLIFT = 0.5  # the share of the full head that acts at the heel, with drains
 QUAKE = 0.03  # of the weight, upwards; twice that acts sideways, as in the thesis
+
+# From equation B10
+SAFETY_AGAINST_SLIDING = 4
+SAFETY_AGAINST_OVERTURNING = 1.5
+MIN_X6 = 5
+MAX_X6 = 100
+BOUNDS = [(1, 20), (1, 50), (1, 20), (5, 100), (5, 100), (5, 100), (50, 150), (50, 150)]
+
+
+class Moments(NamedTuple):
+    """The integrals of 1, of x and of y over a polygon. The origin is the dam's toe."""
+
+    area: Floats
+    of_x: Floats
+    of_y: Floats
 
 
 def gravity_dam(x: Floats) -> list[Any]:
+    """Returns the volume and the constraints of equation B10. Figure B1 names the variables."""
     x1, x2, x3, x4, x5, x7, x8, x9 = x
-    x6, zero = HEIGHT - x2 - x4, 0 * x1
-    # The upstream face from the heel to the crest, as distances from the toe, and heights.
-    across = np.array([x7 + x5 + x3, x5 + x3, x3, zero]) + x1 + x9
-    up, base = np.array([zero, x6, x6 + x4, zero + HEIGHT]), across[0]
-    volume, turning, tipping = _moments(
-        np.array([*across, x9, x9, zero]), np.array([*up, up[3], x8, zero])
-    )
-    down, holding = CONCRETE * volume, CONCRETE * turning
-    for level, weight in ((WATER_LEVEL, WATER), (SILT_LEVEL, SILT_DOWN)):
-        wetted = (level - up[:-1]).clip(0, np.diff(up, axis=0)) / np.diff(up, axis=0)
-        face = base + np.cumsum(wetted * np.diff(across, axis=0), axis=0)
-        area, moment, _ = _moments(
-            np.array([base, base, *face[::-1]]),
-            np.array([zero, zero + level, *np.minimum(up[:0:-1], level)]),
-        )
-        down, holding = down + weight * area, holding + weight * moment
-    water, silt = WATER * WATER_LEVEL**2 / 2, SILT_SIDEWAYS * SILT_LEVEL**2 / 2
-    uplift, quake = UPLIFT * WATER * WATER_LEVEL * base / 2, QUAKE * CONCRETE * volume
-    down, sideways = down - uplift - quake, water + silt + 2 * quake
+    x6 = HEIGHT - x2 - x4
+    zero = np.zeros_like(x1)
+
+    # The corners of the upstream face, from the heel to the crest.
+    face_x = np.array([x7 + x5 + x3, x5 + x3, x3, zero]) + x1 + x9
+    face_y = np.array([zero, x6, x6 + x4, zero + HEIGHT])
+    base = face_x[0]
+    concrete = _moments(np.array([*face_x, x9, x9, zero]), np.array([*face_y, face_y[3], x8, zero]))
+
+    # The weights, and their moment about the toe.
+    weight = CONCRETE * concrete.area
+    resisting = CONCRETE * concrete.of_x
+    for level, unit_weight in ((WATER_LEVEL, WATER), (SILT_LEVEL, SILT_DOWN)):
+        resting = _resting_on_face(face_x, face_y, level)
+        weight += unit_weight * resting.area
+        resisting += unit_weight * resting.of_x
+
+    # The pressures grow linearly, so each resultant acts at a third of its triangle.
+    water = WATER * WATER_LEVEL**2 / 2
+    silt = SILT_SIDEWAYS * SILT_LEVEL**2 / 2
+    uplift = UPLIFT * WATER * WATER_LEVEL * base / 2
+    quake = QUAKE * CONCRETE * concrete.area
+    vertical = weight - uplift - quake
+    horizontal = water + silt + 2 * quake
     overturning = (water * WATER_LEVEL + silt * SILT_LEVEL + 2 * uplift * base) / 3
-    overturning += QUAKE * CONCRETE * (turning + 2 * tipping)
-    bending = 6 * (down * base / 2 - holding + overturning) / base**2
-    heel, toe = (down / base - bending) / STRESS, (down / base + bending) / STRESS
+    overturning += QUAKE * CONCRETE * (concrete.of_x + 2 * concrete.of_y)
+
+    bending_stress = 6 * (vertical * base / 2 - resisting + overturning) / base**2
+    heel_ratio = (vertical / base - bending_stress) / MAX_STRESS
+    toe_ratio = (vertical / base + bending_stress) / MAX_STRESS
+    sliding_factor = (FRICTION * vertical + SHEAR_STRENGTH * base) / horizontal
+    overturning_factor = resisting / overturning
     return [
-        volume,
-        (5 - x6) / HEIGHT,
-        (x6 - 100) / HEIGHT,
+        concrete.area,
+        (MIN_X6 - x6) / HEIGHT,
+        (x6 - MAX_X6) / HEIGHT,
         (x4 + x6 - x8) / HEIGHT,
-        1 - (FRICTION * down + SHEAR * base) / sideways / 4,
-        1 - holding / overturning / 1.5,
-        -heel,
-        heel - 1,
-        -toe,
-        toe - 1,
+        1 - sliding_factor / SAFETY_AGAINST_SLIDING,
+        1 - overturning_factor / SAFETY_AGAINST_OVERTURNING,
+        -heel_ratio,
+        heel_ratio - 1,
+        -toe_ratio,
+        toe_ratio - 1,
     ]
 
 
-def _moments(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
-    """The area of counterclockwise polygons, and the integrals of x and of y over them."""
-    next_x, next_y = np.roll(x, -1, axis=0), np.roll(y, -1, axis=0)
+def _resting_on_face(face_x: Floats, face_y: Floats, level: float) -> Moments:
+    """Returns the moments of the water or silt that lies above the face, up to that level."""
+    heel = face_x[0]
+    rises = np.diff(face_y, axis=0)
+    covered = (level - face_y[:-1]).clip(0, rises) / rises  # the share of each slope
+    corners_x = heel + np.cumsum(covered * np.diff(face_x, axis=0), axis=0)
+    corners_y = np.minimum(face_y[1:], level)
+    zero = np.zeros_like(heel)
+    return _moments(
+        np.array([heel, heel, *corners_x[::-1]]), np.array([zero, zero + level, *corners_y[::-1]])
+    )
+
+
+def _moments(x: Floats, y: Floats) -> Moments:
+    """Returns the moments of polygons whose corners run counterclockwise down the first axis."""
+    next_x = np.roll(x, -1, axis=0)
+    next_y = np.roll(y, -1, axis=0)
     cross = x * next_y - next_x * y
-    return cross.sum(0) / 2, ((x + next_x) * cross).sum(0) / 6, ((y + next_y) * cross).sum(0) / 6
+    return Moments(
+        area=cross.sum(axis=0) / 2,
+        of_x=((x + next_x) * cross).sum(axis=0) / 6,
+        of_y=((y + next_y) * cross).sum(axis=0) / 6,
+    )
 
 
 def dam() -> Benchmark:
-    bounds = [(1, 20), (1, 50), (1, 20), (5, 100), (5, 100), (5, 100), (50, 150), (50, 150)]
-    return replace(from_formula(gravity_dam, bounds, best=np.nan, budget=16_000), name="dam")
+    return replace(from_formula(gravity_dam, BOUNDS, best=np.nan, budget=16_000), name="dam")

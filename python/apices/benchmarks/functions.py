@@ -1,5 +1,7 @@
 """The built-in functions, by name."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 

@@ -147,7 +147,7 @@ class Leg:
 
     def zone_ratios(self, variables: Floats) -> Floats:
         """Returns each design's displacement, then each zone's stress, over their limits."""
-        result, factors = self.solve(variables)
+        result, factors = self.solve(variables, threads=1)  # its batches are small
         stresses = np.maximum(result.von_mises, result.principal[..., 0])
         ratios = [_largest_displacements(result) / MAX_DISPLACEMENT]
         for zone in range(self.zones.max() + 1):

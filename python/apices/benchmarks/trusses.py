@@ -24,7 +24,7 @@ def _file(name: str, summary: str, best_known: float, mass_unit: str) -> dict[st
 
 
 def _tower(bars: int, printed: bool, summary: str, best_known: float | None) -> dict[str, BuiltIn]:
-    name = f"tower-{bars}" + "-printed" * printed
+    name = f"tower-{bars}-printed" if printed else f"tower-{bars}"
     return {name: BuiltIn(summary, best_known, "kg", partial(thesis_tower, bars, printed))}
 
 
