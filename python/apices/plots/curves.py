@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def draw_runs(
     ax: "Axes", at: NDArray[Any], curves: Mapping[str, NDArray[Any]], label: str
 ) -> "Axes":
-    """The median and quartiles of the rows of each entry, wherever none of them is NaN."""
+    """Draws the median and the quartiles of each entry's rows, wherever none of them is NaN."""
     for name, runs in curves.items():
         known = np.isfinite(runs).all(axis=0)
         if known.any():

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple["Figure", list[Any]]:
-    """A grid of panels, each of `size` inches."""
+    """Returns a figure, and its panels row by row. Each panel measures `size` in inches."""
     module = optional("matplotlib.figure", "plot", "drawing")
     figure = module.Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
@@ -24,5 +24,8 @@ def png(figure: "Figure") -> bytes:
 
 
 def own_axes(ax: "Axes | None", **settings: Any) -> "Axes":
-    """The caller's axes, or new ones that `pyplot.show` and notebooks will display."""
-    return ax or optional("matplotlib.pyplot", "plot", "drawing").figure().add_subplot(**settings)
+    """Returns the caller's axes, or new ones that `pyplot.show` and notebooks will display."""
+    if ax is not None:
+        return ax
+    pyplot = optional("matplotlib.pyplot", "plot", "drawing")
+    return pyplot.figure().add_subplot(**settings)
