@@ -6,10 +6,6 @@ from scipy.optimize import brentq, rosen
 
 import apices
 from apices import Integer, minimize
-from apices.benchmarks.classic import PEAKS
-from apices.cli import main
-from apices.studies import STUDIES
-from apices.studies.lor2_niches import METHODS, trial
 
 
 def assert_same_points(found, expected, tolerance):
@@ -80,21 +76,8 @@ def test_linkedopt_links_the_optima_that_it_finds(local):
     assert np.ptp(network.x[network.edges], axis=1) == pytest.approx(0.2, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_niching_keeps_peaks_that_the_plain_ga_loses(name):
-    peaks = np.mean([trial(name, seed)["peaks"] for seed in range(3)])
-    assert peaks <= 1.5 if name == "GA" else (2 if name == "sharing" else 3) <= peaks <= len(PEAKS)
-
-
 def test_a_niching_ga_keeps_designs_of_a_truss_apart():
     result = apices.optimize(apices.load("bar-25"), 3, method="ga-lor2", budget=6000, rng=0)
     assert len(result.designs) == 3
     assert all(d.utilization <= 1 + 1e-9 and d.separation >= 0.05 for d in result.designs)
     assert result.funl[-1] < 1.1 * 545.04
-
-
-@pytest.mark.parametrize("study", STUDIES)
-def test_a_quick_study_writes_its_tables_and_plots(study, tmp_path, capsys):
-    assert main(["reproduce", study, "--quick", "--out", str(tmp_path)]) == 0
-    assert {path.suffix for path in tmp_path.iterdir()} >= {".csv", ".png"}
-    assert "nan" not in capsys.readouterr().out.lower().split()

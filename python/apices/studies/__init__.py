@@ -1,4 +1,8 @@
-"""The papers' experiments. Each is a module with a function `run(lab)`."""
+"""The papers' experiments. Each is a module with a function `run(lab)`.
+
+A study's docstring names the tables or figures that it repeats, and each departure from them. The
+departures of a method stand in that method's own file.
+"""
 
 from importlib import import_module
 
@@ -19,7 +23,10 @@ STUDIES = {
 
 
 def reproduce(name: str, lab: Lab) -> None:
-    if name.lower() not in STUDIES:
+    """Runs the study of that name, which shows and writes its tables through the lab."""
+    study = name.lower()
+    if study not in STUDIES:
         raise InputError(f"unknown study {quoted(name)}. {suggestion(name, STUDIES)}")
-    lab.begin(name.lower())
-    import_module(f"{__name__}.{name.lower().replace('-', '_')}").run(lab)
+    lab.begin(study)
+    module = import_module(f"{__name__}.{study.replace('-', '_')}")
+    module.run(lab)

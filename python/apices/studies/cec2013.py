@@ -1,55 +1,75 @@
-"""The default method on the CEC 2013 niching suite."""
+"""The default method on the CEC 2013 niching suite, beside the competitions' record holders.
+
+The problems, budgets and scores are those of Li, Engelbrecht and Epitropakis (2013). The study
+departs from their rules only in making ten runs of each problem, where they ask for 50.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from apices.benchmarks.cec2013 import cec2013
+from apices.kernels.interface import Floats
 from apices.plots.landscapes import draw_bars
-from apices.studies.lab import Lab, Record, Table
+from apices.studies.lab import Lab, Record, Row, Table
+from apices.studies.runs import mean_of
 
-# Mean peak ratios of problems 1 to 20, from the competitions' submissions.
+RUNS = 10
+PROBLEMS = list(range(1, 21))
+QUICK_PROBLEMS = [2, 4, 10]
+QUICK_SHARE = 0.1  # of the official budget
+
+# Mean peak ratios from the competitions' submissions: RS-CMSA-ESII, then HillVallEA19.
 RECORDS = {
-    "RS-CMSA-ESII": [1] * 7
-    + [0.996, 0.985, 1, 1, 1, 0.977, 0.847, 0.75, 0.833, 0.748, 0.667, 0.708, 0.618],
-    "HillVallEA19": [1] * 7
-    + [0.975, 0.972, 1, 1, 1, 1, 0.923, 0.75, 0.723, 0.75, 0.667, 0.593, 0.48],
+    **dict.fromkeys([1, 2, 3, 4, 5, 6, 7, 10, 11, 12], (1.0, 1.0)),
+    8: (0.996, 0.975),
+    9: (0.985, 0.972),
+    13: (0.977, 1.0),
+    14: (0.847, 0.923),
+    15: (0.75, 0.75),
+    16: (0.833, 0.723),
+    17: (0.748, 0.75),
+    18: (0.667, 0.667),
+    19: (0.708, 0.593),
+    20: (0.618, 0.48),
 }
 
 
 def run(lab: Lab) -> None:
-    numbers = [2, 4, 10] if lab.quick else list(range(1, 21))
-    seeds, share = lab.seeds(10), 0.1 if lab.quick else 1
-    runs = lab.map(score, [(n, seed, {}, share) for n in numbers for seed in seeds])
-    ratio, success = (by_problem(runs, key, len(numbers)) for key in ("ratio", "success"))
-    series = {"apices": ratio} | {
-        name: np.take(all, np.subtract(numbers, 1)) for name, all in RECORDS.items()
+    numbers = QUICK_PROBLEMS if lab.quick else PROBLEMS
+    share = QUICK_SHARE if lab.quick else 1
+    seeds = lab.seeds(RUNS)
+    runs = score_problems(lab, {number: {} for number in numbers}, seeds, share)
+
+    success_rates = np.array([mean_of(runs[number], "success") for number in numbers])
+    peak_ratios = {
+        "apices": np.array([mean_of(runs[number], "ratio") for number in numbers]),
+        "RS-CMSA-ESII": np.array([RECORDS[number][0] for number in numbers]),
+        "HillVallEA19": np.array([RECORDS[number][1] for number in numbers]),
     }
-    columns = np.column_stack([success, *series.values()])
-    lab.table(
-        "cec2013",
-        Table(
-            "Peak ratio on CEC 2013, over accuracies from 1e-1 to 1e-5",
-            ["problem", "our success rate", *series],
-            [
-                [str(label), *(f"{value:.3f}" for value in row)]
-                for label, row in zip(
-                    [*numbers, "mean"], [*columns, columns.mean(axis=0)], strict=True
-                )
-            ],
-            f"Runs of each problem: {len(seeds)}, with {share:.0%} of the official budget.",
-        ),
-    )
+    title = "Peak ratio on CEC 2013, over accuracies from 1e-1 to 1e-5"
+    rows = rows_with_mean(numbers, {"our success rate": success_rates} | peak_ratios, counts={})
+    note = f"Runs of each problem: {len(seeds)}, with {share:.0%} of the official budget."
+    lab.table("cec2013", Table(title, rows, note))
 
     def draw(panels: list[Any]) -> None:
-        draw_bars(panels[0], numbers, series)
+        draw_bars(panels[0], numbers, peak_ratios)
         panels[0].set(xlabel="problem", ylabel="peak ratio")
 
     lab.figure("cec2013", draw, size=(10, 3.6))
 
 
+def score_problems(
+    lab: Lab, settings: dict[int, Record], seeds: range, share: float
+) -> dict[int, list[Record]]:
+    """Returns the scores of the runs on each problem for which there are settings."""
+    tasks = [(number, seed, settings[number], share) for number in settings for seed in seeds]
+    scores = iter(lab.map(score, tasks))
+    return {number: [next(scores) for _ in seeds] for number in settings}
+
+
 def score(number: int, seed: int, settings: Record, share: float) -> Record:
-    """One run with that share of the official budget."""
+    """Returns the scores of one run with that share of the official budget."""
     problem = cec2013(number)
     result = problem.solve(rng=seed, budget=round(share * problem.budget), **settings)
     return {
@@ -59,5 +79,12 @@ def score(number: int, seed: int, settings: Record, share: float) -> Record:
     }
 
 
-def by_problem(runs: list[Record], key: str, problems: int) -> Any:
-    return np.reshape([run[key] for run in runs], (problems, -1)).mean(axis=1)
+def rows_with_mean(
+    numbers: list[int], shares: dict[str, Floats], counts: dict[str, Floats]
+) -> list[Row]:
+    """Returns a row for each problem and one for their mean, from columns of two kinds."""
+    rows = [{"problem": str(label)} for label in [*numbers, "mean"]]
+    for heading, values in (shares | counts).items():
+        for row, value in zip(rows, [*values, values.mean()], strict=True):
+            row[heading] = f"{value:.3f}" if heading in shares else f"{value:,.0f}"
+    return rows

@@ -1,4 +1,6 @@
-"""`compare`: methods by seeds, at one budget."""
+"""`compare`: several methods on one problem, with the same seeds and budget."""
+
+from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
@@ -16,14 +18,23 @@ from apices.errors import InputError, quoted
 from apices.formats.sheets import csv_bytes
 from apices.plots.curves import draw_runs
 from apices.plots.figures import own_axes
-from apices.studies.lab import Lab, Record, Table
-from apices.studies.runs import opened, require_fit, run_once, sample_points, shown, statistics
+from apices.studies.lab import Lab, Record, Row, Table
+from apices.studies.runs import (
+    cell,
+    curves_of,
+    open_problem,
+    require_fit,
+    run_once,
+    sample_points,
+    statistics,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Methods = str | Sequence[str] | Mapping[str, tuple[str, Mapping[str, object]]]
-COLUMNS = ["seed", "feasible", "fun", "nfev", "seconds"]
+RUN_COLUMNS = ["seed", "feasible", "fun", "nfev", "seconds"]
+USUAL_RUNS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +63,7 @@ class Comparison:
     summary: dict[str, Record]
     runs: dict[str, list[Record]] = field(repr=False)
 
-    def plot(self, what: str = "convergence", ax: "Axes | None" = None) -> "Axes":
+    def plot(self, what: str = "convergence", ax: Axes | None = None) -> Axes:
         """Draws the median and the quartiles of each method's runs against the evaluations.
 
         Parameters
@@ -70,7 +81,7 @@ class Comparison:
         """
         if what not in ("convergence", "diversity"):
             raise InputError(f"what must be 'convergence' or 'diversity', not {quoted(what)}.")
-        curves = {name: np.array([run[what] for run in own]) for name, own in self.runs.items()}
+        curves = {name: curves_of(runs, what) for name, runs in self.runs.items()}
         label = "diversity index" if what == "diversity" else "best feasible value"
         return draw_runs(own_axes(ax), sample_points(self.budget), curves, label)
 
@@ -89,7 +100,7 @@ def compare(
     problem: Any,
     methods: Methods,
     *,
-    runs: int = 10,
+    runs: int = USUAL_RUNS,
     budget: int | None = None,
     rng: Seed = 0,
     workers: Any = None,
@@ -136,64 +147,54 @@ def compare(
         the first run.
     """
     lab = Lab(Path(), runs=whole_number(runs, "runs"), first_seed=seed_from(rng), workers=workers)
-    lab.journal = None if checkpoint is None else Journal(Path(checkpoint), resume)
-    return contest(lab, problem, methods, budget, keywords)
+    if checkpoint is not None:
+        lab.journal = Journal(Path(checkpoint), resume)
+    return run_comparison(lab, problem, methods, budget, keywords)
 
 
-def contest(
+def run_comparison(
     lab: Lab, problem: Any, methods: Methods, budget: int | None, keywords: Record
 ) -> Comparison:
-    problem, seeds = opened(problem), lab.seeds(10)
-    usual = problem.budget if isinstance(problem, Benchmark) else USUAL_BUDGET
-    budget = whole_number(usual if budget is None else budget, "budget")
-    entrants = {
-        label: keywords | own | {"budget": budget} for label, own in _entrants(methods).items()
+    """Does the work of `compare` in a given lab, such as that of the command line."""
+    problem = open_problem(problem)
+    if budget is None:
+        budget = problem.budget if isinstance(problem, Benchmark) else USUAL_BUDGET
+    budget = whole_number(budget, "budget")
+    settings = {
+        label: keywords | method | {"budget": budget}
+        for label, method in _labelled(methods).items()
     }
-    for settings in entrants.values():
-        require_fit(problem, settings)
-    lab.begin(problem, budget=budget, **{"set of methods": entrants})
-    runs = lab.repeat(run_once, {label: (problem, own) for label, own in entrants.items()}, seeds)
+    for label in settings:
+        require_fit(problem, settings[label])
+
+    lab.begin(problem, budget=budget, **{"set of methods": settings})
+    cases = {label: (problem, settings[label]) for label in settings}
+    runs = lab.repeat(run_once, cases, lab.seeds(USUAL_RUNS))
+
     maximize = bool(keywords.get("maximize", getattr(problem, "maximize", False)))
-    leader, chances = _rank_test(runs, maximize)
+    leader, p_values = _rank_test(runs, maximize)
     summary = {
-        label: statistics(own, maximize) | {"p": chances.get(label, np.nan)}
-        for label, own in runs.items()
+        label: statistics(runs[label], maximize) | {"p": p_values.get(label, np.nan)}
+        for label in runs
     }
     return Comparison(budget, leader, summary, runs)
 
 
 def publish(comparison: Comparison, lab: Lab) -> None:
-    rows: list[Sequence[str]] = [
-        [
-            label,
-            shown(s["best"]),
-            shown(s["mean"]),
-            shown(s["deviation"], 3),
-            f"{s['feasible']:.0%}",
-            f"{s['nfev']:,.0f}",
-            f"{s['seconds']:.2f}",
-            shown(s["p"], 2),
-        ]
-        for label, s in comparison.summary.items()
-    ]
-    lab.table(
-        "summary",
-        Table(
-            f"Runs of each method: {len(comparison.runs[comparison.leader])}, "
-            f"at a budget of {comparison.budget:,}",
-            ["method", "best", "mean", "deviation", "feasible", "evaluations", "seconds", "p"],
-            rows,
-            "Values are of the feasible runs. p is the Mann-Whitney "
-            f"test against {comparison.leader}, "
-            "which ranks best, with Holm's correction.",
-        ),
+    """Shows the summary, and writes the files of `Comparison.save`."""
+    count = len(comparison.runs[comparison.leader])
+    title = f"Runs of each method: {count}, at a budget of {comparison.budget:,}"
+    note = (
+        "Values are of the feasible runs. p is the Mann-Whitney test against "
+        f"{comparison.leader}, which ranks best, with Holm's correction."
     )
-    each = (
-        [label, *(run[key] for key in COLUMNS)]
-        for label, own in comparison.runs.items()
-        for run in own
-    )
-    lab.write("runs.csv", csv_bytes([["method", *COLUMNS], *each]))
+    rows = [_row(label, summary) for label, summary in comparison.summary.items()]
+    lab.table("summary", Table(title, rows, note))
+
+    lines = [["method", *RUN_COLUMNS]]
+    for label, runs in comparison.runs.items():
+        lines += [[label, *(run[key] for key in RUN_COLUMNS)] for run in runs]
+    lab.write("runs.csv", csv_bytes(lines))
 
     def draw(panels: list[Any]) -> None:
         comparison.plot("convergence", panels[0])
@@ -202,40 +203,66 @@ def publish(comparison: Comparison, lab: Lab) -> None:
     lab.figure("comparison", draw, grid=(1, 2), size=(5.5, 4))
 
 
-def _entrants(methods: Methods) -> dict[str, Record]:
+def _row(label: str, summary: Record) -> Row:
+    return {
+        "method": label,
+        "best": cell(summary["best"]),
+        "mean": cell(summary["mean"]),
+        "deviation": cell(summary["deviation"], 3),
+        "feasible": f"{summary['feasible']:.0%}",
+        "evaluations": f"{summary['nfev']:,.0f}",
+        "seconds": f"{summary['seconds']:.2f}",
+        "p": cell(summary["p"], 2),
+    }
+
+
+def _labelled(methods: Methods) -> dict[str, Record]:
+    """Returns the keywords that choose each method, under its label."""
+    labelled: dict[str, Record] = {}
     if isinstance(methods, Mapping):
         for label, entry in methods.items():
             if not (isinstance(entry, tuple | list) and len(entry) == 2):
                 raise InputError(
                     f"methods[{label!r}] must be (name, options), not {quoted(entry)}."
                 )
-        entrants = {str(label): {"method": m, "options": o} for label, (m, o) in methods.items()}
+            labelled[str(label)] = {"method": entry[0], "options": entry[1]}
     else:
-        names = methods.split(",") if isinstance(methods, str) else methods
-        entrants = {str(name).strip(): {"method": name} for name in names if str(name).strip()}
-    if not entrants:
+        for name in methods.split(",") if isinstance(methods, str) else methods:
+            if label := str(name).strip():
+                labelled[label] = {"method": name}
+    if not labelled:
         raise InputError("methods must name one method or more.")
-    return entrants
+    return labelled
 
 
 def _rank_test(runs: dict[str, list[Record]], maximize: bool) -> tuple[str, dict[str, float]]:
+    """Returns the method with the best mean rank, and the p-value of each other against it."""
     from scipy.stats import mannwhitneyu, rankdata
 
-    sign = -1 if maximize else 1
-    costs = np.array(
-        [[sign * r["fun"] if r["feasible"] else np.inf for r in own] for own in runs.values()]
-    )
+    costs = np.array([[_cost(run, maximize) for run in runs[label]] for label in runs])
     ranks = dict(zip(runs, rankdata(costs).reshape(costs.shape), strict=True))
     leader = min(ranks, key=lambda label: ranks[label].mean())
-    raw = {
-        label: float(mannwhitneyu(own, ranks[leader]).pvalue)
-        if np.ptp([own, ranks[leader]])
-        else 1.0
-        for label, own in ranks.items()
-        if label != leader
-    }
-    order = sorted(raw, key=raw.__getitem__)
-    corrected = np.maximum.accumulate(
-        [raw[label] * (len(order) - i) for i, label in enumerate(order)]
-    )
-    return leader, dict(zip(order, np.minimum(corrected, 1).tolist(), strict=True))
+    leader_ranks = ranks.pop(leader)
+    p_values = {}
+    for label, own_ranks in ranks.items():
+        if np.ptp([own_ranks, leader_ranks]) == 0:
+            p_values[label] = 1.0  # the test is not defined if all runs tie
+        else:
+            p_values[label] = float(mannwhitneyu(own_ranks, leader_ranks).pvalue)
+    return leader, _holm_corrected(p_values)
+
+
+def _cost(run: Record, maximize: bool) -> float:
+    if not run["feasible"]:
+        return np.inf
+    return -run["fun"] if maximize else run["fun"]
+
+
+def _holm_corrected(p_values: dict[str, float]) -> dict[str, float]:
+    """Multiplies the smallest of n p-values by n, the next by n - 1, and keeps them in order."""
+    corrected = {}
+    largest = 0.0
+    for place, label in enumerate(sorted(p_values, key=lambda label: p_values[label])):
+        largest = max(largest, p_values[label] * (len(p_values) - place))
+        corrected[label] = min(largest, 1.0)
+    return corrected

@@ -1,6 +1,17 @@
-"""The diversity index of SGA, the firefly algorithm and BSA (Souza et al. 2017, section 4)."""
+"""The diversity index of SGA, the firefly algorithm and BSA: section 4 of Souza et al. (2017).
 
-from collections.abc import Sequence
+Each method runs with the paper's four sets of parameters on its three problems, with 100 points for
+500 iterations. The figure repeats its figures 3 to 8 and 10 to 12.
+
+Departures:
+- The paper's curves are means of 50 runs. Here only SGA's first set has 50, and the others three.
+- The paper has no table of results, and judges its curves by eye. The table puts figures on its two
+  claims: that SGA's diversity follows its schedule, and that the others' depends on the problem.
+- Equations 20 and 21 are misprinted, and benchmarks/classic.py has the usual functions. The truss
+  is `bar-11-topology`, which is the paper's in inches and pounds.
+"""
+
+from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -8,87 +19,118 @@ import numpy as np
 
 from apices.benchmarks.functions import benchmark
 from apices.benchmarks.trusses import TRUSSES
+from apices.kernels.interface import Floats
 from apices.methods.search_group import SearchGroup
-from apices.studies.lab import Lab, Record, Table
-from apices.studies.runs import run_once, sample_points, shown, statistics
+from apices.studies.lab import Lab, Record, Row, Table
+from apices.studies.runs import cell, curves_of, run_once, sample_points, statistics
 
-OPTIMA = {name: benchmark(name).best for name in ("foxholes", "shekel")}
-OPTIMA["bar-11-topology"] = TRUSSES["bar-11-topology"].best_known or np.nan
-SETS: dict[str, list[Record]] = {
-    "sga": [{"schedule": name} for name in ("standard", "exponential", "linear", "cubic")],
-    "firefly": [
-        {"alpha": alpha, "beta": beta, "gamma": gamma, "fading": 1}
-        for alpha, beta, gamma in ((0.5, 0.2, 1), (1, 0.8, 0.5), (1, 0.5, 0.9), (0.8, 1, 0.1))
-    ],
-    "bsa": [{"scale": s, "mixrate": m} for s in ("normal", "lognormal") for m in (1, 0.5)],
+BUDGET = 50_000
+QUICK_BUDGET = 600
+PAPER_RUNS = 50
+FEWER_RUNS = 3  # enough for a mean curve, though not to find the optimum
+
+OPTIMA = {
+    "foxholes": benchmark("foxholes").best,
+    "shekel": benchmark("shekel").best,
+    "bar-11-topology": TRUSSES["bar-11-topology"].best_known or np.nan,
 }
+SETS: dict[str, dict[int, Record]] = {
+    "sga": {
+        1: {"schedule": "standard"},  # equations 13 and 14
+        2: {"schedule": "exponential"},  # equation 15
+        3: {"schedule": "linear"},  # equation 16
+        4: {"schedule": "cubic"},  # equation 17
+    },
+    "firefly": {  # table 6
+        1: {"alpha": 0.5, "beta": 0.2, "gamma": 1, "fading": 1},
+        2: {"alpha": 1, "beta": 0.8, "gamma": 0.5, "fading": 1},
+        3: {"alpha": 1, "beta": 0.5, "gamma": 0.9, "fading": 1},
+        4: {"alpha": 0.8, "beta": 1, "gamma": 0.1, "fading": 1},
+    },
+    "bsa": {
+        1: {"scale": "normal", "mixrate": 1},  # equation 18
+        2: {"scale": "normal", "mixrate": 0.5},
+        3: {"scale": "lognormal", "mixrate": 1},  # equation 19
+        4: {"scale": "lognormal", "mixrate": 0.5},
+    },
+}
+LINEAR_SET = 3
+
+Case = tuple[str, int, str]  # a method, the number of its set, and a problem
 
 
 def run(lab: Lab) -> None:
-    budget = 600 if lab.quick else 50_000
-    runs: dict[tuple[str, int, str], list[Record]] = {}
-    for method, sets in SETS.items():
-        cases = {
-            (method, number, name): (name, {"method": method, "options": options, "budget": budget})
-            for (number, options), name in product(enumerate(sets, start=1), OPTIMA)
-        }
-        # The paper's 50 runs where the best of them is asked for; a mean curve needs fewer.
-        first = {key: case for key, case in cases.items() if key[:2] == ("sga", 1)}
-        runs |= lab.repeat(run_once, first, lab.seeds(50))
-        runs |= lab.repeat(run_once, {k: cases[k] for k in cases if k not in first}, lab.seeds(3))
-    curves = {key: np.mean([run["diversity"] for run in own], axis=0) for key, own in runs.items()}
-    done = sample_points(1)
-    schedules = [
-        np.array([SearchGroup(**own).perturbation(d) for d in done]) for own in SETS["sga"]
-    ]
+    budget = QUICK_BUDGET if lab.quick else BUDGET
+    runs = _run_cases(lab, budget)
+    curves = {case: curves_of(runs[case], "diversity").mean(axis=0) for case in runs}
 
-    rows: list[Sequence[str]] = [["optimum", "", *map(shown, OPTIMA.values()), "", ""]]
-    for method, number in product(SETS, range(1, 5)):
-        own = [curves[method, number, name] for name in OPTIMA]
-        best = [shown(statistics(runs[method, number, name])["best"]) for name in OPTIMA]
-        gap = max(
-            np.nanmean(abs(a / np.nanmax(a) - b / np.nanmax(b))) for a, b in combinations(own, 2)
-        )
-        follows = (
-            f"{min(_correlation(c, schedules[number - 1]) for c in own):.2f}"
-            if method == "sga"
-            else ""
-        )
-        rows.append(
-            [
-                f"{method}, set {number}",
-                str(len(runs[method, number, "shekel"])),
-                *best,
-                f"{gap:.2f}",
-                follows,
-            ]
-        )
-    lab.table(
-        "diversity",
-        Table(
-            "The best value of the runs, and how the diversity index behaves",
-            ["method", "runs", *OPTIMA, "gap", "follows"],
-            rows,
-            "Gap: the largest mean difference between two problems' "
-            "curves, each scaled to its peak. "
-            "Follows: the least correlation of a curve with SGA's schedule.",
-        ),
+    optima = {name: cell(value) for name, value in OPTIMA.items()}
+    rows = [{"method": "optimum", "runs": "", **optima, "gap": "", "follows": ""}]
+    rows += [_row(method, number, runs, curves) for method in SETS for number in SETS[method]]
+    title = "The best value of the runs, and how the diversity index behaves"
+    note = (
+        "Gap: the largest mean difference between two problems' curves, each scaled to its peak. "
+        "Follows: the least correlation of a curve with SGA's schedule."
     )
-
-    def draw(panels: list[Any]) -> None:
-        for ax, (method, name) in zip(panels, product(SETS, OPTIMA), strict=True):
-            for number, schedule in enumerate(schedules, start=1):
-                curve = curves[method, number, name]
-                (line,) = ax.plot(done * budget, curve, label=f"set {number}")
-                if method == "sga":
-                    scaled = schedule / 2 * np.nanmax(curves[method, 3, name])
-                    ax.plot(done * budget, scaled, ":", color=line.get_color())
-            ax.set(title=f"{method}, {name}", xlabel="evaluations", ylabel="diversity index")
-        panels[0].legend(frameon=False, title="dotted: the schedule, scaled")
-
-    lab.figure("diversity", draw, grid=(3, 3))
+    lab.table("diversity", Table(title, rows, note))
+    lab.figure("diversity", partial(_draw, curves, budget), grid=(len(SETS), len(OPTIMA)))
 
 
-def _correlation(curve: Any, schedule: Any) -> float:
-    known = np.isfinite(curve)
-    return float(np.corrcoef(curve[known], schedule[known])[0, 1]) if schedule[known].std() else 0
+def largest_gap(curves: list[Floats]) -> float:
+    """Returns the largest mean difference between two of the curves, each scaled to its peak."""
+    scaled = [curve / np.nanmax(curve) for curve in curves]
+    return max(float(np.nanmean(abs(a - b))) for a, b in combinations(scaled, 2))
+
+
+def _run_cases(lab: Lab, budget: int) -> dict[Case, list[Record]]:
+    cases = {
+        (method, number, name): (name, {"method": method, "options": options, "budget": budget})
+        for method in SETS
+        for number, options in SETS[method].items()
+        for name in OPTIMA
+    }
+    standard_sga = {("sga", 1, name): cases.pop(("sga", 1, name)) for name in OPTIMA}
+    runs = lab.repeat(run_once, standard_sga, lab.seeds(PAPER_RUNS))
+    return runs | lab.repeat(run_once, cases, lab.seeds(FEWER_RUNS))
+
+
+def _row(
+    method: str, number: int, runs: dict[Case, list[Record]], curves: dict[Case, Floats]
+) -> Row:
+    cases = {name: (method, number, name) for name in OPTIMA}
+    own_curves = [curves[case] for case in cases.values()]
+    follows = ""
+    if method == "sga":
+        follows = f"{min(_correlation(curve, _schedule(number)) for curve in own_curves):.2f}"
+    return {
+        "method": f"{method}, set {number}",
+        "runs": str(len(runs[cases["shekel"]])),
+        **{name: cell(statistics(runs[case])["best"]) for name, case in cases.items()},
+        "gap": f"{largest_gap(own_curves):.2f}",
+        "follows": follows,
+    }
+
+
+def _schedule(number: int) -> Floats:
+    """Returns the perturbation of SGA's set at each sample point."""
+    method = SearchGroup(**SETS["sga"][number])
+    return np.array([method.perturbation(done) for done in sample_points(1)])
+
+
+def _correlation(curve: Floats, schedule: Floats) -> float:
+    known = np.isfinite(curve)  # a run has no diversity before its first generation
+    if schedule[known].std() == 0:
+        return 0
+    return float(np.corrcoef(curve[known], schedule[known])[0, 1])
+
+
+def _draw(curves: dict[Case, Floats], budget: int, panels: list[Any]) -> None:
+    at = sample_points(budget)
+    for ax, (method, name) in zip(panels, product(SETS, OPTIMA), strict=True):
+        for number in SETS[method]:
+            (line,) = ax.plot(at, curves[method, number, name], label=f"set {number}")
+            if method == "sga":
+                scale = np.nanmax(curves[method, LINEAR_SET, name]) / _schedule(LINEAR_SET).max()
+                ax.plot(at, scale * _schedule(number), ":", color=line.get_color())
+        ax.set(title=f"{method}, {name}", xlabel="evaluations", ylabel="diversity index")
+    panels[0].legend(frameon=False, title="dotted: the schedule, scaled")

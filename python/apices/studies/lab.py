@@ -21,74 +21,89 @@ from apices.plots.figures import new_figure, png
 
 Key = TypeVar("Key")
 Record = dict[str, Any]  # of one run; it holds only what JSON can
+Row = dict[str, str]  # of a table: the text under each heading
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of a study. All its records have the same headings."""
+
     title: str
-    columns: Sequence[str]
-    rows: list[Sequence[str]]
+    records: list[Row]
     note: str = ""
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.records[0])
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [[record[column] for column in self.columns] for record in self.records]
 
 
 @dataclass(eq=False)
 class Lab:
+    """Makes a study's runs, keeps them in a journal, and shows and writes what the study finds."""
+
     folder: Path
-    quick: bool = False
-    runs: int | None = None
+    quick: bool = False  # whether the study takes its small form
+    runs: int | None = None  # of each case, in place of the study's own number
     first_seed: int = 0
     workers: Any = 1
     journal: Journal | None = None
     show: Callable[[Table | str], None] = print
     progress: Callable[[int, int], None] = lambda done, total: None
-    written: list[str] = field(default_factory=list)
+    written: list[str] = field(default_factory=list)  # the names of the files so far
     _finished: dict[str, Record] = field(default_factory=dict)
 
+    def begin(self, problem: object, **settings: object) -> None:
+        """Claims the journal, so that it cannot be taken for another study's, and reads it."""
+        if self.journal is None:
+            return
+        identity = {
+            "problem": digest(_described(problem)),
+            "seed": self.first_seed,
+            "size": self.quick,
+        }
+        identity |= {key: _described(value) for key, value in settings.items()}
+        data_read = bindings_of(problem if callable(problem) else None, settings)
+        if not self.journal.claim(identity, digest(data_read)):
+            warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
+        self._finished = dict(json.loads(entry) for entry in self.journal.records())
+
     def seeds(self, usual: int, quick: int = 1) -> range:
+        """Returns a seed for each run, given the study's own numbers of runs in its two forms."""
         count = self.runs or (quick if self.quick else usual)
         return range(self.first_seed, self.first_seed + count)
 
     def lone_seed(self) -> int:
-        if (self.runs or 1) > 1:
+        """Returns the seed of a study that makes only one run."""
+        if self.runs is not None and self.runs > 1:
             self.show("This study makes one run, so --runs has no effect.")
         return self.first_seed
 
     def map(self, job: Callable[..., Record], arguments: Iterable[Sequence[Any]]) -> list[Record]:
-        """The record of each run, in order. Runs that the journal holds are not repeated."""
-        tasks = [tuple(own) for own in arguments]
-        keys = [digest([job.__name__, [_described(part) for part in task]]) for task in tasks]
+        """Calls the job with each list of arguments, unless the journal holds that run already."""
+        tasks = [tuple(task) for task in arguments]
+        keys = [digest([job.__name__, _described(task)]) for task in tasks]
         missing = [index for index, key in enumerate(keys) if key not in self._finished]
+        done = len(tasks) - len(missing)
         work = partial(_run_task, job, tasks)
         with hearing_sigterm(), farm_for(self.workers, work) as farm:
-            for done, (index, record) in enumerate(
-                zip(missing, (farm.map if farm else partial(map, work))(missing), strict=True),
-                start=1,
-            ):
-                self._finished[keys[index]] = record
-                if self.journal:
-                    self.journal.add(json.dumps([keys[index], record]).encode())
-                    self.journal.flush()
-                self.progress(len(tasks) - len(missing) + done, len(tasks))
+            records = farm.map(missing) if farm else map(work, missing)
+            for index, record in zip(missing, records, strict=True):
+                self._keep(keys[index], record)
+                done += 1
+                self.progress(done, len(tasks))
         return [self._finished[key] for key in keys]
-
-    def begin(self, problem: object, **settings: object) -> None:
-        """Names the study, so that its journal cannot be taken for another's."""
-        if self.journal:
-            own = {
-                "problem": digest(_described(problem)),
-                "seed": self.first_seed,
-                "size": self.quick,
-            }
-            own |= {key: _described(value) for key, value in settings.items()}
-            bound = bindings_of(problem if callable(problem) else None, settings)
-            if not self.journal.claim(own, digest(bound)):
-                warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
-            self._finished = dict(map(json.loads, self.journal.records()))
 
     def repeat(
         self, job: Callable[..., Record], cases: Mapping[Key, tuple[Any, Record]], seeds: range
     ) -> dict[Key, list[Record]]:
-        """`job(problem, seed, settings)` for each case and seed."""
+        """Calls `job(problem, seed, settings)` for each case and seed, and groups the runs.
+
+        A case is a pair of a problem and its settings.
+        """
         tasks = [
             (problem, seed, settings) for problem, settings in cases.values() for seed in seeds
         ]
@@ -96,6 +111,7 @@ class Lab:
         return {key: [next(records) for _ in seeds] for key in cases}
 
     def table(self, name: str, table: Table) -> None:
+        """Shows the table, and writes it as NAME.csv."""
         self.show(table)
         self.write(f"{name}.csv", csv_bytes([table.columns, *table.rows]))
 
@@ -106,7 +122,7 @@ class Lab:
         grid: tuple[int, int] = (1, 1),
         size: tuple[float, float] = (4, 3.4),
     ) -> None:
-        """`draw` gets the panels, row by row."""
+        """Writes NAME.png. `draw` gets the grid's panels row by row, each of `size` inches."""
         if find_spec("matplotlib") is None:
             self.show(f'{name}.png is left out: it needs matplotlib (pip install ".[plot]").')
             return
@@ -118,21 +134,26 @@ class Lab:
         write_bytes(self.folder / name, data)
         self.written.append(name)
 
+    def _keep(self, key: str, record: Record) -> None:
+        self._finished[key] = record
+        if self.journal:
+            self.journal.add(json.dumps([key, record]).encode())
+            self.journal.flush()
+
 
 def _run_task(job: Callable[..., Record], tasks: list[tuple[Any, ...]], index: int) -> Record:
     return job(*tasks[index])
 
 
 def _described(value: Any) -> object:
-    """The same in every process, which a `repr` with an address is not."""
+    """Returns a description that is the same in every process, so that it holds no address."""
     if isinstance(value, Truss):
         return value.evaluator.fingerprint
     if isinstance(value, Mapping):
         return {str(key): _described(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_described(entry) for entry in value]
-    return (
-        name_of(value)
-        if callable(value) or hasattr(value, "lb") or hasattr(value, "dtype")
-        else re.sub(r" at 0x\w+", "", repr(value))
-    )
+    is_bounds_or_array = hasattr(value, "lb") or hasattr(value, "dtype")
+    if callable(value) or is_bounds_or_array:
+        return name_of(value)
+    return re.sub(r" at 0x\w+", "", repr(value))

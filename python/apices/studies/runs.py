@@ -19,6 +19,7 @@ from apices.functions.bounds import variables_from
 from apices.functions.minimization import minimize
 from apices.functions.problem import FunctionProblem
 from apices.functions.screen import SurfaceScreen
+from apices.kernels.interface import Floats, Ints
 from apices.loading import is_built_in, load
 from apices.methods import FOR_FUNCTIONS, FOR_STRUCTURES, method_named
 from apices.optimizing import optimize
@@ -27,76 +28,102 @@ from apices.studies.lab import Record
 SAMPLES = 100  # of a run's history, at even shares of its budget
 
 
-def opened(problem: Any) -> Any:
+def open_problem(problem: Any) -> Any:
+    """Returns the benchmark or the model that a name or a path stands for, or else the problem."""
     if is_built_in(problem, FUNCTIONS):
         return benchmark(problem)
-    return load(problem) if isinstance(problem, str | os.PathLike) else problem
+    if isinstance(problem, str | os.PathLike):
+        return load(problem)
+    return problem
 
 
-_built_in = lru_cache(4)(opened)
-
-
-def solve(problem: Any, **settings: Any) -> Result:
-    if isinstance(problem, Truss):
-        settings.setdefault("threads", 1)
-        return optimize(problem, **settings)
-    settings.setdefault("disp", False)  # a study reports its own progress
-    return (
-        problem.solve(**settings)
-        if isinstance(problem, Benchmark)
-        else minimize(problem, **settings)
-    )
-
-
-def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
-    """Refuses a method that cannot serve the problem, before any other has spent time on it."""
-    if isinstance(problem, Truss):
-        posed: Problem = SizingProblem(problem)
-    else:
-        given = vars(problem) if isinstance(problem, Benchmark) else settings
-        variables = variables_from(given.get("bounds"), given.get("integrality"), given.get("x0"))
-        posed = FunctionProblem(None, variables, given.get("constraints"))
-    default = FOR_STRUCTURES if isinstance(problem, Truss) else FOR_FUNCTIONS
-    name, method = method_named(settings["method"], settings.get("options"), default)
-    screen = SurfaceScreen(posed.variables) if settings.get("screen") else None
-    Run(name, method, Search(posed, np.random.default_rng(0), budget=1, screen=screen), seed=0)
+_open_built_in = lru_cache(4)(open_problem)
 
 
 def run_once(problem: Any, seed: int, settings: Mapping[str, Any]) -> Record:
-    """`problem` is opened already, or the name of a built-in one. `settings` holds a budget."""
-    result = solve(
-        _built_in(problem) if isinstance(problem, str) else problem, rng=seed, **settings
-    )
-    history, at = result.history, sample_points(settings["budget"])
-    feasible = np.append(np.nan, np.where(history.violation == 0, history.fun, np.nan))
-    diversity = np.append(np.nan, history.diversity)
+    """Returns the record of one run, as `Comparison.runs` describes it.
+
+    The problem is open already, or the name of a built-in one. The settings must hold a budget.
+    """
+    if isinstance(problem, str):
+        problem = _open_built_in(problem)
+    result = _solve(problem, rng=seed, **settings)
+    history = result.history
+    at = sample_points(settings["budget"])
+    feasible_values = np.where(history.violation == 0, history.fun, np.nan)
     return {
         "seed": seed,
         "feasible": result.success,
         "fun": result.fun,
         "nfev": result.nfev,
         "seconds": result.seconds,
-        "convergence": feasible[history.nfev.searchsorted(at, "right")].tolist(),
-        "diversity": diversity[history.generation_nfev.searchsorted(at, "right")].tolist(),
+        "convergence": _latest(feasible_values, history.nfev, at),
+        "diversity": _latest(history.diversity, history.generation_nfev, at),
     }
 
 
-def sample_points(budget: int) -> Any:
+def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
+    """Refuses a method that cannot serve the problem, before any other has spent time on it."""
+    posed: Problem
+    if isinstance(problem, Truss):
+        posed = SizingProblem(problem)
+        default = FOR_STRUCTURES
+    else:
+        given = vars(problem) if isinstance(problem, Benchmark) else settings
+        variables = variables_from(given.get("bounds"), given.get("integrality"), given.get("x0"))
+        posed = FunctionProblem(None, variables, given.get("constraints"))
+        default = FOR_FUNCTIONS
+    name, method = method_named(settings["method"], settings.get("options"), default)
+    screen = SurfaceScreen(posed.variables) if settings.get("screen") else None
+    search = Search(posed, np.random.default_rng(0), budget=1, screen=screen)
+    Run(name, method, search, seed=0)  # a run checks its method as it is made
+
+
+def sample_points(budget: int) -> Floats:
+    """Returns the numbers of evaluations at which a record samples the run's history."""
     return budget * np.arange(1, SAMPLES + 1) / SAMPLES
 
 
+def curves_of(runs: list[Record], key: str = "convergence") -> Floats:
+    """Returns a row for each run, with its history at the sample points."""
+    return np.array([run[key] for run in runs])
+
+
+def mean_of(runs: list[Record], key: str) -> float:
+    return float(np.mean([run[key] for run in runs]))
+
+
 def statistics(runs: list[Record], maximize: bool = False) -> Record:
-    """The values are those of the feasible runs; NaN where there are too few."""
+    """Summarizes runs. Only the feasible ones give values, which are NaN if there are too few."""
     values = np.array([run["fun"] for run in runs if run["feasible"]])
-    return {
-        "best": float(values.max() if maximize else values.min()) if values.size else np.nan,
-        "mean": float(values.mean()) if values.size else np.nan,
-        "deviation": float(values.std(ddof=1)) if values.size > 1 else np.nan,
-        "feasible": len(values) / len(runs),
-        "nfev": float(np.mean([run["nfev"] for run in runs])),
-        "seconds": float(np.mean([run["seconds"] for run in runs])),
-    }
+    summary = {"best": np.nan, "mean": np.nan, "deviation": np.nan}
+    if len(values) > 0:
+        summary["best"] = float(values.max() if maximize else values.min())
+        summary["mean"] = float(values.mean())
+    if len(values) > 1:
+        summary["deviation"] = float(values.std(ddof=1))
+    return summary | {key: mean_of(runs, key) for key in ("feasible", "nfev", "seconds")}
 
 
-def shown(value: float, digits: int = 7) -> str:
+def feasible_count(runs: list[Record]) -> str:
+    return f"{sum(run['feasible'] for run in runs)} of {len(runs)}"
+
+
+def cell(value: float, digits: int = 7) -> str:
+    """Returns a number as the text of a table's cell, which is empty for NaN."""
     return "" if np.isnan(value) else f"{value:,.{digits}g}"
+
+
+def _solve(problem: Any, **settings: Any) -> Result:
+    if isinstance(problem, Truss):
+        settings.setdefault("threads", 1)  # the workers share the cores
+        return optimize(problem, **settings)
+    settings.setdefault("disp", False)  # a study reports its own progress
+    if isinstance(problem, Benchmark):
+        return problem.solve(**settings)
+    return minimize(problem, **settings)
+
+
+def _latest(values: Floats, recorded_at: Ints, at: Floats) -> list[float]:
+    """Returns the last value that was recorded by each of `at`, and NaN before the first."""
+    return np.append(np.nan, values)[recorded_at.searchsorted(at, "right")].tolist()
