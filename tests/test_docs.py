@@ -1,21 +1,24 @@
-"""The commands and samples in the manual run as written."""
+"""The samples in the manual run as written, and print what their pages show.
+
+The README's search over layouts is too long for a test. It runs here on 8 layouts, and only the
+lines above its table are compared. `python -m tools.samples README.md` runs it in full.
+"""
 
 import inspect
 import re
-import runpy
 import shlex
-import shutil
-from pathlib import Path
+import tomllib
 
 import pytest
+from tools.pictures import FOLDER, PICTURES
+from tools.samples import DOCS, PAGES, ROOT, DriftError, agrees, blocks, run_page
 
 from apices.checks.bending import BendingCheck
-from apices.cli import main
-from apices.model import records
+from apices.cli.arguments import parser
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-TESTED_ELSEWHERE = ("pip ", "apices optimize examples/site.toml")
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def anchors(page):
@@ -23,34 +26,87 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", own.lower()).replace(" ", "-") for own in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-@pytest.mark.filterwarnings("ignore::apices.ModelWarning")
-def test_a_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
-    text = page.read_text("utf-8")
-    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
-        assert (target := page.parent / name if name else page).exists()
+@pytest.mark.parametrize("page", [own for own in PAGES if blocks(own)], ids=name_of)
+def test_the_samples_print_what_the_page_shows(page, tmp_path):
+    run_page(page, tmp_path, full_size=False)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_no_block_escapes_the_tests(page):
+    """A file must serve a later sample, and output must stand below the sample that prints it."""
+    found = blocks(page)
+    for index, block in enumerate(found):
+        if block.file:
+            assert any(block.file in later.text for later in found[index:] if later.is_sample)
+        elif block.language == "console":  # commands for a cluster
+            commands = re.findall(r"\$ apices (.*)", block.text)
+            assert commands
+            for command in commands:
+                parser().parse_args(shlex.split(command))
+        elif block.language == "py":  # a quotation from the source
+            assert block.text == inspect.getsource(BendingCheck)
+        else:
+            assert block.is_sample, block.text
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
         assert not anchor or anchor in anchors(target)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    for language, block in re.findall(r"```(python|sh)\n(.*?)```", text, re.DOTALL):
-        if language == "python":
-            Path("sample.py").write_text(block, "utf-8")
-            runpy.run_path("sample.py", run_name="__main__")
-            continue
-        for line in (line for line in block.splitlines() if not line.startswith(TESTED_ELSEWHERE)):
-            program, *arguments = shlex.split(line)
-            assert (program, main(arguments)) == ("apices", 0)
 
 
-def test_every_key_of_a_model_is_in_the_manual():
+def test_the_extras_that_the_manual_names_exist():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    keys = records.GROUP | records.LIMITS | records.SECTION | records.WIND | records.EQUIPMENT
-    keys |= records.ANALYSIS
-    assert [key for key in keys if not re.search(rf"`(\w+\.)?{key}\b", text)] == []
+    named = ",".join(re.findall(r'"\.\[([\w,]+)\]"', text)).split(",")
+    assert set(named) <= set(project["optional-dependencies"])
 
 
-def test_the_check_in_the_manual_is_the_real_one():
-    (shown,) = re.findall(
-        r"```py\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S
-    )
-    assert shown == inspect.getsource(BendingCheck)
+def test_every_picture_comes_from_a_command_that_its_page_names():
+    shown = set()
+    for page in PAGES:
+        text = page.read_text("utf-8")
+        names = re.findall(r"!\[[^]]*\]\([^)]*?([\w-]+)\.\w+\)", text)
+        assert not names or "`python -m tools.pictures" in text
+        shown.update(names)
+    assert shown == set(PICTURES) == {path.stem for path in FOLDER.iterdir()}
+
+
+def test_measured_tables_stand_on_two_pages_only():
+    measured = [page for page in PAGES if "<!-- python -m bench" in page.read_text("utf-8")]
+    assert measured == [DOCS / "results.md", DOCS / "speed.md"]
+
+
+@pytest.mark.parametrize(
+    "printed, is_same",
+    [
+        ("mast\nA3   1,246.80  member 9\n12 analyses in 3.0 s\n", True),
+        ("mast\nmore\nrows\nA3 1,246.95 member 9\n1,400 analyses in 0.2 s\n", True),
+        ("mast\nA3 1,250.00 member 9\n12 analyses in 3.0 s\n", False),
+        ("mast\nA3 1,246.80 member 8\n12 analyses in 3.0 s\n", False),
+        ("mast\nA2 1,246.80 member 9\n12 analyses in 3.0 s\n", False),
+        ("mast\nA3 1,246.80 node 9\n12 analyses in 3.0 s\n", False),
+        ("mast\nA3 1,246.80 member 9\n12 analyses in 3.0 s\nmore\n", False),
+        ("mast\nA3 1,246.80 member 9\n", False),
+    ],
+)
+def test_output_may_differ_only_in_gaps_effort_and_round_off(printed, is_same):
+    assert agrees("mast\n...\nA3 1,246.80 member 9\n12 analyses in 3.0 s\n", printed) is is_same
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        "```python\nprint(1)\n```\n\n```text\n2\n```\n",
+        "```python\nprint(1)\n```\n",
+        "```sh\napices analyze nothing.toml\n```\n\n```text\n...\n```\n",
+    ],
+    ids=["other output", "output not shown", "failing command"],
+)
+def test_a_page_that_has_drifted_fails(sample, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(sample, "utf-8")
+    with pytest.raises(DriftError):
+        run_page(page, tmp_path, full_size=False)
