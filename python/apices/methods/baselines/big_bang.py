@@ -11,7 +11,7 @@ from apices.core.options import option
 from apices.core.search import Search
 from apices.kernels.interface import Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.operators import centre_of_mass
+from apices.methods.toolkit.operators import centre_of_mass, ranks_of
 from apices.methods.toolkit.population import Population
 
 
@@ -36,8 +36,7 @@ class BigBang(Generational):
         if self.printed:
             centre = centre_of_mass(current.x, current.evaluation.values)
         else:
-            ranks = 1.0 + current.order().argsort()
-            centre = centre_of_mass(current.x, ranks)
+            centre = centre_of_mass(current.x, ranks_of(current.costs))
         deviation = self.spread * len(current) / search.nfev
         return centre + search.rng.normal(0, deviation, current.x.shape)
 

@@ -42,9 +42,15 @@ def centre_of_mass(x: Floats, costs: Floats) -> Floats:
     x = x[is_finite]
     costs = costs[is_finite]
     if costs.min() <= 0:
-        costs = 1.0 + costs.argsort(kind="stable").argsort()
+        costs = ranks_of(costs)
     weights = costs.min() / costs  # at most 1, so that tiny costs cannot overflow
     return np.einsum("p,pv->v", weights / weights.sum(), x)
+
+
+def ranks_of(costs: Floats) -> Floats:
+    """Returns the place of each cost, with 1 for the lowest. Ties keep their order."""
+    places = costs.argsort(kind="stable").argsort()
+    return (places + 1).astype(float)
 
 
 def latin_hypercube(count: int, dimensions: int, rng: Rng) -> Floats:
