@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import math
+import pydoc
 import re
 import sys
 from dataclasses import fields, is_dataclass
@@ -117,6 +118,14 @@ def test_every_type_that_a_public_name_gives_is_documented(public):
     types = [known.get(word) for word in re.findall(r"\w+", str(given))]
     ours = [own for own in types if inspect.isclass(own) and own.__module__.startswith("apices")]
     assert [own for own in ours if own not in python.DOCUMENTED] == []
+
+
+@pytest.mark.parametrize("public", python.DOCUMENTED, ids=lambda own: own.__name__)
+def test_help_shows_short_type_names(public):
+    shown = pydoc.render_doc(public, renderer=pydoc.plaintext)
+    expanded = r"numpy\.(?:_typing|ndarray\[|dtype\[|random\._\w+)|collections\.abc\.\w+\["
+    signatures = [line for line in shown.splitlines() if "__orig_bases__" not in line]
+    assert [line for line in signatures if re.search(expanded, line)] == []
 
 
 @pytest.mark.parametrize(
