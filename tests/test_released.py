@@ -71,6 +71,40 @@ def test_a_stored_search_of_a_function_goes_on(tmp_path):
     assert result.fun == pytest.approx(EXPECTED["cec2013-4"]["final"])
 
 
+def resumed_method(method, tmp_path, **settings):
+    """Resumes the checkpoint that is named after the method."""
+    checkpoint = tmp_path / f"{method}.checkpoint"
+    if not checkpoint.exists():
+        shutil.copy(STORED / checkpoint.name, checkpoint)
+    settings |= {"method": method, "budget": 800, "checkpoint": checkpoint, "resume": True}
+    if method in ("ga-lor2", "linkedopt"):
+        function = apices.benchmark("cec2013-4")
+        return apices.minimize(function, function.bounds, **settings)
+    return apices.optimize(apices.load("bar-10"), **settings)
+
+
+@pytest.mark.parametrize("method", ["ga-lor2", "pso-static"])
+def test_a_stored_search_keeps_the_defaults_that_it_began_with(tmp_path, method):
+    result = resumed_method(method, tmp_path)
+    assert result.success
+    assert result.fun == pytest.approx(EXPECTED[method]["final"], rel=1e-9)
+    assert resumed_method(method, tmp_path).fun == result.fun
+
+
+def test_a_stored_search_refuses_a_new_default_that_is_asked_for(tmp_path):
+    with pytest.raises(apices.InputError, match="another set of options"):
+        resumed_method("pso-static", tmp_path, options={"each_limit": True})
+
+
+@pytest.mark.parametrize("method", ["bbbc", "lsso-hbbbcja", "linkedopt"])
+def test_a_stored_search_of_a_corrected_method_keeps_its_best_point(tmp_path, method):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The run no longer follows its checkpoint")
+        result = resumed_method(method, tmp_path)
+    assert result.success
+    assert result.fun <= EXPECTED[method]["best"]
+
+
 def test_a_stored_surface_predicts_what_it_did():
     stored = EXPECTED["surface"]
     surface = apices.SegmentedKriging.load(STORED / "surface.npz")
