@@ -13,9 +13,10 @@ from apices import InputError
 from apices.benchmarks.constrained import CONSTRAINED
 from apices.cli import main
 from apices.methods import METHODS
-from apices.methods.search_group import FAMILIES, SearchGroup
 
 WITH_POPULATION = [name for name, method in METHODS.items() if hasattr(method, "population")]
+BAR_72 = 379.61  # the best known weight, rounded down
+TRUSS_BUDGET = 24_000
 
 
 @pytest.mark.parametrize("name", [name for name in CONSTRAINED if name != "spring"])
@@ -35,14 +36,105 @@ def test_the_default_reaches_the_known_optimum(name):
     assert problem.solve(rng=0, budget=10_000).fun == pytest.approx(problem.best, rel=1e-6)
 
 
+@pytest.fixture(scope="module")
+def random_sampling_of_bar_72():
+    """How much heavier than the optimum the best of as many uniformly random designs is."""
+    truss = apices.load("bar-72")
+    bounds = truss.to_dict()["sizing"]["bounds"]
+    areas = np.random.default_rng(0).uniform(*bounds, (TRUSS_BUDGET, len(truss.groups)))
+    sample = truss.evaluate(areas)
+    return sample.weight[sample.feasible].min() - BAR_72
+
+
 @pytest.mark.parametrize("method", WITH_POPULATION)
-def test_every_population_method_makes_bar_25_light_and_records_its_diversity(method):
-    result = apices.optimize(
-        apices.load("bar-25"), method=method, budget=1000 if "hhsja" in method else 6000, rng=0
-    )
+def test_a_method_beats_random_sampling_on_a_truss(method, random_sampling_of_bar_72):
+    budget = {"lsso-hhsja": 600, "lsso-hbbbcja": 4000}.get(method, TRUSS_BUDGET)
+    result = apices.optimize(apices.load("bar-72"), method=method, budget=budget, rng=0, threads=1)
     assert result.success
-    assert result.fun < 545.04 * {"pso-dynamic": 1.6, "bbbc": 1.25}.get(method, 1.12)
+    assert 0 <= result.fun - BAR_72 < random_sampling_of_bar_72 / 3
     assert len(result.history.diversity) == len(result.history.generation_nfev) > 20
+
+
+def bowl(x):
+    """Its minimum, 0, lies off the middle of the box."""
+    return (np.arange(1, 7) * (x - np.linspace(-3, 4, 6)) ** 2).sum(axis=1)
+
+
+@pytest.mark.parametrize("method", [*sorted(set(WITH_POPULATION) - {"lsso-hhsja"}), "linkedopt"])
+def test_a_method_beats_random_sampling_on_a_function(method):
+    budget = 8000
+    sampled = bowl(np.random.default_rng(0).uniform(-5, 5, (budget, 6))).min()
+    result = apices.minimize(
+        bowl, [(-5, 5)] * 6, method=method, budget=budget, rng=0, vectorized=True
+    )
+    assert result.fun < sampled / 10
+
+
+@pytest.mark.parametrize(("method", "options"), [("sa", {}), ("ga-lor2", {"apices": 1})])
+def test_hill_climbing_gets_nearer_for_the_same_budget(method, options):
+    def best(neighbours):
+        settings = options | {"hill_climbing": neighbours}
+        runs = [
+            apices.minimize(
+                bowl,
+                [(-5, 5)] * 6,
+                method=method,
+                options=settings,
+                budget=3000,
+                rng=seed,
+                vectorized=True,
+            )
+            for seed in range(3)
+        ]
+        assert all(run.nfev <= 3000 for run in runs)
+        return np.median([run.fun for run in runs])
+
+    assert best(neighbours=30) < best(neighbours=0) / 2
+
+
+def test_with_niching_every_apex_climbs():
+    problem = apices.benchmark("cec2013-4")
+    found = [
+        problem.solve(method="ga-lor2", options={"hill_climbing": neighbours}, budget=3000, rng=0)
+        for neighbours in (0, 10)
+    ]
+    assert problem.optima_found(found[0].xl, 1e-4) < problem.optima_found(found[1].xl, 1e-4) == 4
+
+
+def test_linkedopt_finds_the_optima_on_the_bounds():
+    problem = apices.benchmark("cec2013-1")
+    table_1 = {"iterations": 10, "samples": 10, "thr_e": 0.5, "thr_l": 0.1}
+    runs = [problem.solve(method="linkedopt", options=table_1, rng=seed) for seed in range(6)]
+    assert problem.success_rate(runs) == 1
+
+
+@pytest.mark.parametrize(("designs", "is_lor2b"), [(None, True), (3, False)])
+def test_ga_lor2_takes_lor2b_unless_designs_are_counted(designs, is_lor2b):
+    problem = apices.benchmark("five-peaks")
+    default, same, other = (
+        problem.solve(method="ga-lor2", options=options, designs=designs, budget=1500, rng=0)
+        for options in ({}, {"propagate": is_lor2b}, {"propagate": not is_lor2b})
+    )
+    assert np.array_equal(default.history.diversity, same.history.diversity)
+    assert not np.array_equal(default.history.diversity, other.history.diversity)
+
+
+def test_the_printed_centre_of_mass_barely_moves():
+    truss = apices.load("bar-72")
+    printed, by_rank = (
+        apices.optimize(truss, method="bbbc", options={"printed": p}, budget=6000, rng=0)
+        for p in (True, False)
+    )
+    assert printed.success
+    assert by_rank.success
+    assert by_rank.fun < 0.6 * printed.fun
+
+
+def test_lsso_ends_once_its_designs_are_all_alike():
+    result = apices.optimize(apices.load("bar-10-discrete"), method="lsso-hhsja", rng=0)
+    assert result.success
+    assert result.nfev < 5000  # of 20,000
+    assert result.history.diversity[-1] == 0
 
 
 def test_the_diversity_index_is_equation_1():
@@ -70,10 +162,12 @@ def test_lor2_survival_lets_a_textbook_method_keep_all_optima():
 def test_lsso_as_printed_stalls_where_the_default_does_not():
     truss = apices.load("bar-72")
     printed, mended = (
-        apices.optimize(truss, method="lsso-hhsja", options={"printed": p}, budget=2000, rng=0).fun
+        apices.optimize(truss, method="lsso-hhsja", options={"printed": p}, budget=2000, rng=0)
         for p in (True, False)
     )
-    assert mended < 379.62 * 1.01 < printed
+    assert printed.success
+    assert mended.success
+    assert mended.fun < BAR_72 * 1.01 < printed.fun
 
 
 def test_the_evolution_strategy_finds_a_feasible_speck():
@@ -95,14 +189,6 @@ def test_the_evolution_strategy_finds_a_feasible_speck():
         for after in (10, 1000)
     ]
     assert found == [True, False]
-
-
-def test_sga_has_the_families_and_schedule_of_the_paper():
-    method = SearchGroup()
-    assert list(np.bincount(method.leaders(10))) == FAMILIES
-    assert [method.perturbation(done) for done in (0, 0.45, 1)] == pytest.approx(
-        [2.01, 0.26, 2.5e-5]
-    )
 
 
 def test_compare_summarizes_the_runs_that_it_made():
