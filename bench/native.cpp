@@ -2,6 +2,8 @@
 #include <Eigen/SparseCholesky>
 #include <array>
 
+#include "../cpp/support/registers.hpp"
+
 using Sparse = Eigen::SparseMatrix<double>;
 
 struct Solver {
@@ -27,21 +29,25 @@ void eigen_solve(Solver* solver, int cases, const double* loads, double* result)
 
 // Independent multiply-adds in the widest registers. Returns how many it made.
 long multiply_adds(long rounds, double* result) {
-    using namespace Eigen::internal;
-    using Wide = packet_traits<double>::type;
-    std::array<Wide, 12> sums;
+    using namespace apices::simd;
+    std::array<Register, 12> sums;
     for (std::size_t i = 0; i < sums.size(); ++i) {
-        sums[i] = pset1<Wide>(*result + static_cast<double>(i));
+        sums[i] = broadcast(*result + static_cast<double>(i));
     }
-    const Wide half = pset1<Wide>(0.5);
+    const Register half = broadcast(0.5);
     for (long round = 0; round < rounds; ++round) {
-        for (Wide& sum : sums) {
-            sum = pmadd(sum, half, half);
+        for (Register& sum : sums) {
+            sum = madd(sum, half, half);
         }
     }
-    for (const Wide& sum : sums) {
-        *result += predux(sum);
+    // The result takes in every lane, so that the compiler can leave none out.
+    std::array<double, sizeof(Register) / sizeof(double)> lanes;
+    for (const Register& sum : sums) {
+        store(sum, lanes.data());
+        for (const double lane : lanes) {
+            *result += lane;
+        }
     }
-    return rounds * static_cast<long>(sums.size()) * unpacket_traits<Wide>::size;
+    return rounds * static_cast<long>(sums.size() * lanes.size());
 }
 }
