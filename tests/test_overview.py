@@ -79,3 +79,8 @@ def test_a_closed_pipe_does_not_cost_the_result(tmp_path):
     os.close(writer)
     assert done.returncode == 141
     assert (tmp_path / "result.json").exists()
+
+
+def test_one_group_is_no_plural(bracket, model_file, tmp_path, capsys):
+    main(["optimize", model_file(bracket), "--out", str(tmp_path / "out")])
+    assert capsys.readouterr().out.splitlines()[0].endswith(": 2 members in 1 group")

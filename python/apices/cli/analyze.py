@@ -10,7 +10,7 @@ import numpy as np
 
 from apices.cli.overview import show_overview
 from apices.cli.terminal import say, show_table
-from apices.cli.text import figure, printable, with_unit
+from apices.cli.text import counted, figure, printable, with_unit
 from apices.design.analysis import Analysis
 from apices.design.result_files import analysis_document, write_report
 from apices.design.truss import Truss
@@ -27,7 +27,7 @@ def run(options: Namespace) -> int:
     evaluator = truss.evaluator
     areas = evaluator.present_areas()
     if not options.json:
-        title = f"{truss.name}: {len(truss.nodes):,} nodes, {len(truss.members):,} members"
+        title = f"{truss.name}: {len(truss.nodes):,} nodes, {counted(len(truss.members), 'member')}"
         show_overview(title, evaluator)
     with warnings.catch_warnings():
         if not options.json:  # the remark stands under the table instead

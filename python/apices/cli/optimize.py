@@ -7,7 +7,7 @@ from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.overview import show_brief, show_overview
 from apices.cli.status import NO_FEASIBLE_DESIGN, SUCCESS
 from apices.cli.terminal import progress_bar, say, show_table
-from apices.cli.text import figure, with_unit
+from apices.cli.text import counted, figure, with_unit
 from apices.core.execution import TIME_IS_UP
 from apices.core.run import Progress
 from apices.design.optimization import Design, TrussResult
@@ -29,8 +29,9 @@ def run(options: Namespace) -> int:
     if isinstance(truss, Brief):
         show_brief(truss)
     else:
-        title = f"{truss.name}: {len(truss.members):,} members in {len(truss.groups):,} groups"
-        show_overview(title, truss.evaluator)
+        members = counted(len(truss.members), "member")
+        groups = counted(len(truss.groups), "group")
+        show_overview(f"{truss.name}: {members} in {groups}", truss.evaluator)
     with long_run(options, Path(options.model).stem) as (folder, workers):
         try:
             result = _search(truss, options, folder, workers)
@@ -46,12 +47,12 @@ def run(options: Namespace) -> int:
 
 def _search(truss: Truss | Brief, options: Namespace, folder: Path, workers: object) -> TrussResult:
     unit = truss.units.get("mass", "")
-    counted = "layouts" if isinstance(truss, Brief) else "analyses"
+    steps = "layouts" if isinstance(truss, Brief) else "analyses"
     with progress_bar() as show:
 
         def report(state: Progress) -> None:
             best = f"best {figure(state.fun)} {unit}" if state.feasible else "none feasible"
-            show(state.fraction, f"{state.nfev:,} {counted}, {best}")
+            show(state.fraction, f"{state.nfev:,} {steps}, {best}")
 
         return optimize(
             truss,

@@ -23,5 +23,10 @@ def short_figure(value: float) -> str:
     return text
 
 
+def counted(number: int, noun: str) -> str:
+    """Returns a number with its noun, such as "1 group" or "1,200 members"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def with_unit(heading: str, unit: str | None) -> str:
     return f"{heading} ({unit})" if unit else heading
