@@ -84,3 +84,19 @@ def test_a_closed_pipe_does_not_cost_the_result(tmp_path):
 def test_one_group_is_no_plural(bracket, model_file, tmp_path, capsys):
     main(["optimize", model_file(bracket), "--out", str(tmp_path / "out")])
     assert capsys.readouterr().out.splitlines()[0].endswith(": 2 members in 1 group")
+
+
+def test_analyze_shows_no_round_off_as_a_force(bracket, model_file, capsys):
+    bracket["nodes"] = [["A", 0, 0], ["B", 4, 0], ["C", 1.1, 2.3]]
+    bracket["loads"] = [  # along the member AC, so that BC has no force
+        [f"case {size}", "C", -1.1 * size, -2.3 * size] for size in range(1, 11)
+    ]
+    main(["analyze", model_file(bracket)])
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[-10:]]
+    assert [(row[4], row[6]) for row in rows] == [("0", "AC")] * 10
+
+
+def test_analyze_ends_a_long_table_with_its_verdict(bracket, model_file, capsys):
+    bracket["loads"] = [[f"case {size}", "C", 0, -size] for size in range(1, 22)]
+    main(["analyze", model_file(bracket)])
+    assert "meets its limits" in capsys.readouterr().out.splitlines()[-1]

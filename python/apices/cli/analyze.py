@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apices.cli.overview import show_overview
+from apices.cli.overview import MAX_CASES, show_overview
 from apices.cli.terminal import say, show_table
 from apices.cli.text import counted, figure, printable, with_unit
 from apices.design.analysis import Analysis
@@ -20,6 +20,8 @@ from apices.model.fields import AXES
 from apices.report.page import page
 from apices.report.stability import factor_in_words, stability_remark
 from apices.report.views import model_view
+
+ROUND_OFF = 1e-12  # of a force, as a share of the largest one in its case
 
 
 def run(options: Namespace) -> int:
@@ -37,21 +39,33 @@ def run(options: Namespace) -> int:
     if options.report:
         view = model_view([assessment], [{}], options.modes or 0)
         write_report([assessment], page(view), Path(options.report))
-        print(printable(f"Wrote report.html and the tables in {options.report}."), file=sys.stderr)
-    if options.json:
-        print(json.dumps(analysis_document(truss, analysis)))
-        return 0
+    try:
+        if options.json:
+            print(json.dumps(analysis_document(truss, analysis)))
+        else:
+            _show(truss, analysis, stability_remark(assessment))
+        sys.stdout.flush()  # so that the other stream's line comes last
+    finally:
+        if options.report:
+            note = f"Wrote report.html and the tables in {options.report}."
+            print(printable(note), file=sys.stderr)
+    return 0
+
+
+def _show(truss: Truss, analysis: Analysis, remark: str | None) -> None:
     _show_summary(truss, analysis)
     if truss.cases:
         say()
         _show_cases(truss, analysis)
-    if remark := stability_remark(assessment):
+    if remark:
         say()
         say(remark)
     if analysis.frequencies.size:
         say()
         _show_modes(truss, analysis)
-    return 0
+    if len(truss.cases) > MAX_CASES:  # the verdict has scrolled away
+        say()
+        _show_summary(truss, analysis)
 
 
 def _show_summary(truss: Truss, analysis: Analysis) -> None:
@@ -90,10 +104,11 @@ def _case_cells(truss: Truss, analysis: Analysis, case: int) -> list[str]:
     forces = analysis.forces[case]
     if np.isnan(forces).any():
         return ["no equilibrium", *[""] * 6]
+    forces = np.where(np.abs(forces) < ROUND_OFF * np.abs(forces).max(), 0.0, forces)
     return [
         *_largest(np.linalg.norm(analysis.displacements[case], axis=1).tolist(), truss.nodes),
         *_largest(np.maximum(forces, 0).tolist(), truss.members),
-        *_largest(np.maximum(-forces, 0).tolist(), truss.members),
+        *_largest(np.maximum(0 - forces, 0).tolist(), truss.members),
         factor_in_words(analysis.buckling[case]),
     ]
 
