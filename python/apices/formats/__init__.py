@@ -38,6 +38,9 @@ def located(place: object, work: Callable[[], Any]) -> Any:
     except SeveralErrors as error:
         raise SeveralErrors(f"{place}: {error}") from None
     except ValueError as error:  # also the parsers' refusal of an integer with thousands of digits
+        name = Path(str(place)).name
+        if str(error).startswith(f"{name}, "):  # a single CSV file, whose cells bear its name
+            raise InputError(f"{place}{str(error).removeprefix(name)}") from None
         raise InputError(f"{place}: {error}") from None
 
 
