@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import apices
 from apices import InputError, ModelWarning, Truss
 from apices.cli import main
+from feasibility import feasible
 
 FORCE, SAG = -2500 / 3, -1 / 57600
 
@@ -115,7 +116,7 @@ def test_a_node_without_members(bracket):
 def test_a_bar_between_supports_carries_nothing(bracket):
     bracket["members"].append(["AB", "A", "B", "tie"])
     assert_allclose(Truss(bracket).analyze().forces, [[FORCE, FORCE, 0]])
-    assert apices.optimize(Truss(bracket)).designs[0].areas["tie"] == 1e-5
+    assert feasible(apices.optimize(Truss(bracket))).designs[0].areas["tie"] == 1e-5
 
 
 def test_a_second_bar_gets_a_warning(bracket):

@@ -17,6 +17,7 @@ from apices import InputError
 from apices.cli import main
 from apices.towers.brief import Brief
 from apices.towers.layout import BRACINGS, Layout
+from feasibility import feasible
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 
@@ -108,8 +109,8 @@ def test_workers_and_a_checkpoint_change_nothing(tmp_path):
     settings = {"options": QUICK, "rng": 2, "checkpoint": tmp_path / "checkpoint"}
     stopped = apices.optimize(brief, callback=lambda _: True, **settings)
     assert stopped.analysis().verdict == "meets its limits"
-    resumed = apices.optimize(brief, resume=True, **settings)
-    whole = apices.optimize(brief, options=QUICK, rng=2, workers=2)
+    resumed = feasible(apices.optimize(brief, resume=True, **settings))
+    whole = feasible(apices.optimize(brief, options=QUICK, rng=2, workers=2))
     assert_array_equal(resumed.xl, whole.xl)
     assert (resumed.fun, resumed.nfev) == (whole.fun, whole.nfev)
 

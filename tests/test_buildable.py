@@ -10,6 +10,7 @@ import apices
 from apices import InputError, ModelWarning, Truss
 from apices.core.quiet import without_lines
 from apices.methods import METHODS
+from feasibility import feasible
 
 TUBES = [
     {"name": f"{d}x{t}", "diameter": d / 1e3, "thickness": t / 1e3}
@@ -65,8 +66,8 @@ def narrows(sections):
 @pytest.mark.parametrize("method", ["auto", "gradient", "de"])
 def test_legs_never_widen_going_up(method):
     free = Truss(column())
-    assert not narrows(apices.optimize(free, rng=0).designs[0].sections)
-    result = apices.optimize(Truss(column(**CHAIN)), method=method, rng=0, budget=3000)
+    assert not narrows(feasible(apices.optimize(free, rng=0)).designs[0].sections)
+    result = feasible(apices.optimize(Truss(column(**CHAIN)), method=method, rng=0, budget=3000))
     assert narrows(result.designs[0].sections)
     assert result.fun == pytest.approx(lightest_by_hand(free, narrows))
 
@@ -76,7 +77,7 @@ def test_the_number_of_sections_is_limited(most):
     model = column()
     expected = lightest_by_hand(Truss(model), lambda own: len(set(own.values())) <= most)
     model["limits"]["max_sections"] = most
-    result = apices.optimize(Truss(model), rng=0)
+    result = feasible(apices.optimize(Truss(model), rng=0))
     assert len(set(result.designs[0].sections.values())) <= most
     assert result.fun == pytest.approx(expected)
 
@@ -92,7 +93,7 @@ def test_groups_without_sections_are_compared_by_area(bracket):
     bracket["members"][1][3] = "other"
     bracket["loads"] = [["live", "C", 5e4, -5e4]]
     bracket["groups"] = {"other": {"no_wider_than": "struts"}}
-    areas = apices.optimize(Truss(bracket), rng=0).designs[0].areas
+    areas = feasible(apices.optimize(Truss(bracket), rng=0)).designs[0].areas
     assert areas["struts"] == pytest.approx(areas["other"], rel=1e-5)
     assert areas["other"] == pytest.approx(5e4 * (1 / 1.6 + 1 / 1.2) / 250e6, rel=1e-5)
 
@@ -153,7 +154,7 @@ def test_a_present_design_outside_the_bounds_gets_a_note(bracket):
     bracket["sizing"]["area"] = 1
     bracket["shape"] = [{"name": "rise", "nodes": ["C"], "axis": "y", "bounds": [2, 3]}]
     with pytest.warns(ModelWarning, match="outside .* group 'struts', node 'C'"):
-        result = apices.optimize(Truss(bracket), rng=0)
+        result = feasible(apices.optimize(Truss(bracket), rng=0))
     assert result.history.fun[0] == pytest.approx(2 * 8**0.5 * 1e-2 * 7850)
 
 

@@ -11,6 +11,7 @@ from apices import InputError, Truss, kernels
 from apices.benchmarks.trusses import TRUSSES
 from apices.design.sizing import SizingProblem
 from apices.methods import METHODS
+from feasibility import feasible
 
 RISE = {"name": "rise", "nodes": ["C"], "axis": "y", "bounds": [0, 5]}
 
@@ -25,14 +26,14 @@ def mixed_model():
 @pytest.mark.parametrize("name", ["bar-10-discrete", "bar-11-topology", "bar-18-shape"])
 def test_the_default_reaches_the_best_known_weight(name):
     truss = apices.load(name)
-    (design,) = apices.optimize(truss, rng=11).designs
+    (design,) = feasible(apices.optimize(truss, rng=11)).designs
     assert design.weight == pytest.approx(TRUSSES[name].best_known, rel=1e-5)
     assert truss.analyze(design.areas, shape=design.shape).feasible
 
 
 def test_several_designs_have_several_topologies_without_idle_members():
     truss = apices.load("bar-11-topology")
-    result = apices.optimize(truss, designs=3, rng=1)
+    result = feasible(apices.optimize(truss, designs=3, rng=1))
     assert len({tuple(x > 0) for x in result.xl}) > 1
     for x, design in zip(result.xl, result.designs, strict=True):
         assert (np.abs(truss.analyze(x).forces[0, x > 0]) > 1e-6).all()
@@ -46,7 +47,9 @@ def test_a_new_catalogue_problem_agrees_with_enumeration(seed):
     model["loads"] = [[*row[:2], *rng.normal(row[2:], 2)] for row in model["loads"]]
     truss = Truss(model | {"sizing": {"catalogue": catalogue}})
     batch = truss.evaluate(list(product(catalogue, repeat=8)))
-    assert apices.optimize(truss, rng=0).fun == pytest.approx(batch.weight[batch.feasible].min())
+    assert feasible(apices.optimize(truss, rng=0)).fun == pytest.approx(
+        batch.weight[batch.feasible].min()
+    )
 
 
 def test_a_small_problem_whose_optimum_lies_far_from_the_relaxed_one():
@@ -54,13 +57,15 @@ def test_a_small_problem_whose_optimum_lies_far_from_the_relaxed_one():
     model["loads"] = [[*row[:2], *rng.normal(row[2:], 3)] for row in model["loads"]]
     truss = Truss(model | {"sizing": {"catalogue": [*rng.uniform(0.05, 3, 3), 4.5]}})
     batch = truss.evaluate(list(product(*truss.evaluator.choices)))
-    assert apices.optimize(truss, rng=0).fun == pytest.approx(batch.weight[batch.feasible].min())
+    assert feasible(apices.optimize(truss, rng=0)).fun == pytest.approx(
+        batch.weight[batch.feasible].min()
+    )
 
 
 def test_continuous_groups_vanish_too():
     model = apices.load("bar-10").to_dict()
     model["sizing"] = {"bounds": [1, 40], "removable": True}
-    result = apices.optimize(Truss(model), rng=0)
+    result = feasible(apices.optimize(Truss(model), rng=0))
     assert np.count_nonzero(result.x) == 6
     assert result.x[result.x > 0].min() >= 1
     assert result.fun < 4900
@@ -105,7 +110,7 @@ def test_derivatives_by_shape_match_finite_differences():
 
 def test_the_lightest_bracket_rises_at_45_degrees(bracket):
     truss = Truss(bracket | {"shape": [RISE], "limits": {"compression": 1e6}})
-    result = apices.optimize(truss, designs=2, rng=0)
+    result = feasible(apices.optimize(truss, designs=2, rng=0))
     assert result.designs[0].shape["rise"] == pytest.approx(2, abs=1e-3)
     for a, b in combinations(result.designs, 2):
         moved = abs(a.shape["rise"] - b.shape["rise"]) / 4
@@ -120,7 +125,7 @@ def test_bars_in_line_are_infeasible_and_spare_the_other_lanes(bracket, load):
     batch = truss.evaluate(np.full((4, 1), 1e-3), shape=[[1.5], [0], [1e-9], [1.5]])
     assert list(batch.feasible) == [True, False, False, True]
     assert batch.utilization[0] == pytest.approx(truss.analyze().utilization)
-    assert apices.optimize(truss, rng=0).designs[0].shape["rise"] > 1e-6
+    assert feasible(apices.optimize(truss, rng=0)).designs[0].shape["rise"] > 1e-6
 
 
 def test_a_member_of_almost_no_length_is_infeasible(bracket):
@@ -128,7 +133,7 @@ def test_a_member_of_almost_no_length_is_infeasible(bracket):
     truss = Truss(bracket | {"shape": [RISE, run]})
     batch = truss.evaluate(np.full((3, 1), 1e-3), shape=[[0, 0], [0.01, 0], [0.1, 0]])
     assert list(batch.feasible) == [False, False, True]
-    best = apices.optimize(truss, budget=600, rng=0).designs[0].shape
+    best = feasible(apices.optimize(truss, budget=600, rng=0)).designs[0].shape
     assert min(np.hypot(best["rise"], best["run"] - x) for x in (0, 4)) >= 0.025 * (1 - 1e-9)
 
 
@@ -162,7 +167,7 @@ def test_moves_keep_a_structure_symmetric(bracket):
     bracket["shape"] = [{"name": "span", "moves": moves, "bounds": [1, 8]}]
     bracket["loads"] = [["wind", "C", 1e4, 0]]
     bracket["limits"] = {"tension": 250e6, "compression": 250e6}
-    result = apices.optimize(Truss(bracket), rng=0)
+    result = feasible(apices.optimize(Truss(bracket), rng=0))
     assert result.designs[0].shape["span"] == pytest.approx(3, rel=1e-3)  # bars at 45 degrees
     left, right, _ = result.model().to_dict()["nodes"]
     assert left[1] == -right[1] == pytest.approx(-1.5, rel=1e-3)
@@ -193,8 +198,8 @@ def test_hundreds_of_sections_are_chosen_at_once(capfd):
 
 def test_wide_bounds_on_the_shape_do_not_stop_the_descent():
     free, fixed = random_frame(1)
-    result = apices.optimize(free, method="gradient", rng=0)
-    assert result.fun < 0.8 * apices.optimize(fixed, method="gradient", rng=0).fun
+    result = feasible(apices.optimize(free, method="gradient", rng=0))
+    assert result.fun < 0.8 * feasible(apices.optimize(fixed, method="gradient", rng=0)).fun
     assert result.model().analyze().feasible
 
 
@@ -207,7 +212,7 @@ def test_a_change_of_shape_makes_room_for_a_lighter_section():
 
 def test_an_optimum_of_size_and_shape_is_one_for_slsqp_too():
     problem = SizingProblem(apices.load("bar-18-shape"))
-    result = apices.optimize(problem.truss, method="gradient")
+    result = feasible(apices.optimize(problem.truss, method="gradient"))
     assert result.designs[0].kind == "optimum"
     box = problem.variables
     polished = minimize(

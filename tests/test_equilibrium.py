@@ -15,6 +15,7 @@ from apices.errors import StabilityWarning
 from apices.methods import METHODS
 from braced_towers import braced_tower
 from differences import exact_and_differences
+from feasibility import feasible
 from masts import mast
 
 pytestmark = pytest.mark.filterwarnings("ignore:At .* joint:apices.ModelWarning")
@@ -314,7 +315,7 @@ def test_every_method_sizes_a_panel_with_slack_diagonals(case, method):
 
 def test_the_optimizer_stiffens_an_arch_that_snaps_at_the_start():
     model = arch(5 * arch_load(arch_limit(0.1), 0.1)) | {"limits": {"displacement": 0.02}}
-    result = apices.optimize(Truss(model), rng=0)
+    result = feasible(apices.optimize(Truss(model), rng=0))
     assert result.x == pytest.approx([-model["loads"][0][3] / arch_load(0.08, 0.1)], rel=1e-6)
 
 

@@ -11,6 +11,7 @@ from scipy.optimize import rosen_der
 from scipy.spatial.distance import pdist
 
 import apices
+from feasibility import feasible
 
 SEEDS = range(3)
 HIMMELBLAU = [[3, 2], [-2.805118, 3.131312], [-3.779310, -3.283186], [3.584428, -1.848126]]
@@ -136,7 +137,9 @@ def test_a_convex_quadratic_has_one_optimum_in_any_units(seed, n, offset, unit):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_minima_on_a_circle_are_found(seed):
     on_circle = {"type": "eq", "fun": lambda x: x @ x - 1}
-    result = apices.minimize(np.prod, box(-2, 2, 2), constraints=on_circle, budget=1000, rng=seed)
+    result = feasible(
+        apices.minimize(np.prod, box(-2, 2, 2), constraints=on_circle, budget=1000, rng=seed)
+    )
     assert_same_points(result.xl, np.array([[1, -1], [-1, 1]]) / np.sqrt(2), 1e-4)
     assert result.converged.all()
 

@@ -14,6 +14,7 @@ import apices
 from apices import InputError, Truss
 from apices.cli import main
 from braced_towers import braced_tower
+from feasibility import feasible
 
 
 def rows(path):
@@ -101,7 +102,7 @@ def test_the_files_and_the_python_result_agree(case, model_file, tmp_path):
     model = case("en-one-bolt")
     model["sizing"] = {"sections": "all"}
     assert main(["optimize", model_file(model), "--out", str(tmp_path)]) == 0
-    analysis = apices.optimize(Truss(model)).analysis()
+    analysis = feasible(apices.optimize(Truss(model))).analysis()
     (member,) = rows(tmp_path / "schedule.csv")
     assert_allclose(
         [float(member["buckling resistance (N)"]), float(member["effective slenderness"])],

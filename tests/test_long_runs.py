@@ -20,6 +20,7 @@ import apices
 from apices import InputError, kernels
 from apices.cli import main
 from apices.methods import METHODS
+from feasibility import feasible
 
 SQUARE = [(-2, 2)] * 2
 
@@ -208,7 +209,7 @@ def test_a_time_limit_ends_a_run_that_resumes_from_the_command_line(tmp_path, mo
     main([*command, "--seed", "2", "--time-limit", "1e-9"])
     assert "--resume --out bar-25-result" in capsys.readouterr().err
     assert main([*command, "--resume"]) == 0
-    expected = apices.optimize(apices.load("bar-25"), method="de", budget=3000, rng=2)
+    expected = feasible(apices.optimize(apices.load("bar-25"), method="de", budget=3000, rng=2))
     assert (
         json.loads((tmp_path / "bar-25-result/result.json").read_text())["designs"][0]["weight"]
         == expected.fun

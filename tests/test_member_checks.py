@@ -10,6 +10,7 @@ import apices
 from apices import InputError, ModelWarning, Truss
 from apices.design.sizing import SizingProblem
 from apices.model.sections import Library
+from feasibility import feasible
 
 pytestmark = pytest.mark.filterwarnings("ignore:No bolts are given")
 
@@ -161,7 +162,7 @@ def steel_truss(code="EN 1993-1-1", **changes):
 def test_the_lightest_sections_are_those_of_enumeration(code):
     truss = steel_truss(code)
     batch = truss.evaluate(list(product(*truss.evaluator.choices)))
-    result = apices.optimize(truss, rng=0)
+    result = feasible(apices.optimize(truss, rng=0))
     assert result.fun == pytest.approx(batch.weight[batch.feasible].min())
     assert result.model().analyze().utilization == result.designs[0].utilization
     assert truss.analyze(result.designs[0].sections).weight == result.fun
@@ -234,7 +235,10 @@ def test_a_case_in_no_combination_is_noted_and_keeps_its_node(bracket):
 def test_a_removed_group_stays_removed(bracket):
     bracket["members"].append(["AB", "A", "B", "tie"])
     bracket["groups"] = {"tie": {"area": 0}, "struts": bracket.pop("sizing")}
-    assert apices.optimize(Truss(bracket), rng=0).designs[0].areas == {"struts": 1e-5, "tie": 0}
+    assert feasible(apices.optimize(Truss(bracket), rng=0)).designs[0].areas == {
+        "struts": 1e-5,
+        "tie": 0,
+    }
 
 
 def test_two_sections_of_one_area_both_stay(bracket):

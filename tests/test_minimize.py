@@ -13,6 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 import apices
 from apices import Catalogue, InputError, Integer, minimize
 from apices.methods import METHODS
+from feasibility import feasible
 
 GENERAL = [name for name, method in METHODS.items() if not method.needs_derivatives]
 SQUARE = [(-2, 2)] * 2
@@ -89,7 +90,7 @@ def test_mixed_variables_and_constraints(method):
     spy = Spy(lambda x: ((x - [2.4, 0.3, 0.5]) ** 2).sum(axis=1))
     bounds = [Integer(-3, 4), Catalogue([7, 0.25, -1, 0.5]), (0, 1)]
     settings = {"method": method, "budget": 4000, "rng": 0, "vectorized": True}
-    result = minimize(spy, bounds, constraints=lambda x: 0.6 - x[:, 2], **settings)
+    result = feasible(minimize(spy, bounds, constraints=lambda x: 0.6 - x[:, 2], **settings))
     assert set(np.array(spy.seen)[:, 0]) <= set(range(-3, 5))
     assert set(np.array(spy.seen)[:, 1]) <= {7, 0.25, -1, 0.5}
     assert result.x == pytest.approx([2, 0.25, 0.6], abs=0.1)
@@ -235,8 +236,10 @@ def test_untested_seeds_are_not_reported_as_optima(settings):
 
 @pytest.mark.parametrize("x0", [[0, 0], [2, 2]])
 def test_a_lone_nan_stands_for_all_constraints(x0):
-    result = minimize(
-        bowl, SQUARE, constraints=lambda x: np.nan if x[0] > 1 else x, budget=600, x0=x0, rng=1
+    result = feasible(
+        minimize(
+            bowl, SQUARE, constraints=lambda x: np.nan if x[0] > 1 else x, budget=600, x0=x0, rng=1
+        )
     )
     assert result.x == pytest.approx([0, 0], abs=1e-4)
 

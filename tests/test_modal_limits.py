@@ -11,6 +11,7 @@ from apices import InputError, ModelWarning, Truss
 from apices.benchmarks.trusses import TRUSSES
 from apices.cli import main
 from apices.methods import METHODS
+from feasibility import feasible
 
 E, DENSITY = 2e11, 7850
 STAY_FOR_FACTOR_ONE = 1e6 * 2 / (E * 3)  # the stay's stiffness times the height is the load
@@ -35,7 +36,7 @@ def post():
 def test_a_design_that_buckles_keeps_its_verdict_and_gets_a_warning(post):
     with pytest.warns(ModelWarning, match="BUCKLES at 30 % of its load in case 'down'.*node 'top'"):
         assert Truss(post).analyze().feasible
-    result = apices.optimize(Truss(post), rng=0)
+    result = feasible(apices.optimize(Truss(post), rng=0))
     assert result.designs[0].buckling == pytest.approx(0.3)
     assert "BUCKLES at 30 %" in result.message
 
@@ -58,7 +59,7 @@ def test_a_structure_wholly_in_tension_has_no_factor(post):
     post["loads"] = [["up", "top", 0, 1e6]]
     post["limits"]["buckling"] = 2
     assert Truss(post).analyze().buckling == np.inf
-    assert apices.optimize(Truss(post), rng=0).designs[0].buckling is None
+    assert feasible(apices.optimize(Truss(post), rng=0)).designs[0].buckling is None
 
 
 def test_the_limit_applies_to_the_cases_for_strength_alone(post):
@@ -89,7 +90,7 @@ def test_a_design_code_brings_a_note_on_second_order_effects(case):
 
 def test_the_lightest_stable_post_has_the_stay_of_the_closed_form(post):
     post["limits"]["buckling"] = 2
-    (design,) = apices.optimize(Truss(post), rng=0).designs
+    (design,) = feasible(apices.optimize(Truss(post), rng=0)).designs
     assert (design.kind, design.buckling) == ("optimum", pytest.approx(2))
     assert_allclose([*design.areas.values()], [4e-3, 2 * STAY_FOR_FACTOR_ONE], rtol=1e-6)
 
@@ -101,7 +102,7 @@ def test_the_lightest_spring_under_a_mass_has_the_area_of_the_closed_form(post):
     del post["loads"]
     square = (2 * np.pi * 20) ** 2
     area = square * 4000 / (E / 3 - square * DENSITY * 3 / 3)
-    (design,) = apices.optimize(Truss(post), rng=0).designs
+    (design,) = feasible(apices.optimize(Truss(post), rng=0)).designs
     assert_allclose([design.areas["post"], *design.frequencies], [area, 20], rtol=1e-6)
 
 
@@ -140,20 +141,22 @@ def test_a_catalogue_gives_the_lightest_of_all_combinations():
     model["members"] = [[*row[:3], str(min(int(row[3]), 5))] for row in model["members"]]
     truss = Truss(model)
     every = truss.evaluate(np.reshape(np.meshgrid(*[catalogue] * 5), (5, -1)).T)
-    assert apices.optimize(truss, rng=0).fun == pytest.approx(every.weight[every.feasible].min())
+    assert feasible(apices.optimize(truss, rng=0)).fun == pytest.approx(
+        every.weight[every.feasible].min()
+    )
 
 
 @pytest.mark.parametrize("name", ["freq-10", "freq-72", "freq-200"])
 def test_the_default_method_reaches_the_best_known_weight(name):
     """At the optimum of freq-10 two modes coincide, and every step mixes them."""
-    (design,) = apices.optimize(apices.load(name), rng=0).designs
+    (design,) = feasible(apices.optimize(apices.load(name), rng=0)).designs
     assert design.kind == "optimum"
     assert design.weight == pytest.approx(TRUSSES[name].best_known, rel=1e-5)
 
 
 def test_a_basin_far_from_the_given_shape_is_found(case):
     """From its given height, this dome descends to 195.5 kg. SLSQP finds 136.55 kg from above."""
-    assert apices.optimize(Truss(case("dome-two-basins")), rng=0).fun == pytest.approx(
+    assert feasible(apices.optimize(Truss(case("dome-two-basins")), rng=0)).fun == pytest.approx(
         136.549, 1e-5
     )
 
@@ -187,7 +190,7 @@ def test_a_deck_says_when_only_a_comment_holds_the_masses(post, tmp_path):
 def test_threads_do_not_change_a_stable_design():
     model = apices.load("tower-942").to_dict()
     model["limits"]["buckling"] = 1.5
-    one, two = (apices.optimize(Truss(model), rng=1, threads=count) for count in (1, 2))
+    one, two = (feasible(apices.optimize(Truss(model), rng=1, threads=count)) for count in (1, 2))
     assert (one.x.tobytes(), one.nfev) == (two.x.tobytes(), two.nfev)
     assert one.fun == pytest.approx(213_924.2, rel=1e-5)
 

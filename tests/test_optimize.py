@@ -42,7 +42,9 @@ def test_the_main_job():
 
 def test_the_default_escapes_where_the_gradient_step_stays():
     truss = apices.load("bar-200")
-    assert apices.optimize(truss, method="gradient").fun == pytest.approx(13_051, rel=1e-4)
+    stuck = apices.optimize(truss, method="gradient")
+    assert_sound(stuck)
+    assert stuck.fun == pytest.approx(13_051, rel=1e-4)
     result = apices.optimize(truss, designs=4, rng=1)
     assert result.fun == pytest.approx(12_501.994, rel=1e-4)
     assert len(result.designs) == 4
@@ -177,6 +179,7 @@ def test_an_interruption_keeps_what_was_found():
 
     with pytest.raises(KeyboardInterrupt) as caught:
         apices.optimize(apices.load("bar-25"), rng=0, callback=interrupt)
+    assert caught.value.result.success
     assert caught.value.result.fun == pytest.approx(545.036, rel=1e-5)
 
 

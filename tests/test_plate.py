@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import apices
 from apices import InputError, Plate, kernels
 from apices.benchmarks.lander_leg import DENSITY, Leg, grid_triangles
+from feasibility import feasible
 
 STEEL = {"E": 200.0, "nu": 0.3, "thickness": 0.5}
 CLAMPED = [(lambda x, y: x == 0, "xy")]
@@ -83,13 +84,15 @@ def test_a_broken_design_spares_its_batch_and_is_never_chosen():
     result = moved([0.5, 1.2, 1, np.nan, *[0.5] * 9])
     assert_array_equal(np.isnan(result.von_mises).all(axis=1)[:5], [0, 1, 1, 1, 0])
     assert_array_equal(result.stresses[-1], plate.solve().stresses)
-    search = apices.minimize(
-        lambda x: -x[:, 0],
-        [(0, 3)],
-        constraints=lambda x: moved(x).von_mises.max(axis=1) - 1e9,
-        vectorized=True,
-        budget=500,
-        rng=0,
+    search = feasible(
+        apices.minimize(
+            lambda x: -x[:, 0],
+            [(0, 3)],
+            constraints=lambda x: moved(x).von_mises.max(axis=1) - 1e9,
+            vectorized=True,
+            budget=500,
+            rng=0,
+        )
     )
     assert 0.9 < search.x[0] < 1
 

@@ -27,6 +27,7 @@ from apices.functions.bounds import variables_from
 from apices.functions.objective import KEPT_GRADIENTS
 from apices.functions.problem import FunctionProblem
 from apices.methods import METHODS
+from feasibility import feasible
 
 SQUARE = [(-2, 2)] * 2
 QUICK = {"budget": 600, "rng": 0}
@@ -58,7 +59,7 @@ def posed(fun=bowl, **keywords):
 
 def test_args_come_third_and_reach_the_objective_alone():
     theirs = optimize.differential_evolution(bowl, SQUARE, (-1, 3), rng=0)
-    ours = minimize(bowl, SQUARE, (-1, 3), constraints=lambda x: x[0] - 1, **QUICK)
+    ours = feasible(minimize(bowl, SQUARE, (-1, 3), constraints=lambda x: x[0] - 1, **QUICK))
     assert_allclose([*ours.x, ours.fun], [*theirs.x, theirs.fun], atol=1e-4)
 
 
@@ -193,7 +194,7 @@ def test_dictionaries_mean_what_they_do_for_slsqp():
     )
     settings = {"args": (np.array([1, 2.5]),), "bounds": [(0, 5)] * 2, "constraints": limits}
     theirs = optimize.minimize(bowl, x0=[2, 0], method="SLSQP", **settings)
-    assert_allclose(minimize(bowl, budget=2000, rng=0, **settings).x, theirs.x, atol=1e-4)
+    assert_allclose(feasible(minimize(bowl, budget=2000, rng=0, **settings)).x, theirs.x, atol=1e-4)
 
 
 EQUALITIES = [
@@ -238,8 +239,10 @@ def test_functions_may_all_return_one_reused_array(vectorized):
         return wrapped
 
     limits = [reusing(lambda x: 1 - x[..., 0]), reusing(lambda x: x[..., 1])]
-    result = minimize(
-        reusing(bowl), SQUARE, constraints=limits, vectorized=vectorized, budget=2000, rng=0
+    result = feasible(
+        minimize(
+            reusing(bowl), SQUARE, constraints=limits, vectorized=vectorized, budget=2000, rng=0
+        )
     )
     assert (result.xl[:, 0] >= 1).all()
     assert (result.xl[:, 1] <= 0).all()

@@ -5,6 +5,7 @@ import pytest
 
 import apices
 from apices import InputError, ModelWarning, Truss
+from feasibility import feasible
 
 # Each bar of 2.5 m carries 50 kN under the service load, and the tip may sink 2 mm.
 STIFF_ENOUGH = 2 * 50 * (50 / 60) * 2.5 / (2e8 * 0.002)
@@ -13,7 +14,7 @@ STRONG_ENOUGH = 1.5 * 50 / 2e5
 
 @pytest.mark.parametrize(("method", "tolerance"), [("auto", 1e-6), ("de", 1e-3)])
 def test_the_service_case_sizes_the_bracket(case, method, tolerance):
-    result = apices.optimize(Truss(case("service")), method=method, rng=0)
+    result = feasible(apices.optimize(Truss(case("service")), method=method, rng=0))
     assert result.fun == pytest.approx(STIFF_ENOUGH * 5 * 7850, rel=tolerance)
     assert result.fun == pytest.approx(20.44, abs=0.02)
     assert result.designs[0].governing == "displacement of node C in y, case SLS"

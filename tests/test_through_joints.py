@@ -14,6 +14,7 @@ from apices import InputError, ModelWarning, Truss
 from apices.design.sizing import SizingProblem
 from braced_towers import braced_tower
 from differences import exact_and_differences
+from feasibility import feasible
 
 pytestmark = pytest.mark.filterwarnings("ignore:At .* the bars lie in a plane")
 
@@ -68,7 +69,7 @@ def test_crossing_diagonals_carry_what_they_would_without_the_joint(case, name):
 
 
 def test_a_crossing_does_not_add_weight(case):
-    result = apices.optimize(Truss(case("crossing-to-optimize")), rng=0)
+    result = feasible(apices.optimize(Truss(case("crossing-to-optimize")), rng=0))
     assert result.fun == pytest.approx(22.2, abs=0.1)
 
 
@@ -195,7 +196,9 @@ def test_an_arch_that_starts_out_shallow_can_be_raised(bracket):
     bracket["nodes"][2][2] = 0.01
     bracket["shape"] = [{"name": "rise", "nodes": ["C"], "axis": "y", "bounds": [0.01, 6]}]
     bracket["sizing"] = {"bounds": [1e-9, 1]}
-    assert apices.optimize(Truss(bracket), rng=0).designs[0].shape["rise"] == pytest.approx(2, 1e-3)
+    assert feasible(apices.optimize(Truss(bracket), rng=0)).designs[0].shape[
+        "rise"
+    ] == pytest.approx(2, 1e-3)
 
 
 @pytest.mark.parametrize("offset", [0.03, 0.06])

@@ -9,6 +9,7 @@ from apices import InputError, Truss, kernels
 from apices.cli import main
 from apices.design.sizing import SizingProblem
 from apices.model.model import Model
+from feasibility import feasible
 from masts import EUROCODE, TIA, mast
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
@@ -186,12 +187,12 @@ def test_a_batch_agrees_with_single_designs(backend, monkeypatch):
 def test_a_search_meets_the_limits_under_the_wind_of_its_own_sections():
     model = mast(panels=6, sizing={"sections": "equal-angles"}, groups={"legs": {"role": "leg"}})
     truss = Truss(model | {"limits": {"code": "EN 1993-1-1", "sway": 0.02}, "equipment": EQUIPMENT})
-    design = apices.optimize(truss, rng=0).designs[0]
+    design = feasible(apices.optimize(truss, rng=0)).designs[0]
     groups = {name: {"section": own} for name, own in design.sections.items()}
     groups["legs"]["role"] = "leg"
     assert Truss(truss.to_dict() | {"groups": groups}).analyze().utilization <= 1
     without_sway = Truss(model | {"limits": {"code": "EN 1993-1-1"}, "equipment": EQUIPMENT})
-    assert design.weight > 1.05 * apices.optimize(without_sway, rng=0).fun
+    assert design.weight > 1.05 * feasible(apices.optimize(without_sway, rng=0)).fun
 
 
 def test_the_cards_of_a_deck_hold_the_wind_and_refuse_an_edit(tmp_path):
