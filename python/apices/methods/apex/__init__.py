@@ -14,7 +14,7 @@ from apices.methods.apex.archive import Archive
 from apices.methods.apex.climbs import Climbs
 from apices.methods.apex.descents import Descents
 from apices.methods.apex.options import ApexOptions
-from apices.methods.apex.seeds import SpreadPoints
+from apices.methods.apex.sampling import SpreadPoints
 from apices.methods.apex.shares import serve
 from apices.methods.toolkit.population import first_population, together
 
@@ -45,9 +45,11 @@ class Apex(ApexOptions):
             yield from find_designs(search, self._find_optima)
 
     def _find_optima(self, search: Search) -> Steps[None]:
+        """Samples the box, opens with descents, and then lets all sources share the budget."""
         n = search.problem.variables.dimensions
         archive = Archive(search, self)
-        search.solutions, search.remarks = archive.solutions, archive.remarks
+        search.solutions = archive.solutions
+        search.remarks = archive.remarks
 
         points = SpreadPoints(search.rng, n)
         sample = yield from first_population(search, points.take(_first_sample_size(n)))
@@ -63,8 +65,8 @@ class Apex(ApexOptions):
             sources += descents.sources(self.descent_share)
         yield from together(search, [climbs.begin(sample)])
 
-        count = int(np.clip(search.budget // (BUDGET_PER_CLIMB * n), 1, self.max_climbs))
-        yield from together(search, [serve(sources, search) for _ in range(count)])
+        side_by_side = int(np.clip(search.budget // (BUDGET_PER_CLIMB * n), 1, self.max_climbs))
+        yield from together(search, [serve(sources, search) for _ in range(side_by_side)])
 
 
 def _first_sample_size(dimensions: int) -> int:

@@ -1,5 +1,8 @@
 """The sources of starts for CMA-ES, which needs no smoothness, and how a climb is followed.
 
+A climb is one run of CMA-ES; it minimizes, like everything here. A global optimum is one that is as
+good as the best known.
+
 The ranges of steps and populations were chosen on CEC 2013. A value is drawn from its range on a
 logarithmic scale, and steps are in the unit cube.
 """
@@ -10,56 +13,78 @@ from apices.core.problem import WORST_FEASIBLE
 from apices.core.search import Search
 from apices.kernels.interface import Floats, Ints
 from apices.methods.apex.archive import Archive, Optimum
-from apices.methods.apex.leaps import distances, escape, hop, is_nearer
+from apices.methods.apex.geometry import are_inside, are_nearer, distances, gaps
+from apices.methods.apex.hopping import hop
 from apices.methods.apex.options import ApexOptions
-from apices.methods.apex.seeds import FEW_DIMENSIONS, Seed, SpreadPoints, cluster_tops
+from apices.methods.apex.sampling import FEW_DIMENSIONS, SpreadPoints, Start, cluster_leaders
 from apices.methods.apex.shares import REFUND, USUAL_PRICE, Source
+from apices.methods.apex.tunnelling import tunnel
 from apices.methods.toolkit.climb import Climb
 from apices.methods.toolkit.population import Population, Task, squared_distances
 from apices.methods.toolkit.valleys import MERGING, share_valley
 
-MAX_SAMPLE, MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**15, 2**11
+MIN_FIRST_SAMPLE = 4
+MIN_SAMPLE = 8
+MAX_SAMPLE = 2**15
+MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**11
+FIRST_SAMPLES_PER_BUDGET = 20  # the first sample takes at most this part of the budget
+SAMPLES_PER_REST = 8  # a later one takes at most this part of what is left
 SMALL_BUDGET = 4000  # for each dimension
 
-ESCAPING_SHARE = 0.6  # of the distant starts
-ESCAPE_POWERS = (1.5, 3)
-STEPS_AFTER_ESCAPE = (0.02, 0.06)
+TUNNELLING_SHARE = 0.6  # of the distant starts
+TUNNELLING_POWERS = (1.5, 3)
+STEPS_AFTER_TUNNELLING = (0.02, 0.06)
 DISTANT_STEPS = (0.02, 0.12)
 DISTANT_DRAWS = (1, 8)  # of which the one farthest from the apices is taken
 
-WIDE_STEP, NARROW_STEP = 0.25, 1e-3
+WIDE_STEP = 0.25
+NARROW_STEP = 1e-3  # from which a wide climb may be given up like any other
 WIDE_POPULATION_FACTOR = 1.5
 WIDE_CLIMB = 1000  # evaluations that must be left for one, for each dimension and that factor
 APEX_STEPS = (0.005, 0.15)
+FIRST_POPULATION_FACTOR = 4  # the largest at an apex, which grows by 1 with each failure there
 MAX_POPULATION_FACTOR = 32
-TOP_WEIGHT = 0.1  # in the draw of an apex, since the best seldom improve
-PRICE_OF_A_TOP = 4.0
+GLOBAL_WEIGHT = 0.1  # in the draw of an apex, since the best seldom improve
+PRICE_AT_A_GLOBAL = 4.0  # of a search around a global optimum that finds nothing
 
 HOPPING_OFFSETS = (0.005, 0.05)
 STEPS_BEFORE_HOPPING = (0.003, 0.03)
 STEPS_AFTER_HOPPING = (1e-4, 6e-3)
 HOPPING_POPULATION_FACTORS = (1, 4)
-SHARP = 1e-6  # the step at which a climb has placed its optimum well enough for hops
+SHARP_STEP = 1e-6  # the step at which a climb has placed its optimum well enough for hops
 HOPPERS = 6  # optima that hop together, for each dimension
+MIN_HOPPERS = 3  # a base, and two for a gap
 
-CROSSINGS, SHIFTS = 16, 8
-LEAST_GAP = 1e-3  # between a child and the known optima, as a share of the diagonal
+CROSSINGS = 16  # children that take each coordinate from one of two parents
+SHIFTS = 8  # children that are a parent moved by the gap between two others
+MIN_PARENTS = 4
+MAX_CLIMBED_CHILDREN = 4
+CHILD_STEP = 0.05  # as a share of its gap to the archive
+MIN_GAP = 1e-3  # between a child and the known optima, as a share of the diagonal
 PROMISING = 0.05  # a child this near the least cost, as a share of the scale, is climbed from
+
+# A climb is tested for merging with a better optimum if its squared distance has fallen to this
+# share, or if the optimum lies within this many of its steps.
+APPROACHED = 0.3
+STEPS_IN_REACH = 3
 
 
 class Climbs:
-    """Each job returns the price of its evaluations."""
+    """The sources of climbs. Each of their jobs returns the price of its evaluations."""
 
     def __init__(self, search: Search, archive: Archive, options: ApexOptions) -> None:
-        self.search, self.archive, self.options = search, archive, options
+        self.search = search
+        self.archive = archive
+        self.options = options
         self.rng = search.rng
         self.n = search.problem.variables.dimensions
-        self._seeds: list[Seed] = []
+        self._starts: list[Start] = []  # from the last sample, the best last
         self._sample_size = 0
-        self._is_sampling = False
+        self._is_sampling = False  # so that climbs side by side do not all draw a sample
 
     def sources(self) -> list[Source]:
-        options, n = self.options, self.n
+        options = self.options
+        n = self.n
         return [
             Source(self.from_sample, options.sample_share / (n + 1)),
             Source(self.from_distant_point, options.distant_share * n / (n + 8)),
@@ -71,43 +96,46 @@ class Climbs:
 
     def begin(self, first: Population) -> Task[None]:
         """Fills up the first sample, and learns the scale of the costs and their noise from it."""
-        self._sample_size = int(np.clip(self.search.budget // 20, 4, 40 + 20 * self.n))
+        affordable = self.search.budget // FIRST_SAMPLES_PER_BUDGET
+        enough = 40 + 20 * self.n
+        self._sample_size = int(np.clip(affordable, MIN_FIRST_SAMPLE, enough))
         sample = first
         if self._sample_size > len(first):
             sample += yield SpreadPoints(self.rng, self.n).take(self._sample_size - len(first))
         self.archive.learn_scale(sample)
         yield from self.archive.learn_noise(sample.best())
-        self._seeds = yield from cluster_tops(sample, self.archive)
+        self._starts = yield from cluster_leaders(sample, self.archive)
 
     def from_sample(self) -> Task[float]:
-        """Climbs from the top of a cluster. When none is left, it draws a larger sample."""
-        if self._seeds:
-            return _price((yield from self.climb_from(self._seeds.pop())))
+        """Climbs from the best point of a cluster. When none is left, it draws a larger sample."""
+        if self._starts:
+            return _price((yield from self.climb_from(self._starts.pop())))
         if not self._is_sampling:
             self._is_sampling = True
             largest = MAX_SAMPLE if self.n <= FEW_DIMENSIONS else MAX_SAMPLE_IN_MANY_DIMENSIONS
-            self._sample_size = max(min(2 * self._sample_size, self.search.left // 8, largest), 8)
+            affordable = self.search.left // SAMPLES_PER_REST
+            self._sample_size = max(min(2 * self._sample_size, affordable, largest), MIN_SAMPLE)
             sample = yield SpreadPoints(self.rng, self.n).take(self._sample_size)
             if not self.archive.scale:
                 self.archive.learn_scale(sample)
-            self._seeds = yield from cluster_tops(sample, self.archive)
+            self._starts = yield from cluster_leaders(sample, self.archive)
             self._is_sampling = False
         return USUAL_PRICE
 
     def from_distant_point(self) -> Task[float]:
-        """Climbs from a random point that the apices repel, or from the end of an escape."""
+        """Climbs from a random point that the apices repel, or from where tunnelling ends."""
         archive = self.archive
-        if self._seeds and not archive.optima and self.search.budget < SMALL_BUDGET * self.n:
+        if self._starts and not archive.optima and self.search.budget < SMALL_BUDGET * self.n:
             return (yield from self.from_sample())
-        if archive.optima and self.rng.random() < ESCAPING_SHARE:
-            power = self._between(*ESCAPE_POWERS)
-            start = yield from escape(self.rng, archive.tops, archive.least_cost, power)
-            step = self._between(*STEPS_AFTER_ESCAPE)
+        if archive.optima and self.rng.random() < TUNNELLING_SHARE:
+            power = self._log_uniform(*TUNNELLING_POWERS)
+            start = yield from tunnel(self.rng, archive.global_optima, archive.least_cost, power)
+            step = self._log_uniform(*STEPS_AFTER_TUNNELLING)
         else:
-            draws = self.rng.random((int(self._between(*DISTANT_DRAWS)), self.n))
+            draws = self.rng.random((int(self._log_uniform(*DISTANT_DRAWS)), self.n))
             known = np.reshape([apex.x for apex in archive.apices()], (-1, self.n))
-            start = draws[distances(draws, known).min(axis=1, initial=1).argmax()]
-            step = self._between(*DISTANT_STEPS)
+            start = draws[gaps(draws, known).argmax()]
+            step = self._log_uniform(*DISTANT_STEPS)
         return _price((yield from self._follow(Climb(self.search, start, step))))
 
     def from_apex(self) -> Task[float]:
@@ -115,122 +143,119 @@ class Climbs:
         apices = self.archive.apices()
         if not apices:
             return USUAL_PRICE
-        is_top = np.array([apex.cost for apex in apices]) <= self.archive.top_level
-        weights = np.where(is_top, TOP_WEIGHT, 1 / np.maximum(np.cumsum(~is_top), 1))
+        is_global = np.array([apex.cost for apex in apices]) <= self.archive.global_level
+        ranks_of_others = np.maximum(np.cumsum(~is_global), 1)
+        weights = np.where(is_global, GLOBAL_WEIGHT, 1 / ranks_of_others)
         weights /= 1 + np.array([apex.failures for apex in apices])
-        index = self._draw(weights)
+        index = self._draw_index(weights)
         apex = apices[index]
 
         affordable = max(2 * self.search.left / (SMALL_BUDGET * self.n), 1)
-        largest = min(4 + apex.failures, MAX_POPULATION_FACTOR, affordable)
+        largest = min(FIRST_POPULATION_FACTOR + apex.failures, MAX_POPULATION_FACTOR, affordable)
         apex.failures += 1
-        climb = Climb(self.search, apex.x, self._between(*APEX_STEPS), self._between(1, largest))
+        step = self._log_uniform(*APEX_STEPS)
+        population_factor = self._log_uniform(1, largest)
+        climb = Climb(self.search, apex.x, step, population_factor)
         if (yield from self._follow(climb)):
             return REFUND
-        return PRICE_OF_A_TOP if is_top[index] else USUAL_PRICE
+        return PRICE_AT_A_GLOBAL if is_global[index] else USUAL_PRICE
 
     def by_basin_hopping(self) -> Task[float]:
         """Finds one more optimum beside an apex, then hops with those that surround it."""
         archive = self.archive
-        tops = archive.tops
-        rivals = tops if len(tops) > 1 else tops[:0]  # a lone best may be beaten
+        global_optima = archive.global_optima
         beatable = archive.apices()
-        if rivals.size:
-            top_level = archive.top_level
-            beatable = [own for own in beatable if own.cost > top_level]
+        rivals = global_optima[:0]
+        if len(global_optima) > 1:  # a lone best may be beaten, but several equal ones hardly
+            rivals = global_optima
+            global_level = archive.global_level
+            beatable = [apex for apex in beatable if apex.cost > global_level]
         if not beatable or len(archive.optima) < 2:
             return USUAL_PRICE
-        promise = (archive.isolations(beatable) / [1 + own.hops for own in beatable]) ** 2
-        apex = beatable[self._draw(promise / np.arange(1, len(beatable) + 1))]
+        apex = self._draw_for_hopping(beatable)
         apex.hops += 1
 
-        beside = apex.x + self._between(*HOPPING_OFFSETS) * self.rng.standard_normal(self.n)
-        climb = self._hopping_climb(beside.clip(0, 1), STEPS_BEFORE_HOPPING)
-        if (new := (yield from self._finish(climb, until=SHARP))) is None:
+        offset = self._log_uniform(*HOPPING_OFFSETS) * self.rng.standard_normal(self.n)
+        climb = self._hopping_climb((apex.x + offset).clip(0, 1), STEPS_BEFORE_HOPPING)
+        neighbour = yield from self._finish(climb, pause_below=SHARP_STEP)
+        if neighbour is None:
             return USUAL_PRICE
-        is_top = self._is_new_top(new)
-
-        hoppers = self._sharp_optima_around(apex, rivals)
-        if len(hoppers) >= 3:
-            x, costs = archive.x[hoppers], archive.costs[hoppers]
-            if best := (yield from hop(self.rng, x, costs, rivals, HOPPERS * self.n)):
-                climb = self._hopping_climb(best.x[0], STEPS_AFTER_HOPPING)
-                climb.take(best)
-                is_top |= yield from self._follow(climb, until=SHARP)
-        return _price(is_top)
+        is_neighbour_global = self._is_new_global(neighbour)
+        has_hop_found_one = yield from self._hop_around(apex, rivals)
+        return _price(is_neighbour_global or has_hop_found_one)
 
     def by_crossing(self) -> Task[float]:
         """Optima often repeat along an axis or on a lattice, so it crosses and shifts the best."""
         archive = self.archive
         if len(archive.optima) < 2:
             return USUAL_PRICE
-        parents = min(max(len(archive.tops), 4), len(archive.optima))
-        a, b, c = archive.x[self.rng.integers(parents, size=(3, CROSSINGS + SHIFTS))]
-        children = np.where(self.rng.random(a.shape) < 0.5, a, b)
-        children[CROSSINGS:] = (a + b - c)[CROSSINGS:]
-        is_inside = np.abs(children - 0.5).max(axis=1) <= 0.5
-        fresh = children[is_inside & (self._gaps(children) > LEAST_GAP)]
-        if not fresh.size:
+        children = self._crossed_and_shifted()
+        if not children.size:
             return USUAL_PRICE
+        evaluated = yield children
+        best = evaluated.best(MAX_CLIMBED_CHILDREN)
 
-        found = (yield fresh).best(4)
-        is_top = False
-        for row in np.flatnonzero(found.costs <= archive.least_cost + PROMISING * archive.scale):
-            gap = self._gaps(found.x[[row]])[0]
-            if gap > LEAST_GAP:
-                seed = Seed(found[row : row + 1], min(0.05 * gap, LEAST_GAP))
-                is_top |= yield from self.climb_from(seed)
-        return _price(is_top)
+        has_found_one = False
+        for row in np.flatnonzero(best.costs <= archive.least_cost + PROMISING * archive.scale):
+            gap = gaps(best.x[[row]], archive.x)[0]  # the last climb may have filled it
+            if gap > MIN_GAP:
+                start = Start(best[row : row + 1], min(CHILD_STEP * gap, MIN_GAP))
+                has_found_one |= yield from self.climb_from(start)
+        return _price(has_found_one)
 
     def resume(self) -> Task[float]:
         """Converges the best of the climbs that were given up, since local optima count too."""
         archive = self.archive
-        optimum = next((own for own in (*archive.apices(), *archive.optima) if own.paused), None)
+        apices_first = [*archive.apices(), *archive.optima]
+        optimum = next((optimum for optimum in apices_first if optimum.paused), None)
         if optimum is None or optimum.paused is None:
             return USUAL_PRICE
         archive.remove(optimum)
-        if ended := (yield from self._finish(optimum.paused, until=0)):
+        ended = yield from self._finish(optimum.paused, pause_below=0)
+        if ended:
             ended.failures = max(ended.failures, optimum.failures)
-        return _price(self._is_new_top(ended))
+        return _price(self._is_new_global(ended))
 
     def climb_widely(self) -> Task[None]:
         """Climbs with steps that are too long to notice small optima.
 
         While that finds a new best one, it climbs again with twice the population.
         """
-        archive, factor = self.archive, WIDE_POPULATION_FACTOR
+        archive = self.archive
+        factor = WIDE_POPULATION_FACTOR
         while self.search.left >= factor * WIDE_CLIMB * self.n:
             record = archive.least_cost - self.search.resolution
             climb = Climb(self.search, self.rng.random(self.n), WIDE_STEP, factor)
             state = "moving"
             while state == "moving" and climb.step > NARROW_STEP:
-                state = yield from climb.advance(np.inf, archive.scale, archive.blur)
+                state = yield from climb.advance(np.inf, archive.scale, archive.noise_margin)
             yield from self._follow(climb)
             if archive.least_cost >= record:
                 return
             factor *= 2
 
-    def climb_from(self, seed: Seed) -> Task[bool]:
-        """Returns whether it has found a new optimum that is as good as the best."""
-        if (yield from self.archive.leads_to_known(seed.start)):
+    def climb_from(self, start: Start) -> Task[bool]:
+        """Returns whether it has found a new global optimum. A known valley is not climbed."""
+        if (yield from self.archive.leads_to_known(start.found)):
             return False
-        climb = Climb(self.search, seed.start.x[0], seed.step)
-        climb.take(seed.start)
+        climb = Climb(self.search, start.found.x[0], start.step)
+        climb.take(start.found)
         return (yield from self._follow(climb))
 
-    def _follow(self, climb: Climb, until: float = np.inf) -> Task[bool]:
-        return self._is_new_top((yield from self._finish(climb, until)))
+    def _follow(self, climb: Climb, pause_below: float = np.inf) -> Task[bool]:
+        """Runs a climb to its end, and returns whether that is a new global optimum."""
+        return self._is_new_global((yield from self._finish(climb, pause_below)))
 
-    def _finish(self, climb: Climb, until: float) -> Task[Optimum | None]:
+    def _finish(self, climb: Climb, pause_below: float) -> Task[Optimum | None]:
         """Returns the end of a climb, if the archive admits it.
 
-        The climb is paused once it cannot reach the least cost, and its step is below `until`.
+        The climb is paused once it cannot reach the least cost and its step is below `pause_below`.
         """
         archive = self.archive
         state = "moving"
         while state == "moving":
-            target = np.inf if climb.step >= until else archive.least_cost
-            state = yield from climb.advance(target, archive.scale, archive.blur)
+            target = np.inf if climb.step >= pause_below else archive.least_cost
+            state = yield from climb.advance(target, archive.scale, archive.noise_margin)
             if state == "moving" and (yield from self._is_merging(climb)):
                 return None
         if climb.best is None or climb.cost > WORST_FEASIBLE:
@@ -246,38 +271,75 @@ class Climbs:
         if not rows.size:
             return False
         known = self.archive.x[rows]
-        has_come = apart[0] ** 2 < 0.3 * squared_distances(known, climb.origin)[0]
-        surrounds = climb.step < climb.first_step / 2 and apart[0] < 3 * climb.step * self.n**0.5
-        if not (has_come or surrounds):
+        has_approached = apart[0] ** 2 < APPROACHED * squared_distances(known, climb.origin)[0]
+        has_narrowed = climb.step < climb.first_step / 2
+        is_in_reach = apart[0] < STEPS_IN_REACH * climb.step * self.n**0.5
+        if not (has_approached or (has_narrowed and is_in_reach)):
             return False
-        level = climb.best.costs + self.archive.blur
-        return bool((yield from share_valley(climb.best.x, level, known, MERGING))[0])
+        level = climb.best.costs + self.archive.noise_margin
+        is_shared = yield from share_valley(climb.best.x, level, known, MERGING)
+        return bool(is_shared[0])
 
-    def _is_new_top(self, new: Optimum | None) -> bool:
-        return new is not None and not new.failures and new.cost <= self.archive.top_level
+    def _draw_for_hopping(self, apices: list[Optimum]) -> Optimum:
+        """Draws an apex, favouring those that are good, isolated and seldom tried."""
+        tries = [1 + apex.hops for apex in apices]
+        promise = (self.archive.isolations(apices) / tries) ** 2
+        ranks = np.arange(1, len(apices) + 1)
+        return apices[self._draw_index(promise / ranks)]
+
+    def _hop_around(self, apex: Optimum, rivals: Floats) -> Task[bool]:
+        """Hops among the optima near an apex. Returns whether that led to a new global optimum."""
+        rows = self._sharp_optima_around(apex, rivals)
+        if len(rows) < MIN_HOPPERS:
+            return False
+        archive = self.archive
+        best = yield from hop(
+            self.rng, archive.x[rows], archive.costs[rows], rivals, HOPPERS * self.n
+        )
+        if best is None:
+            return False
+        climb = self._hopping_climb(best.x[0], STEPS_AFTER_HOPPING)
+        climb.take(best)
+        return (yield from self._follow(climb, pause_below=SHARP_STEP))
+
+    def _crossed_and_shifted(self) -> Floats:
+        """Returns children of the best optima that lie in the cube, and on no known optimum."""
+        archive = self.archive
+        parent_count = min(max(len(archive.global_optima), MIN_PARENTS), len(archive.optima))
+        parents = self.rng.integers(parent_count, size=(3, CROSSINGS + SHIFTS))
+        first, second, third = archive.x[parents]
+        children = np.where(self.rng.random(first.shape) < 0.5, first, second)
+        children[CROSSINGS:] = (first + second - third)[CROSSINGS:]
+        return children[are_inside(children) & (gaps(children, archive.x) > MIN_GAP)]
+
+    def _is_new_global(self, new: Optimum | None) -> bool:
+        """Returns whether it is a global optimum, and no known one found again."""
+        return new is not None and not new.failures and new.cost <= self.archive.global_level
 
     def _hopping_climb(self, start: Floats, steps: tuple[float, float]) -> Climb:
-        step, factor = self._between(*steps), self._between(*HOPPING_POPULATION_FACTORS)
-        return Climb(self.search, start, step, factor)
+        step = self._log_uniform(*steps)
+        population_factor = self._log_uniform(*HOPPING_POPULATION_FACTORS)
+        return Climb(self.search, start, step, population_factor)
 
     def _sharp_optima_around(self, apex: Optimum, rivals: Floats) -> Ints:
         """Returns those that are nearest to the apex and no nearer to a rival, best first."""
-        x, home = self.archive.x, apex.found.x
-        is_sharp = [not own.paused or own.paused.step < SHARP for own in self.archive.optima]
-        rows = np.flatnonzero(is_nearer(x, home, rivals) & is_sharp)
+        x = self.archive.x
+        home = apex.found.x
+        is_sharp = [
+            not optimum.paused or optimum.paused.step < SHARP_STEP
+            for optimum in self.archive.optima
+        ]
+        rows = np.flatnonzero(are_nearer(x, home, rivals) & is_sharp)
         order = distances(x[rows], home)[:, 0].argsort(kind="stable")
         return np.sort(rows[order[: HOPPERS * self.n]])
 
-    def _gaps(self, x: Floats) -> Floats:
-        """Returns the distance from each point to the archive, as a share of the diagonal."""
-        return np.asarray(distances(x, self.archive.x).min(axis=1, initial=1))
-
-    def _draw(self, weights: Floats) -> int:
+    def _draw_index(self, weights: Floats) -> int:
+        """Draws an index, with chances in proportion to the weights."""
         return int(weights.cumsum().searchsorted(self.rng.random() * weights.sum()))
 
-    def _between(self, low: float, high: float) -> float:
+    def _log_uniform(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.rng.random())
 
 
-def _price(has_found_a_top: bool) -> float:
-    return REFUND if has_found_a_top else USUAL_PRICE
+def _price(has_found_a_global: bool) -> float:
+    return REFUND if has_found_a_global else USUAL_PRICE

@@ -1,16 +1,20 @@
-"""The sources of starts for descents on gradients, which pay wherever the function is smooth."""
+"""The sources of starts for descents on gradients, which pay wherever the function is smooth.
+
+Descents that advance together, in one batch of evaluations, are a wave. Their price tells the
+method whether the function is smooth: it is low while they find optima, and high while they fail.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from apices.core.search import Search
-from apices.kernels.interface import Bools, Floats
+from apices.kernels.interface import Bools, Floats, Ints
 from apices.methods.apex.archive import Archive, Optimum
 from apices.methods.apex.climbs import Climbs
+from apices.methods.apex.geometry import are_inside, are_repeats, distances, gaps
 from apices.methods.apex.hollows import Hollows
-from apices.methods.apex.leaps import distances
-from apices.methods.apex.seeds import Seed, SpreadPoints
+from apices.methods.apex.sampling import SpreadPoints, Start
 from apices.methods.apex.shares import USUAL_PRICE, Source
 from apices.methods.toolkit.local_solver import solve_constrained
 from apices.methods.toolkit.population import Population, Task, join
@@ -21,19 +25,24 @@ NUDGE = 1e-4  # takes a chosen start off a plane of symmetry, where it might end
 STEP_FROM_A_KINK = 0.02  # of the climb that takes over
 
 OPENING_EVALUATIONS = 400  # for each dimension, in which only descents run, unless they fail
-OPENING_FAILURES = 3
+OPENING_FAILURES = 3  # before which the opening is not given up
 MANY_OPTIMA = 5  # so many may be ripples on a funnel, which wide climbs then look for
 MAX_WAVE = 64  # descents that advance together
 MAX_HESSIAN_ENTRIES = 10**6  # of a wave
 STEPS_OF_A_DESCENT = 15  # about; each takes an evaluation for each dimension, and one more
-SCAN_POINTS = (24, 96)  # along one axis, from few dimensions to many
+WAVES_PER_PAST = 3  # a wave takes at most this part of the evaluations so far
+WAVES_PER_REST = 8  # and this part of those that are left
+
+USUAL_SCAN_POINTS = 24  # along one axis, in few dimensions
+MAX_SCAN_POINTS = 96
 SCAN_POINTS_PER_DIMENSION = 6
-LEAST_SCAN_POINTS = 10  # on a small budget
+MIN_SCAN_POINTS = 10  # on a small budget
 MAX_SCAN_SHARE = 1 / 25  # of the budget, for one line in few dimensions
 SHIFT_RADIUS = 0.3  # of a descent from a shifted optimum, as a share of the shift
 
-HEADING_HOME = 0.1  # the share of its distance from a known optimum by which a step may miss it
-NEAR_HOME = 0.02  # of the diagonal
+# A descent is dropped if it is near a known optimum, and its next step aims at that.
+MAX_MISS = 0.1  # the share of its distance from a known optimum by which a step may miss it
+NEAR_OPTIMUM = 0.02  # of the diagonal
 
 PRICE_OF_A_RECORD = 0.0  # a new least cost
 PRICE_OF_DISCOVERY = 0.2
@@ -52,6 +61,7 @@ class Tally:
 
     @property
     def have_mostly_failed(self) -> bool:
+        """Whether more than half have failed, where a discovery counts as two descents."""
         return 2 * self.failures > self.descents + self.discoveries
 
     @property
@@ -60,9 +70,14 @@ class Tally:
             return PRICE_OF_FAILURE
         return PRICE_OF_DISCOVERY if self.discoveries else PRICE_OF_REPETITION
 
+    def add(self, other: "Tally") -> None:
+        self.descents += other.descents
+        self.discoveries += other.discoveries
+        self.failures += other.failures
+
 
 class Descents:
-    """Each job returns the price of its evaluations."""
+    """The sources of descents. Each of their jobs returns the price of its evaluations."""
 
     def __init__(
         self,
@@ -72,7 +87,9 @@ class Descents:
         points: SpreadPoints,
         sample: Population,
     ) -> None:
-        self.search, self.archive, self.climbs = search, archive, climbs
+        self.search = search
+        self.archive = archive
+        self.climbs = climbs
         self.rng = search.rng
         self.n = search.problem.variables.dimensions
         self._hollows = Hollows(search, archive, points, sample)
@@ -82,7 +99,7 @@ class Descents:
         self._optima_for_shifts = 3  # with fewer, shifts are known to lead to no new place
         self._total = Tally()
         self._is_opening = True
-        self._kink: Population | None = None
+        self._kink: Population | None = None  # the best point at which a descent has failed
 
     def sources(self, share: float) -> list[Source]:
         jobs = self.from_sample, self.from_scans, self.from_shifts
@@ -93,15 +110,15 @@ class Descents:
         start = self._hollows.take_first()
         if self.search.start is not None:
             start = yield self._nudged(start.x)
-        yield from self._descend([Seed(start, FIRST_RADIUS)])
+        yield from self._descend([Start(start, FIRST_RADIUS)])
 
         end = min(self.search.budget, OPENING_EVALUATIONS * self.n)
         spent = {self.from_sample: 0.0, self.from_scans: 0.0}
         while self.search.nfev < end and not self._have_failed:
-            job = min(spent, key=lambda own: spent[own])
+            job = min(spent, key=lambda job: spent[job])
             before = self.search.nfev
             price = yield from job()
-            spent[job] += price * (self.search.nfev - before) + 1
+            spent[job] += price * (self.search.nfev - before) + 1  # an idle job yields its turn
         self._is_opening = False
         yield from self._climb_from_kink()
         if self._total.discoveries >= MANY_OPTIMA:
@@ -111,8 +128,8 @@ class Descents:
         """Descends from the hollows of a sample, which grows when none is left."""
         if self.archive.noise:
             return USUAL_PRICE
-        seeds = yield from self._hollows.take(self._wave_size)
-        return (yield from self._descend(seeds))
+        starts = yield from self._hollows.take(self._wave_size)
+        return (yield from self._descend(starts))
 
     def from_scans(self) -> Task[float]:
         """Scans lines along the axes through the best optima, and descends from their dips.
@@ -123,67 +140,80 @@ class Descents:
         if self.archive.noise or not lines:
             return USUAL_PRICE
         count = self._scan_points
-        places = (np.arange(count) + self.rng.random((len(lines), 1))) / count
-        x = np.array([optimum.x for optimum, _ in lines])[:, None].repeat(count, axis=1)
-        x[np.arange(len(lines)), :, [axis for _, axis in lines]] = places
-        found = yield self._nudged(x.reshape(-1, self.n))
+        found = yield self._nudged(self._points_on(lines, count))
+        spacing = 1 / count
 
-        costs = found.costs.reshape(places.shape)
-        padded = np.pad(costs, ((0, 0), (1, 1)), constant_values=np.inf)
-        dips = np.flatnonzero((costs < padded[:, :-2]) & (costs < padded[:, 2:]))
-        gaps = distances(found.x[dips], self.archive.x).min(axis=1, initial=1) * self.n**0.5
-        dips = dips[gaps > 1 / count]
+        dips = _dips(found.costs.reshape(len(lines), count))
+        gaps_along_an_axis = gaps(found.x[dips], self.archive.x) * self.n**0.5
+        dips = dips[gaps_along_an_axis > spacing]
         best = dips[found.costs[dips].argsort(kind="stable")][: 2 * self._wave_size]
-        return (yield from self._descend([Seed(found[[row]], 1 / count) for row in best]))
+        return (yield from self._descend([Start(found[[row]], spacing) for row in best]))
 
     def from_shifts(self) -> Task[float]:
         """Shifts good optima by the gaps between others and their neighbours, and descends.
 
         Where optima repeat, that leads close to another one.
         """
-        known = self.archive.x[[own.is_smooth for own in self.archive.optima]]
+        known = self.archive.x[[optimum.is_smooth for optimum in self.archive.optima]]
         if self.archive.noise or len(known) < self._optima_for_shifts:
             return USUAL_PRICE
-        count = 4 * self._wave_size + self.n
-        bases, tails = known[(len(known) ** self.rng.random((2, count))).astype(int) - 1]
-        nearest = distances(tails, known).argsort(axis=1, kind="stable")
-        ranks = self.rng.integers(1, min(2 * self.n + 1, len(known)), size=count)
-        shifts = known[nearest[np.arange(count), ranks]] - tails
-        children = bases + self.rng.choice([-1, 1], (count, 1)) * shifts
-
-        radii = SHIFT_RADIUS * np.sqrt(np.square(shifts).mean(axis=1))
-        is_inside = np.abs(children - 0.5).max(axis=1) <= 0.5
-        is_fresh = is_inside & (distances(children, known).min(axis=1) > radii)
-        children, radii = children[is_fresh], radii[is_fresh]
-        is_first = ~np.tril(distances(children, children) < radii[:, None], -1).any(axis=1)
-        children, radii = children[is_first], radii[is_first]
+        children, radii = self._shifted(known, count=4 * self._wave_size + self.n)
         if not children.size:
             self._optima_for_shifts = len(known) + 1
             return USUAL_PRICE
         found = yield self._nudged(children)
         best = found.order()[: 2 * self._wave_size]
-        seeds = [Seed(found[[at]], radii[at]) for at in best]
-        return (yield from self._descend(seeds))
+        return (yield from self._descend([Start(found[[row]], radii[row]) for row in best]))
+
+    def _points_on(self, lines: list[tuple[Optimum, int]], count: int) -> Floats:
+        """Returns `count` evenly spaced points on each line in turn, from a random offset."""
+        places = (np.arange(count) + self.rng.random((len(lines), 1))) / count
+        x = np.empty((len(lines), count, self.n))
+        for index, (optimum, axis) in enumerate(lines):
+            x[index] = optimum.x
+            x[index, :, axis] = places[index]
+        return x.reshape(-1, self.n)
+
+    def _shifted(self, known: Floats, count: int) -> tuple[Floats, Floats]:
+        """Returns up to `count` shifted optima that lie at new places, and a radius for each."""
+        # The ranks are uniform on a logarithmic scale, which favours the best.
+        ranks = (len(known) ** self.rng.random((2, count))).astype(int) - 1
+        bases, tails = known[ranks]
+        # A shift leads from a tail to one of its 2 n nearest neighbours, or back.
+        nearest_first = distances(tails, known).argsort(axis=1, kind="stable")
+        nearness = self.rng.integers(1, min(2 * self.n + 1, len(known)), size=count)
+        shifts = known[nearest_first[np.arange(count), nearness]] - tails
+        children = bases + self.rng.choice([-1, 1], (count, 1)) * shifts
+        radii = SHIFT_RADIUS * np.sqrt(np.square(shifts).mean(axis=1))
+
+        is_new = are_inside(children) & (distances(children, known).min(axis=1) > radii)
+        children = children[is_new]
+        radii = radii[is_new]
+        is_repeat = are_repeats(children, radii[:, None])
+        return children[~is_repeat], radii[~is_repeat]
 
     @property
     def _have_failed(self) -> bool:
+        """Whether the function has proved too rough or too noisy for descents."""
         is_rough = self._total.failures >= OPENING_FAILURES and self._total.have_mostly_failed
         return is_rough or self.archive.noise > 0
 
     @property
     def _wave_size(self) -> int:
         """Waves grow with the run, so that neither its first results nor its last are delayed."""
-        evaluations = min(self.search.nfev // 3, self.search.left // 8)
+        evaluations = min(self.search.nfev // WAVES_PER_PAST, self.search.left // WAVES_PER_REST)
         affordable = evaluations // (STEPS_OF_A_DESCENT * (self.n + 1))
         return int(np.clip(min(affordable, MAX_HESSIAN_ENTRIES // self.n**2), 1, MAX_WAVE))
 
     @property
     def _scan_points(self) -> int:
-        usual, most = SCAN_POINTS
-        affordable = max(MAX_SCAN_SHARE * self.search.budget, LEAST_SCAN_POINTS)
-        return int(np.clip(SCAN_POINTS_PER_DIMENSION * self.n, min(usual, affordable), most))
+        """The number of points on one line."""
+        affordable = max(MAX_SCAN_SHARE * self.search.budget, MIN_SCAN_POINTS)
+        minimum = min(USUAL_SCAN_POINTS, affordable)
+        return int(np.clip(SCAN_POINTS_PER_DIMENSION * self.n, minimum, MAX_SCAN_POINTS))
 
     def _lines_to_scan(self, count: int) -> list[tuple[Optimum, int]]:
+        """Returns up to that many lines not yet scanned, each as an optimum and an axis."""
         lines: list[tuple[Optimum, int]] = []
         for optimum in self.archive.optima:
             if not optimum.is_smooth:
@@ -199,32 +229,39 @@ class Descents:
                 break
         return lines
 
-    def _descend(self, seeds: list[Seed]) -> Task[float]:
-        seeds = [seed for seed in seeds if np.isfinite(seed.start.evaluation.violations[0])]
-        tally = Tally(descents=len(seeds))
+    def _descend(self, starts: list[Start]) -> Task[float]:
+        """Descends from each start that has a value, and returns the price of all that."""
+        starts = [start for start in starts if np.isfinite(start.found.evaluation.violations[0])]
+        tally = Tally(descents=len(starts))
         record = self.archive.least_cost - self.search.resolution
-        if seeds and seeds[0].start.evaluation.constraints.size:
-            for seed in seeds:
-                yield from self._conclude((yield from solve_constrained(seed.start)), tally)
-        elif seeds:
-            starts, radii = join([seed.start for seed in seeds]), [seed.step for seed in seeds]
-            wave = QuasiNewton(self.search, starts, np.array(radii), self.archive.scale)
-            while len(wave):
-                for end in (yield from wave.advance(self.archive.least_cost)):
-                    yield from self._conclude(end, tally)
-                wave.drop(self._head_home(wave.states))
+        if starts and starts[0].found.evaluation.constraints.size:
+            for start in starts:
+                end = yield from solve_constrained(start.found)
+                yield from self._record_end(end, tally)
+        elif starts:
+            yield from self._run_wave(starts, tally)
         if not self._is_opening:
             yield from self._climb_from_kink()
-        self._total.descents += tally.descents
-        self._total.discoveries += tally.discoveries
-        self._total.failures += tally.failures
+        self._total.add(tally)
         if self.archive.least_cost < record and tally.discoveries:
             return PRICE_OF_A_RECORD
         if self._is_constrained:
             return PRICE_OF_SLSQP * tally.price
         return tally.price
 
-    def _conclude(self, end: End, tally: Tally) -> Task[None]:
+    def _run_wave(self, starts: list[Start], tally: Tally) -> Task[None]:
+        """Descends by BFGS from all the starts together."""
+        points = join([start.found for start in starts])
+        radii = np.array([start.step for start in starts])
+        wave = QuasiNewton(self.search, points, radii, self.archive.scale)
+        while len(wave):
+            ends = yield from wave.advance(self.archive.least_cost)
+            for end in ends:
+                yield from self._record_end(end, tally)
+            wave.drop(self._near_known_optima(wave.states))
+
+    def _record_end(self, end: End, tally: Tally) -> Task[None]:
+        """Admits a converged end to the archive. Any other is a failure, by a kink or by noise."""
         archive = self.archive
         if end.ending is Ending.CONVERGED:
             optimum = Optimum(end.found, is_converged=True, is_smooth=True)
@@ -241,11 +278,12 @@ class Descents:
 
     def _climb_from_kink(self) -> Task[None]:
         """Lets a climb go on from the best point at which a descent failed, if none is better."""
-        kink, self._kink = self._kink, None
+        kink = self._kink
+        self._kink = None
         if kink is not None and kink.costs[0] < self.archive.least_cost:
-            yield from self.climbs.climb_from(Seed(kink, STEP_FROM_A_KINK))
+            yield from self.climbs.climb_from(Start(kink, STEP_FROM_A_KINK))
 
-    def _head_home(self, states: States) -> Bools:
+    def _near_known_optima(self, states: States) -> Bools:
         """Returns which descents are about to step onto a known optimum."""
         known = self.archive.x
         if not known.size:
@@ -253,9 +291,15 @@ class Descents:
         misses = distances(states.x + states.directions, known)
         rows = misses.argmin(axis=1)
         apart = np.sqrt(np.square(states.x - known[rows]).mean(axis=1))
-        is_known = np.array([self.archive.optima[row].is_smooth for row in rows], dtype=bool)
-        is_aimed = (misses.min(axis=1) < HEADING_HOME * apart) & (apart < NEAR_HOME)
-        return is_known & is_aimed & (states.costs > self.archive.costs[rows])
+        is_smooth = np.array([self.archive.optima[row].is_smooth for row in rows], dtype=bool)
+        is_aimed = (misses.min(axis=1) < MAX_MISS * apart) & (apart < NEAR_OPTIMUM)
+        return is_smooth & is_aimed & (states.costs > self.archive.costs[rows])
 
     def _nudged(self, x: Floats) -> Floats:
         return np.asarray(x + NUDGE * self.rng.uniform(-1, 1, x.shape))
+
+
+def _dips(costs: Floats) -> Ints:
+    """Returns the flat indices of the costs that lie below both neighbours in their row."""
+    padded = np.pad(costs, ((0, 0), (1, 1)), constant_values=np.inf)
+    return np.flatnonzero((costs < padded[:, :-2]) & (costs < padded[:, 2:]))

@@ -1,16 +1,22 @@
-"""A growing sample of the unit cube, whose hollows are starts for descents."""
+"""A growing sample of the unit cube, whose hollows are starts for descents.
+
+A hollow is a point that has no better neighbour.
+"""
 
 import numpy as np
 
 from apices.core.search import Search
 from apices.kernels.interface import Bools, Floats, Ints
 from apices.methods.apex.archive import Archive
-from apices.methods.apex.seeds import FEW_DIMENSIONS, LEAST_STEP, Seed, SpreadPoints, nearest
+from apices.methods.apex.geometry import nearest
+from apices.methods.apex.sampling import FEW_DIMENSIONS, MIN_STEP, SpreadPoints, Start
 from apices.methods.toolkit.population import Population, Task
 
 # A sample starts anew past these. In many dimensions a large one has few hollows for its cost.
-MAX_SAMPLE, MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**15, 2**8
+MAX_SAMPLE = 2**15
+MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**8
 GROWTH = 0.5  # of the sample, each time
+MIN_GROWTH = 4  # points, and one more for each dimension
 MAX_SHARE_OF_THE_REST = 0.25  # of the budget, that one growth may take
 MAX_NEIGHBOURS = 5  # that a hollow must not lie above
 
@@ -29,11 +35,13 @@ class Hollows:
     def __init__(
         self, search: Search, archive: Archive, points: SpreadPoints, sample: Population
     ) -> None:
-        self.search, self.archive = search, archive
+        self.search = search
+        self.archive = archive
         self.n = search.problem.variables.dimensions
-        self._points, self._sample = points, sample
+        self._points = points
+        self._sample = sample
         self._is_tried: Bools = np.zeros(len(sample), dtype=bool)
-        self._seeds: list[Seed] = []  # the best last
+        self._starts: list[Start] = []  # the best last
 
     def take_first(self) -> Population:
         """Returns the caller's start, which is the sample's first point, or else its best one."""
@@ -41,21 +49,23 @@ class Hollows:
         self._is_tried[row] = True
         return self._sample[[row]]
 
-    def take(self, count: int) -> Task[list[Seed]]:
+    def take(self, count: int) -> Task[list[Start]]:
         """Returns up to that many of the best hollows. The sample grows if none is left."""
-        if not self._seeds:
+        if not self._starts:
             yield from self._grow()
-            self._seeds = self._find()
-        seeds = self._seeds[-count:]
-        del self._seeds[-count:]
-        return seeds
+            self._starts = self._untried_hollows()
+        starts = self._starts[-count:]
+        del self._starts[-count:]
+        return starts
 
     def _grow(self) -> Task[None]:
+        """Evaluates more points, and begins a new sample if this one has grown too large."""
         largest = MAX_SAMPLE if self.n <= FEW_DIMENSIONS else MAX_SAMPLE_IN_MANY_DIMENSIONS
         if len(self._sample) > largest:
-            self._sample, self._is_tried = self._sample[:0], self._is_tried[:0]
+            self._sample = self._sample[:0]
+            self._is_tried = self._is_tried[:0]
         count = min(GROWTH * len(self._sample), MAX_SHARE_OF_THE_REST * self.search.left)
-        points = self._points.take(int(max(count, 4 + self.n)))
+        points = self._points.take(int(max(count, MIN_GROWTH + self.n)))
         new = yield self._without_repeats(self._pushed_to_faces(points))
         self._sample += new
         self._is_tried = np.append(self._is_tried, np.zeros(len(new), dtype=bool))
@@ -85,20 +95,21 @@ class Hollows:
             seen.add(points[row].tobytes())
         return points[is_new]
 
-    def _find(self) -> list[Seed]:
+    def _untried_hollows(self) -> list[Start]:
         """Returns the untried hollows, each with the distance of its neighbours along an axis."""
-        sample, archive = self._sample, self.archive
+        sample = self._sample
         is_defined = np.isfinite(sample.evaluation.violations)
         rows: Ints = np.flatnonzero(is_defined & ~self._is_tried)
-        x, costs = np.vstack([archive.x, sample.x]), np.concatenate([archive.costs, sample.costs])
+        x = np.vstack([self.archive.x, sample.x])
+        costs = np.concatenate([self.archive.costs, sample.costs])
         distances, neighbours = nearest(x, sample.x[rows], 1 + min(self.n + 1, MAX_NEIGHBOURS))
         is_hollow = (costs[neighbours] >= sample.costs[rows, None]).all(axis=1)
 
         rows = rows[is_hollow]
-        radii = np.maximum(distances[is_hollow, -1] / np.sqrt(self.n), LEAST_STEP)
+        radii = np.maximum(distances[is_hollow, -1] / np.sqrt(self.n), MIN_STEP)
         self._is_tried[rows] = True
         worst_first = sample.costs[rows].argsort(kind="stable")[::-1]
-        return [Seed(sample[[rows[at]]], radii[at]) for at in worst_first]
+        return [Start(sample[[rows[index]]], radii[index]) for index in worst_first]
 
 
 def _are_corners(points: Floats) -> Bools:

@@ -1,4 +1,8 @@
-"""Shares out the evaluations among the sources of starts."""
+"""Shares out the evaluations among the sources of starts.
+
+Each source is charged for the evaluations of its jobs, at a price that depends on what they found.
+The next job always goes to the source that has spent floor for its share.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +12,7 @@ import numpy as np
 from apices.core.search import Search
 from apices.methods.toolkit.population import Task
 
-MAX_CREDIT = 0.02  # of the budget
+MAX_CREDIT = 0.02  # of the budget, by which a refund may put a source behind the foremost
 IDLE_CHARGE = 100  # evaluations, so that a source without a job is not asked again at once
 
 # What a job's evaluations cost its source, for each one that it made.
@@ -18,6 +22,8 @@ REFUND = -2.0  # if it has found an optimum as good as the best
 
 @dataclass(eq=False)
 class Source:
+    """One way to start local searches, and what it has been charged."""
+
     job: Callable[[], Task[float]]  # returns the price of its evaluations
     share: float
     has_large_jobs: bool = False  # so that it does one at a time
@@ -25,7 +31,7 @@ class Source:
     is_busy: bool = False
 
     @property
-    def lead(self) -> float:
+    def spent_per_share(self) -> float:
         return self.spent / self.share
 
 
@@ -37,8 +43,8 @@ def serve(sources: list[Source], search: Search) -> Task[None]:
     sources = [source for source in sources if source.share]
     idle: set[Source] = set()
     while waiting := [source for source in sources if source not in idle]:
-        source = min(waiting, key=lambda source: source.lead)
-        if source.is_busy:
+        source = min(waiting, key=lambda source: source.spent_per_share)
+        if source.is_busy:  # with another server's job, so wait for one batch
             yield np.empty((0, search.problem.variables.dimensions))
             continue
         source.is_busy = source.has_large_jobs
@@ -56,20 +62,22 @@ def _settle(source: Source, count: int, price: float, sources: list[Source], bud
     """Corrects the charge for a job. A lucky source must not take over the rest of the run."""
     settled = source.spent + (price - USUAL_PRICE) * count
     if price < 0:
-        least = source.share * max(other.lead for other in sources) - MAX_CREDIT * budget
-        settled = max(settled, least)
+        floor = source.share * max(other.spent_per_share for other in sources) - MAX_CREDIT * budget
+        settled = max(settled, floor)
     source.spent = settled
 
 
 def _counted(source: Source) -> Task[tuple[int, float]]:
     """Does one job, and returns its evaluations and their price. They are charged as they come."""
-    job, count = source.job(), 0
+    job = source.job()
+    count = 0
     try:
         x = next(job)
         while True:
             count += len(x)
             source.spent += USUAL_PRICE * len(x)
-            x = job.send((yield x))
+            found = yield x
+            x = job.send(found)
     except StopIteration as end:
         return count, end.value
     finally:
