@@ -53,7 +53,7 @@ def _held_out_ratios(surface: Surface, held_out: Bools) -> Floats:
 
 
 def _covering_ratio(ratios: Floats, weights: Floats) -> float:
-    """Returns the ratio that a new one stays cumulative with the probability `COVERAGE`.
+    """Returns the ratio that a new one stays below with the probability `COVERAGE`.
 
     Of n ratios of equal weight, that is the one of rank COVERAGE * (n + 1), as in conformal
     prediction. If there are too few for that rank, the intervals may widen, but not narrow.
