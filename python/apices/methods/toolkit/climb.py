@@ -1,4 +1,8 @@
-"""One local search, which can be paused and resumed."""
+"""A climb: one local search by CMA-ES in the unit cube, which can be paused and resumed.
+
+It minimizes the cost. With constraints, SLSQP finishes it. With discrete variables, it ends where
+no single step of one of them is better.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -14,113 +18,174 @@ from apices.kernels.interface import Floats
 from apices.methods.toolkit.local_solver import solve_locally
 from apices.methods.toolkit.population import Population, Task, screened
 
-PRECISION = 1e-10  # of a converged cost, as a share of the costs' scale
+# Differences between costs. The scale is a typical difference over the whole cube.
+PRECISION = 1e-10  # of a converged cost, as a share of the scale
+FLAT = 1e-20  # the same, while the steps are not yet narrow
+ROUND_OFF = 4e-15  # of a cost, as a share of it
+SETTLED_VIOLATION = 1e-3 * VIOLATION_UNIT  # violations that differ by a thousandth
+MAX_EXPECTED_GAIN = 5.0  # of a climb, in multiples of its recent span of costs
 MAX_IDLE_WINDOWS = 12  # without a new record, after which a strategy is stuck
+
+# Steps of the strategy.
 SMALLEST_STEP = 1e-15
 POLISHING_STEP = 1e-9  # with which it restarts from the end of a local solver
+NARROW_STEP = 1e-6
 PLATEAU_STEP = 1e-3  # costs that no longer differ over a longer step belong to a plateau
-MAX_EXPECTED_GAIN = 5.0  # of a climb, in multiples of its recent span of costs
+LOCAL_STEP = 1e-3  # below this, or a quarter of its first step, it has chosen its valley
+RESTART_SHRINKING = 10  # of the first step, when it goes back to a better point that it has left
+SHARE_OF_A_CELL = 0.1  # with which it restarts after a discrete variable has moved
 
-# A climb that has "stopped" can get no further, but is not known to be at a minimum.
+# A "hopeless" climb cannot be expected to reach its target. One that has "stopped" can get no
+# further, but is not known to be at a minimum.
 State = Literal["moving", "hopeless", "stopped", "converged"]
 
 
 def usual_population(dimensions: int, times: float = 1) -> int:
+    """Returns a multiple of about Hansen's default population for CMA-ES, 4 + 3 ln n."""
     return round(times * (5 + 3 * np.log(dimensions)))
 
 
 class Climb:
-    """CMA-ES from a centre. `size` multiplies its usual population."""
+    """CMA-ES from a centre, with a first step. `size` multiplies its usual population.
+
+    Attributes
+    ----------
+    best, cost
+        The best point so far, and its cost.
+    origin
+        The centre from which it began.
+    step, first_step
+        The strategy's present step, and the one with which it was last started.
+    """
 
     def __init__(self, search: Search, centre: Floats, step: float, size: float = 1) -> None:
-        self.search, self.variables = search, search.problem.variables
-        n = len(centre)
-        self.shape = usual_population(n, size), n
-        self.window = 4 + round(n / 2 / size**0.5)  # generations over which progress is judged
-        self.origin, self.evaluations = centre, 0
+        self.search = search
+        self.variables = search.problem.variables
+        self.origin = centre
         self.best: Population | None = None
         self.cost = np.inf
-        self._solved = False
-        self._record, self._idle = np.inf, 0  # of the present strategy, and generations since
+        self._population = usual_population(len(centre), size)
+        self._window = 4 + round(len(centre) / 2 / size**0.5)  # generations that show its progress
+        self._has_discrete = bool(self.variables.levels.any())
+        self._has_run_solver = False
         self._restart(centre, step)
 
-    def advance(self, target: float, scale: float, blur: float = 0.0) -> Task[State]:
-        """Runs a few generations. It is hopeless if it cannot be expected to get down to `target`.
+    def advance(self, target: float, scale: float, noise_margin: float = 0.0) -> Task[State]:
+        """Runs a few generations, and returns how the climb stands.
 
-        `scale` is a typical difference between costs, and `blur` one that noise can explain.
+        Parameters
+        ----------
+        target
+            The cost that it must be able to reach, or infinity if any minimum is of use.
+        scale
+            A typical difference between costs.
+        noise_margin
+            A difference between costs that noise can explain.
         """
-        draw: Callable[[], Any] = partial(self.search.rng.standard_normal, self.shape)
-        for _ in range(self.window):
-            found = yield self._strategy.ask(screened(self.search, draw, self._strategy.ask))
-            row, best, median, self.step = self._strategy.tell(found.costs)
-            high = median if median <= WORST_FEASIBLE or best > WORST_FEASIBLE else best
-            self._recent.append((best, high))
-            self._idle = 0 if best < self._record else self._idle + 1
-            self._record = min(self._record, best)
-            if best < self.cost:
-                self.take(found[row : row + 1])
-        self.evaluations += self.window * self.shape[0]
-        low, high = min(self._recent)[0], max(high for _, high in self._recent)
-        span = high - low
-        stuck = self._idle > MAX_IDLE_WINDOWS * self.window or self.step < SMALLEST_STEP
+        yield from self._run_window()
         assert self.best is not None
-        if self.best.evaluation.constraints.size and not self._solved and self._is_local(span):
-            yield from self._solve()
-        elif self.cost > WORST_FEASIBLE:
-            return "hopeless" if stuck or span < 1e-3 * VIOLATION_UNIT else "moving"
-        elif stuck or span < blur / 2 or self._is_settled(span, scale):
-            state = yield from self._confirm(low - span - PRECISION * scale - blur, stuck)
-            is_unchecked = not (blur or self._solved or self.variables.levels.any())
-            if state == "converged" and is_unchecked and (stuck or self.step > PLATEAU_STEP):
-                return "stopped"
-            return state
-        elif MAX_EXPECTED_GAIN * span < min(self.cost, low) - target:
+        lowest = min(best for best, _ in self._recent)
+        span = max(median for _, median in self._recent) - lowest
+        is_stuck = self._idle > MAX_IDLE_WINDOWS * self._window or self.step < SMALLEST_STEP
+
+        is_constrained = self.best.evaluation.constraints.size > 0
+        if is_constrained and not self._has_run_solver and self._is_local(span):
+            yield from self._run_solver()
+            return "moving"
+        if self.cost > WORST_FEASIBLE:
+            return "hopeless" if is_stuck or span < SETTLED_VIOLATION else "moving"
+        if is_stuck or span < noise_margin / 2 or self._is_settled(span, scale):
+            has_left_best = self.cost < lowest - span - PRECISION * scale - noise_margin
+            return (yield from self._conclude(has_left_best, is_stuck, noise_margin > 0))
+        if MAX_EXPECTED_GAIN * span < min(self.cost, lowest) - target:
             return "hopeless"
         return "moving"
 
     def take(self, found: Population) -> None:
-        self.best, self.cost = found, float(found.costs[0])
+        """Takes an evaluated point as the best so far."""
+        self.best = found
+        self.cost = float(found.costs[0])
 
     def _restart(self, centre: Floats, step: float) -> None:
-        self._strategy = kernels.common().CmaEs(centre, step, self.shape[0])
-        self._recent: deque[tuple[float, float]] = deque(maxlen=self.window)
-        self._record, self._idle = np.inf, 0
-        self.step = self.first_step = step
+        """Begins a new strategy. The best point so far stays."""
+        self._strategy = kernels.common().CmaEs(centre, step, self._population)
+        self.step = step
+        self.first_step = step
+        # The best and the median cost of each of the last generations.
+        self._recent: deque[tuple[float, float]] = deque(maxlen=self._window)
+        self._record = np.inf  # the least cost of this strategy
+        self._idle = 0  # generations since then
+
+    def _run_window(self) -> Task[None]:
+        """Runs as many generations as it takes to judge its progress."""
+        shape = (self._population, len(self.origin))
+        draw: Callable[[], Any] = partial(self.search.rng.standard_normal, shape)
+        for _ in range(self._window):
+            found = yield self._strategy.ask(screened(self.search, draw, self._strategy.ask))
+            best_row, best, median, self.step = self._strategy.tell(found.costs)
+            if best <= WORST_FEASIBLE < median:
+                median = best  # a value and a violation have no difference
+            self._recent.append((best, median))
+            self._idle = 0 if best < self._record else self._idle + 1
+            self._record = min(self._record, best)
+            if best < self.cost:
+                self.take(found[best_row : best_row + 1])
 
     def _is_local(self, span: float) -> bool:
-        return self.step < max(self.first_step / 4, 1e-3) or self._idle > self.window or not span
+        """Returns whether it has chosen its valley, or has ceased to gain."""
+        has_narrowed = self.step < max(self.first_step / 4, LOCAL_STEP)
+        return has_narrowed or self._idle > self._window or span == 0
 
     def _is_settled(self, span: float, scale: float) -> bool:
-        narrow = self.step < 1e-6 or self.variables.levels.any()
-        return span <= max(4e-15 * abs(self.cost), (PRECISION if narrow else 1e-20) * scale)
+        """Returns whether its recent costs differ too little to go on."""
+        is_narrow = self.step < NARROW_STEP or self._has_discrete
+        precision = PRECISION if is_narrow else FLAT
+        return span <= max(ROUND_OFF * abs(self.cost), precision * scale)
 
-    def _solve(self) -> Task[None]:
-        """An evolution strategy crawls along active constraints, which SLSQP follows at once."""
+    def _run_solver(self) -> Task[None]:
+        """Lets SLSQP follow the active constraints, along which an evolution strategy crawls."""
         assert self.best is not None
-        self._solved, real = True, np.flatnonzero(self.variables.levels == 0)
-        if real.size and np.isfinite(self.best.evaluation.violations[0]):
-            found = yield from solve_locally(self.best, real, iterations=50 + 5 * len(real))
+        self._has_run_solver = True
+        real_axes = np.flatnonzero(self.variables.levels == 0)
+        if real_axes.size and np.isfinite(self.best.evaluation.violations[0]):
+            iterations = 50 + 5 * len(real_axes)
+            found = yield from solve_locally(self.best, real_axes, iterations)
             if found.costs[0] < min(self.cost, WORST_FEASIBLE):
                 self.take(found)
                 self._restart(found.x[0], POLISHING_STEP)
 
-    def _confirm(self, level: float, stuck: bool) -> Task[State]:
-        """Goes on from the best point, if the strategy has left it or a neighbour is better."""
+    def _conclude(self, has_left_best: bool, is_stuck: bool, is_noisy: bool) -> Task[State]:
+        """Ends a strategy that gets no further, unless there is a better point to go on from."""
         assert self.best is not None
-        if self.cost < level and not stuck and self.first_step > POLISHING_STEP:
-            self._restart(self.best.x[0], self.first_step / 10)
+        if has_left_best and not is_stuck and self.first_step > POLISHING_STEP:
+            self._restart(self.best.x[0], self.first_step / RESTART_SHRINKING)
             return "moving"
-        levels, before = self.variables.levels, self.cost
-        steps = np.diag(1 / np.maximum(levels, 1))[levels > 0]
-        while steps.size:
-            centre = self.variables.to_unit(self.best.evaluation.points)
-            around = np.vstack([centre + steps, centre - steps])
-            found = yield around[(np.abs(around - 0.5) <= 0.5).all(axis=1)]
-            if found.costs.min() >= self.cost:
-                break
-            self.take(found.best())
-        if self.cost == before or levels.all():
+        if self._has_discrete:
+            levels = self.variables.levels
+            has_moved = yield from self._step_to_better_neighbours()
+            if not has_moved or levels.all():
+                return "converged"
+            # The real variables must now follow the discrete ones.
+            self._has_run_solver = False
+            centre = self.variables.to_unit(self.best.evaluation.points)[0]
+            self._restart(centre, SHARE_OF_A_CELL / levels.max())
+            return "moving"
+        if is_noisy or self._has_run_solver:  # then its step says nothing about a minimum
             return "converged"
-        self._solved = False
-        self._restart(self.variables.to_unit(self.best.evaluation.points)[0], 0.1 / levels.max())
-        return "moving"
+        return "stopped" if is_stuck or self.step > PLATEAU_STEP else "converged"
+
+    def _step_to_better_neighbours(self) -> Task[bool]:
+        """Moves one discrete variable at a time while that gains, and returns whether any did."""
+        assert self.best is not None
+        levels = self.variables.levels
+        steps = np.diag(1 / np.maximum(levels, 1))[levels > 0]
+        has_moved = False
+        while True:
+            centre = self.variables.to_unit(self.best.evaluation.points)
+            neighbours = np.vstack([centre + steps, centre - steps])
+            is_inside = (np.abs(neighbours - 0.5) <= 0.5).all(axis=1)
+            found = yield neighbours[is_inside]
+            if found.costs.min() >= self.cost:
+                return has_moved
+            self.take(found.best())
+            has_moved = True

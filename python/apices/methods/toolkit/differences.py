@@ -11,7 +11,7 @@ ROUNDING = 8 * np.finfo(float).eps  # of a cost, as a share of it
 
 
 class Parabolas(NamedTuple):
-    """Each array has a row for each point, and a column for each axis."""
+    """Parabolas through points and their probes, in a row for a point and a column for an axis."""
 
     slopes: Floats
     curvatures: Floats
@@ -45,5 +45,5 @@ def _moved(x: Floats, offsets: Floats) -> Floats:
     """Returns each point once for each axis, moved along that axis."""
     count, n = x.shape
     points = x.repeat(n, axis=0)
-    points.reshape(count, n * n)[:, :: n + 1] += offsets
+    points.reshape(count, n * n)[:, :: n + 1] += offsets  # the diagonal of each point's block
     return points

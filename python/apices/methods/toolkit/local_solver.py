@@ -18,9 +18,15 @@ from apices.methods.toolkit.quasi_newton import End, Ending
 
 Evaluate = Callable[[Floats], Population]
 
+# Lengths in the unit cube.
 DIFFERENCE = 1e-8
 FIRST_STEP = 0.05
 SAME_PLACE = 1e-5
+
+# Near the precision of a float, so that the solvers go on for as long as they gain.
+LBFGSB_TOLERANCE = 1e-16
+SLSQP_TOLERANCE = 1e-13
+
 IDLE_GAIN = 0.01 * VIOLATION_UNIT  # a smaller fall of the violation is no progress
 MAX_IDLE_REQUESTS = 30  # after which a solver that has met no feasible point is given up
 UNBALANCED = 1e-3  # the share of the slope that may be left at an optimum
@@ -49,6 +55,7 @@ def _solve(
     start: Population, axes: Ints, iterations: int
 ) -> Task[tuple[Population, Floats | None]]:
     """Returns the best point seen, and the solver's end if that is stationary."""
+    # A request is points, an error, or None at the end. The reply None abandons the solver.
     requests: SimpleQueue[Floats | BaseException | None] = SimpleQueue()
     replies: SimpleQueue[Population | None] = SimpleQueue()
 
@@ -69,15 +76,19 @@ def _solve(
 
     solver = _Solver(start, axes, evaluate)
     Thread(target=work, daemon=True).start()
-    best, idle = start, 0
+    best = start
+    idle_requests = 0
     try:
         while (request := requests.get()) is not None:
             if isinstance(request, BaseException):
                 raise request
             found = yield request
-            idle = 0 if found.costs.min() < best.costs[0] - IDLE_GAIN else idle + 1
-            best = found.best() if found.costs.min() < best.costs[0] else best
-            is_hopeless = idle > MAX_IDLE_REQUESTS and not best.feasible[0]
+            idle_requests = (
+                0 if found.costs.min() < best.costs[0] - IDLE_GAIN else idle_requests + 1
+            )
+            if found.costs.min() < best.costs[0]:
+                best = found.best()
+            is_hopeless = idle_requests > MAX_IDLE_REQUESTS and not best.feasible[0]
             if is_hopeless or found.costs.max() == UNDEFINED:
                 break
             replies.put(found)
@@ -87,9 +98,17 @@ def _solve(
 
 
 class _Solver:
+    """Runs SciPy's solver along some axes of the cube, with the others held at the start.
+
+    `stationary` is the solver's end, if there are constraints and that end is stationary.
+    """
+
     def __init__(self, start: Population, axes: Ints, evaluate: Evaluate) -> None:
-        self.start, self.axes, self.evaluate = start, axes, evaluate
-        self._at: Floats | None = None
+        self.start = start
+        self.axes = axes
+        self.evaluate = evaluate
+        self._is_constrained = start.evaluation.constraints.size > 0
+        self._last_x: Floats | None = None  # at which the values and the slopes are kept
         self._slopes: Floats | None = None
         self._first_slope = 1.0
         self.stationary: Floats | None = None
@@ -100,36 +119,40 @@ class _Solver:
         first = self.start.x[0, self.axes]
         with np.errstate(all="ignore"):
             # Scaled by the slopes at the start, so that the first step stays nearby.
-            scale = np.linalg.norm(self.slopes(first), axis=1)
-            scale = np.where((scale > 0) & np.isfinite(scale), scale, 1)
-            self._first_slope = scale[0]
-            scale[0] /= FIRST_STEP
-            settings: dict[str, Any] = {"method": "L-BFGS-B", "tol": 1e-16}
-            if len(scale) > 1:
-                limits = {
-                    "type": "ineq",
-                    "fun": lambda x: -self.values(x)[1:] / scale[1:] - MARGIN,
-                    "jac": lambda x: -self.slopes(x)[1:] / scale[1:, None],
-                }
-                settings = {"method": "SLSQP", "tol": 1e-13, "constraints": limits}
-            level = self.values(first)[0]
+            scales = np.linalg.norm(self.slopes(first), axis=1)
+            scales = np.where((scales > 0) & np.isfinite(scales), scales, 1)
+            self._first_slope = scales[0]
+            scales[0] /= FIRST_STEP
+            first_value = self.values(first)[0]
             solver: Any = minimize
             end = solver(
-                lambda x: (self.values(x)[0] - level) / scale[0],
+                lambda x: (self.values(x)[0] - first_value) / scales[0],
                 first,
-                jac=lambda x: self.slopes(x)[0] / scale[0],
+                jac=lambda x: self.slopes(x)[0] / scales[0],
                 bounds=[(0, 1)] * len(first),
                 options={"maxiter": iterations},
-                **settings,
+                **self._method(scales),
             ).x
-            if len(scale) > 1 and self._is_stationary(end):
+            if self._is_constrained and self._is_stationary(end):
                 self.stationary = end
+
+    def _method(self, scales: Floats) -> dict[str, Any]:
+        """Returns the arguments that choose SciPy's solver. Its constraints hold above zero."""
+        if not self._is_constrained:
+            return {"method": "L-BFGS-B", "tol": LBFGSB_TOLERANCE}
+        constraints = {
+            "type": "ineq",
+            "fun": lambda x: -self.values(x)[1:] / scales[1:] - MARGIN,
+            "jac": lambda x: -self.slopes(x)[1:] / scales[1:, None],
+        }
+        return {"method": "SLSQP", "tol": SLSQP_TOLERANCE, "constraints": constraints}
 
     def _is_stationary(self, x: Floats) -> bool:
         """Tests the first-order condition of Karush, Kuhn and Tucker."""
         from scipy.optimize import nnls
 
-        values, slopes = self.values(x), self.slopes(x)
+        values = self.values(x)
+        slopes = self.slopes(x)
         lengths = np.linalg.norm(slopes, axis=1)
         if not np.isfinite(lengths).all():
             return False
@@ -137,7 +160,7 @@ class _Solver:
         axes = np.eye(len(x))
         of_constraints = slopes[1:][binds] / lengths[1:][binds, None]
         of_bounds = np.vstack([-axes[x < SAME_PLACE], axes[x > 1 - SAME_PLACE]])
-        normals = np.vstack([of_constraints, of_bounds, np.zeros_like(x)])
+        normals = np.vstack([of_constraints, of_bounds, np.zeros_like(x)])  # nnls needs one
         _, unbalanced = nnls(normals.T, -slopes[0])
         if unbalanced < UNBALANCED * lengths[0]:
             return True
@@ -148,10 +171,11 @@ class _Solver:
         return bool(self._responses(probe[None])[0, 0] > values[0])
 
     def values(self, x: Floats) -> Floats:
-        """The objective, then the constraints."""
-        if self._at is None or (self._at != x).any():
-            self._at, self._slopes = x.copy(), None
-            if self.start.evaluation.constraints.size:
+        """Returns the objective, and after it the constraints."""
+        if self._last_x is None or (self._last_x != x).any():
+            self._last_x = x.copy()
+            self._slopes = None
+            if self._is_constrained:
                 self._values = self._responses(x[None])[0]
             else:  # L-BFGS-B always wants the slopes too, and one batch is quicker than two
                 steps = _differences(x)
@@ -160,6 +184,7 @@ class _Solver:
         return np.asarray(self._values)
 
     def slopes(self, x: Floats) -> Floats:
+        """Returns the gradient of each of the `values` in a row, by forward differences."""
         here = self.values(x)
         if self._slopes is None:
             steps = _differences(x)
@@ -167,6 +192,7 @@ class _Solver:
         return self._slopes
 
     def _responses(self, x: Floats) -> Floats:
+        """Evaluates some points, and returns the objective and the constraints of each in a row."""
         if not np.isfinite(x).all():
             raise _Abandoned
         whole = np.repeat(self.start.x, len(x), axis=0)
@@ -176,4 +202,5 @@ class _Solver:
 
 
 def _differences(x: Floats) -> Floats:
+    """Returns a step along each axis, which goes backwards at the upper bound."""
     return np.where(x + DIFFERENCE <= 1, DIFFERENCE, -DIFFERENCE)
