@@ -1,10 +1,14 @@
-"""From a relaxed optimum to a design that can be built: prune, round, and improve."""
+"""From a relaxed optimum to a design that can be built: prune, round, and improve.
+
+In the relaxed problem a size may lie between two values of its catalogue. Pruning removes sizes
+that may vanish. To settle a design is to move its real variables, with the discrete ones held.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from apices.core.problem import Differentiable, Evaluation, Linearization
+from apices.core.problem import NO_FAMILY, Differentiable, Evaluation, Linearization
 from apices.core.search import Linearize, Search, Solution, Steps
 from apices.kernels.interface import Bools, Floats
 from apices.methods.toolkit.descent import Descent, descend, first_start
@@ -18,27 +22,35 @@ from apices.methods.toolkit.selection import Selection, is_coupled, select
 
 ROUGH_GAIN = 1e-5  # at which a relaxed descent is near enough to its end to be rounded
 ROUGH_STEPS = 40  # or after these, and as many again if it moves positions
-WEAK = 1.3  # a size within this factor of its least is a candidate for removal
-MIN_PRUNED_SHARE = 0.2
-ROUNDINGS = 16
+WEAK_FACTOR = 1.3  # a size within this factor of its least is a candidate for removal
+MIN_PRUNED_SHARE = 0.2  # of those, that is tried
+ROUNDINGS = 16  # at random
+ROUNDING_POWERS = (0.1, 1)  # from a strong bias upwards to none
 SETTLED_ROUNDINGS = 2
+# Factors on all sizes before they are rounded up. The last gives the strongest design.
 INFLATIONS = (1, 1.003, 1.01, 1.02, 1.04, 1.08, 1.15, 1.3, 1.6, 2.5, 1e3)
-MAX_PICKS = 10
+MAX_PICKS = 10  # of the first adequate value of each size
+FIRST_FLOORS = (0.9, 1)  # below which no size is picked, as shares of the relaxed ones
+FREE_PICKS = 2  # after these no size falls, so that the picks cannot cycle
+STEADY_PICKS = 4  # after these all sizes grow
+PICK_GROWTH = 1.02
 PATIENCE = 2  # rounds of neighbours without a gain
 MAX_NEIGHBOUR_MOVES = 100
 SETTLING_STEPS = 15  # of the real variables, for a design that is only being compared
+SETTLING_CLOSING_STEPS = 3  # that may follow those, to get inside the limits
 FINAL_STEPS = 100
-GAIN = 1e-6  # a smaller share of the value is none
+IDLE_SLOPE = 1e-9  # a size with no larger slope of any limit carries nothing
+MIN_GAIN = 1e-6  # a smaller share of the value is none
 
 # The choices of all sizes at once, in turn. Later ones change less, so that the forces settle.
 SELECTIONS = [
-    *[Selection(reach=0.7, shedding=own) for own in (0.3, 0.2, 0.1, 0.05, 0, 0)],
-    *[Selection(reach=0.5, reluctance=0.01)] * 2,
-    *[Selection(reach=0.5, reluctance=0.03)] * 2,
-    *[Selection(reach=0.5, reluctance=0.1)] * 2,
-    *[Selection(reach=0.5, reluctance=0.3, tightening=1e-4)] * 3,
-    *[Selection(reach=0.5, reluctance=1.0, tightening=1e-3)] * 3,
-    *[Selection(reach=1.0, reluctance=3.0, tightening=1e-2)] * 4,
+    *[Selection(reach=0.7, shedding=share) for share in (0.3, 0.2, 0.1, 0.05, 0, 0)],
+    *[Selection(reach=0.5, change_penalty=0.01)] * 2,
+    *[Selection(reach=0.5, change_penalty=0.03)] * 2,
+    *[Selection(reach=0.5, change_penalty=0.1)] * 2,
+    *[Selection(reach=0.5, change_penalty=0.3, tightening=1e-4)] * 3,
+    *[Selection(reach=0.5, change_penalty=1.0, tightening=1e-3)] * 3,
+    *[Selection(reach=1.0, change_penalty=3.0, tightening=1e-2)] * 4,
 ]
 # Exchanges take turns at being exact and optimistic, since the linearization errs both ways.
 EXCHANGES = [
@@ -60,7 +72,8 @@ def begin(search: Search) -> Steps[None]:
 
 def is_rough(descent: Descent) -> bool:
     """Returns whether a relaxed descent is near enough to its end to be rounded."""
-    return descent.gain < ROUGH_GAIN or descent.steps > ROUGH_STEPS * (1 + descent.moves_positions)
+    max_steps = 2 * ROUGH_STEPS if descent.moves_positions else ROUGH_STEPS
+    return descent.gain < ROUGH_GAIN or descent.steps > max_steps
 
 
 def relaxed_value(descent: Descent) -> float:
@@ -101,7 +114,7 @@ class Builder:
             better = yield from self._exchange(found)
         else:
             better = yield from self._select(found.point)
-        if better is not None and better.beats(found, GAIN):
+        if better is not None and better.beats(found, MIN_GAIN):
             found = better
         if found.kind == "best-found":
             found = yield from self.improve(found)
@@ -110,7 +123,7 @@ class Builder:
 
         # An optimum is one both along the real variables and among the discrete values.
         settled = yield from self._descend_real(found.point)
-        if settled is None or not settled.is_feasible or found.beats(settled, GAIN):
+        if settled is None or not settled.is_feasible or found.beats(settled, MIN_GAIN):
             return replace(found, kind="best-found")
         checked = yield from self._search_neighbours(settled)
         if checked.value < settled.value:
@@ -124,21 +137,27 @@ class Builder:
         share = 1.0
         while share > MIN_PRUNED_SHARE:
             point = found.point
-            is_weak = self.variables.vanishing & (point < WEAK * self.variables.least)
+            is_weak = self.variables.vanishing & (point < WEAK_FACTOR * self.variables.least)
             start = np.where(is_weak & (self.search.rng.random(len(point)) < share), 0, point)
             if (start != point).any():
                 start = self.problem.stabilized(start)
             if ((start == 0) != (point == 0)).any():
                 descent = Descent(self.problem, start, self.avoid, self.search.separation)
                 yield from descend(self.search, [descent], is_rough)
-                if descent.latest and _inside(descent.latest) < _inside(found) * (1 - GAIN):
+                if descent.latest and _value_at_limits(descent.latest) < _value_at_limits(found) * (
+                    1 - MIN_GAIN
+                ):
                     found = descent.latest
                     continue
             share /= 2
         return found
 
     def _round(self, relaxed: Floats) -> Steps[Solution | None]:
-        """Rounding is cheap, but grows poor with many sizes and knows nothing of the rules."""
+        """Returns the best of several roundings of a relaxed point.
+
+        Random rounding is cheap, but grows poor with many sizes and knows nothing of the rules. An
+        integer program makes up for that.
+        """
         found = [(yield from self._round_at_random(relaxed))]
         if self.problem.rules.any() or not is_coupled(self.problem):
             found.append((yield from self._select(relaxed)))
@@ -148,11 +167,12 @@ class Builder:
             # The real variables may make up for a rounding that is infeasible as it stands.
             for rounded in self._random_roundings(relaxed, np.ones((SETTLED_ROUNDINGS, 1))):
                 found.append((yield from self._descend_real(rounded, SETTLING_STEPS)))
-        return min(filter(None, found), key=lambda own: own.merit, default=None)
+        return min(filter(None, found), key=lambda design: design.merit, default=None)
 
     def _round_at_random(self, relaxed: Floats) -> Steps[Solution | None]:
         """Returns the best of some random roundings, and of rounding up ever larger copies."""
-        trials = [*self._random_roundings(relaxed, self.search.rng.uniform(0.1, 1, (ROUNDINGS, 1)))]
+        powers = self.search.rng.uniform(*ROUNDING_POWERS, (ROUNDINGS, 1))
+        trials = list(self._random_roundings(relaxed, powers))
         for factor in INFLATIONS:
             trials.append(self._round_up(np.where(self.problem.sizes, relaxed * factor, relaxed)))
         distinct = np.unique(trials, axis=0)
@@ -172,7 +192,7 @@ class Builder:
         It serves where a larger size may be weaker.
         """
         point = relaxed
-        floor = relaxed * self.search.rng.uniform(0.9, 1, len(relaxed))
+        floor = relaxed * self.search.rng.uniform(*FIRST_FLOORS, len(relaxed))
         for attempt in range(MAX_PICKS):
             linearization = yield from self._linearize(point)
             if linearization.own_ratios is None:
@@ -180,18 +200,24 @@ class Builder:
             found = Solution(linearization.evaluation, "best-found")
             if attempt and self._is_acceptable(found):
                 return found
-            floor = floor * linearization.ratios[linearization.families < 0].max(initial=1)
-            if attempt > 1:  # from here on no size falls, so that the picks cannot cycle
+            shared_ratios = linearization.ratios[linearization.families == NO_FAMILY]
+            floor = floor * shared_ratios.max(initial=1)
+            if attempt >= FREE_PICKS:
                 floor = np.maximum(floor, point)
-            if attempt > 3:
-                floor = floor * 1.02
+            if attempt >= STEADY_PICKS:
+                floor = floor * PICK_GROWTH
             point = self._round_up(np.where(self.problem.sizes, floor, point))
-            own_ratios = linearization.own_ratios()
-            for column, catalogue in self.variables.catalogues.items():
-                adequate = catalogue[own_ratios[column] <= 1]
-                if adequate.size and point[column]:
-                    point[column] = adequate.take(adequate.searchsorted(point[column]), mode="clip")
+            point = self._next_adequate(point, linearization.own_ratios())
         return None
+
+    def _next_adequate(self, point: Floats, own_ratios: list[Floats]) -> Floats:
+        """Moves each size up to the first value that meets its own limits, or to the last such."""
+        point = point.copy()
+        for column, catalogue in self.variables.catalogues.items():
+            adequate = catalogue[own_ratios[column] <= 1]
+            if adequate.size and point[column]:
+                point[column] = adequate.take(adequate.searchsorted(point[column]), mode="clip")
+        return point
 
     def _select(self, point: Floats) -> Steps[Solution | None]:
         """Chooses all sizes at once, analyses, and chooses again under the new forces."""
@@ -215,21 +241,22 @@ class Builder:
 
     def _exchange(self, best: Solution) -> Steps[Solution]:
         """Goes from one choice of all sizes to the next that it has not tried, feasible or not."""
-        latest, tried = best, [best.point]
+        latest = best
+        tried = [best.point]
         futile = 0
         while futile < MAX_FUTILE_EXCHANGES:
             linearization = yield from self._linearize(latest.point)
-            chosen = self._choose(
-                linearization, replace(EXCHANGES[futile % len(EXCHANGES)], tried=tried)
-            )
+            exchange = EXCHANGES[futile % len(EXCHANGES)]
+            chosen = self._choose(linearization, replace(exchange, tried=tried))
             if chosen is None:
                 break
             tried.append(chosen)
             latest = Solution((yield chosen[None]), "best-found")
             latest = yield from self._settle(latest)
             futile += 1
-            if self._is_acceptable(latest) and latest.beats(best, GAIN):
-                best, futile = latest, 0
+            if self._is_acceptable(latest) and latest.beats(best, MIN_GAIN):
+                best = latest
+                futile = 0
         return best
 
     def improve(self, found: Solution) -> Steps[Solution]:
@@ -266,10 +293,11 @@ class Builder:
         ]
         for descent in descents:
             descent.max_steps = SETTLING_STEPS
-        yield from descend(self.search, descents, lambda own: own.steps > SETTLING_STEPS + 3)
-        outcomes = [own.outcome for own in descents if own.outcome is not None]
-        best = min(outcomes, key=lambda own: own.merit, default=found)
-        if best.beats(found, GAIN):
+        last_step = SETTLING_STEPS + SETTLING_CLOSING_STEPS
+        yield from descend(self.search, descents, lambda descent: descent.steps > last_step)
+        outcomes = [descent.outcome for descent in descents if descent.outcome is not None]
+        best = min(outcomes, key=lambda design: design.merit, default=found)
+        if best.beats(found, MIN_GAIN):
             return replace(best, kind="best-found")
         return (yield from self._mend_near_misses(outcomes, found))
 
@@ -278,22 +306,26 @@ class Builder:
 
         The shape that suits one lighter size often needs some others to be heavier.
         """
-        near_misses = [own for own in trials if own.value < best.value and own.merit[0] < NEAR_MISS]
-        near_misses.sort(key=lambda own: own.value)
+        near_misses = [
+            trial for trial in trials if trial.value < best.value and trial.violation < NEAR_MISS
+        ]
+        near_misses.sort(key=lambda design: design.value)
         for near_miss in near_misses[:MAX_NEAR_MISSES]:
             linearization = yield from self._linearize(near_miss.point)
             chosen = self._choose(linearization, replace(EXCHANGES[0], tried=[best.point]))
             if chosen is None:
                 continue
             mended = yield from self._settle(Solution((yield chosen[None]), "best-found"))
-            if self._is_acceptable(mended) and mended.beats(best, GAIN):
+            if self._is_acceptable(mended) and mended.beats(best, MIN_GAIN):
                 return mended
         return None
 
     def _descend_real(self, point: Floats, max_steps: int = FINAL_STEPS) -> Steps[Solution | None]:
+        """Returns the end of a descent in the real variables, with the discrete ones held."""
         fixed = self.variables.stepped
         descent = Descent(self.problem, point, self.avoid, self.search.separation, fixed)
-        descent.max_steps = max_steps if self._has_discrete else descent.max_steps
+        if self._has_discrete:
+            descent.max_steps = max_steps
         yield from descend(self.search, [descent])
         return descent.outcome
 
@@ -318,6 +350,7 @@ class Builder:
     def _better_neighbour(
         self, found: Solution, linearization: Linearization
     ) -> Steps[Solution | None]:
+        """Returns a better design among the moves that the derivatives favour, if it finds one."""
         for _ in range(PATIENCE):
             trials = promising_neighbours(
                 self.problem, linearization, self.search.rng, self._is_apart
@@ -332,31 +365,38 @@ class Builder:
 
         One more lacks all sizes on which no limit depends, as they may only be removable together.
         """
-        variables, point = self.variables, linearization.evaluation.points[0]
+        variables = self.variables
+        point = linearization.evaluation.points[0]
         (lower,) = stepped_values(self.problem, linearization, (-1,))
         lower[variables.vanishing & (point == variables.least)] = 0
         trials = np.where(np.eye(len(point), dtype=bool)[lower < point], lower, point)
         if variables.vanishing.any():
             slopes = linearization.jacobian(watched_limits(linearization))
-            is_idle = variables.vanishing & (np.abs(slopes).max(axis=0, initial=0) < 1e-9)
+            is_idle = variables.vanishing & (np.abs(slopes).max(axis=0, initial=0) < IDLE_SLOPE)
             trials = np.vstack([trials, self.problem.stabilized(np.where(is_idle, 0, point))])
         values = self.problem.objective(trials)
         return trials if values is None else trials[values < linearization.evaluation.values[0]]
 
     def _choose(self, linearization: Linearization, selection: Selection) -> Floats | None:
+        """Returns the integer program's choice of all sizes, apart from the avoided points."""
         if np.isinf(linearization.evaluation.violations[0]):
             return None
         apart = replace(selection, avoid=self.avoid, separation=self.search.separation)
         return select(self.problem, linearization, apart)
 
     def _linearize(self, point: Floats) -> Steps[Linearization]:
-        return (yield Linearize(point[None]))[0]
+        (linearization,) = yield Linearize(point[None])
+        return linearization
 
     def _round_up(self, point: Floats) -> Floats:
+        """Returns the next allowed values upwards. One that is all but met counts as met."""
         nearest = self.variables.snap(point)
-        return np.where(nearest < point * (1 - GAIN), self.variables.shifted(nearest, 1), nearest)
+        return np.where(
+            nearest < point * (1 - MIN_GAIN), self.variables.shifted(nearest, 1), nearest
+        )
 
     def _best_of(self, trials: Floats) -> Steps[Solution | None]:
+        """Evaluates the points, and returns the best if there are any."""
         if not trials.size:
             return None
         tried: Evaluation = yield trials
@@ -366,12 +406,13 @@ class Builder:
         return found.is_feasible and bool(self._is_apart(found.point[None])[0])
 
     def _is_apart(self, points: Floats) -> Bools:
+        """Returns which points keep the separation from all the avoided ones."""
         if self.avoid is None or not points.size:
             return np.ones(len(points), dtype=bool)
         distances = self.problem.distances(points, self.avoid)
         return np.asarray(distances.min(axis=1) >= self.search.separation)
 
 
-def _inside(rough: Solution) -> float:
+def _value_at_limits(rough: Solution) -> float:
     """Returns about the value that a point would have if it were scaled to its limits."""
-    return rough.value * (1 + rough.merit[0])
+    return rough.value * (1 + rough.violation)

@@ -9,20 +9,24 @@ from apices.kernels.interface import Bools, Floats, Ints
 
 STEPS = (-2, -1, 1, 2)  # along a catalogue
 CHANCES = (0.25, 0.1, 0.3, 0.25, 0.1)  # that a move draws no step, and each of those
-MOVES = 3000
+MOVES = 3000  # that are drawn in one round
 MAX_CHANGED = 4  # variables in one move
-SHORTLIST = 150
-TRIED = 12
+SHORTLIST = 150  # the best of them, from which chains are made
+MAX_SINGLES = 12  # the very best, which are analysed on their own
 CHAINS = 4  # of moves, with growing lengths
 MAX_PREDICTED_RATIO = 1.004  # up to which a point may turn out feasible
-WATCHED = 0.5  # the least ratio of a limit that is screened on
-MAX_SHARED_LIMITS = 10
+MIN_WATCHED_RATIO = 0.5  # the least ratio of a limit that is screened on
+MAX_SHARED_LIMITS = 10  # of those that belong to no one size
+GAIN_DIGITS = 12  # moves whose gains agree this far count as one
 
 
 class Moves:
-    """An option is one variable at one of its values. A move is a row of options.
+    """Predicts what changes of a few discrete variables would do to the value and the limits.
 
-    A variable's first option is its present value.
+    An option is one variable at one of its values, and a move is a row of options. A variable's
+    first option is its present value. For each option, `columns` holds its variable, `values` its
+    value, `gains` the share of the objective that it saves, and `effects` its change of each of the
+    watched `ratios`.
     """
 
     def __init__(self, problem: Differentiable, linearization: Linearization) -> None:
@@ -48,9 +52,10 @@ class Moves:
         variables = rng.integers(len(self.movable), size=(MOVES, MAX_CHANGED))
         steps = rng.choice(self.options_each, variables.shape, p=CHANCES)
         variables.sort(axis=1)
-        steps[:, 1:][variables[:, 1:] == variables[:, :-1]] = 0
+        steps[:, 1:][variables[:, 1:] == variables[:, :-1]] = 0  # a variable moves only once
         moves = variables * self.options_each + steps
-        losses, first = np.unique(-self.gains[moves].sum(axis=1).round(12), return_index=True)
+        gains = self.gains[moves].sum(axis=1).round(GAIN_DIGITS)
+        losses, first = np.unique(-gains, return_index=True)
         moves = moves[first[losses < 0]]
         predicted = (self.ratios + self.effects[moves].sum(axis=1)).max(axis=1, initial=0)
         return moves[predicted <= MAX_PREDICTED_RATIO][:SHORTLIST]
@@ -61,7 +66,8 @@ class Moves:
         taken: set[int] = set()
         kept = []
         for index, move in enumerate(moves):
-            touched, effect = self.columns[move].tolist(), self.effects[move].sum(axis=0)
+            touched = self.columns[move].tolist()
+            effect = self.effects[move].sum(axis=0)
             if taken.isdisjoint(touched) and (ratios + effect).max(initial=0) <= 1:
                 taken.update(touched)
                 kept.append(index)
@@ -69,6 +75,7 @@ class Moves:
         return moves[kept]
 
     def points(self, moves: list[Ints]) -> Floats:
+        """Returns the point that each move leads to."""
         points = np.tile(self.point, (len(moves), 1))
         for point, options in zip(points, moves, strict=True):
             changes = options[options % self.options_each > 0]
@@ -92,7 +99,7 @@ def promising_neighbours(
     chain = moves.chain(drawn[allowed])
     lengths = np.unique(np.geomspace(2, max(len(chain), 2), CHAINS).astype(int))
     chains = moves.points([chain[:length].ravel() for length in lengths if length <= len(chain)])
-    return np.vstack([singles[allowed][:TRIED], chains[is_allowed(chains)]])
+    return np.vstack([singles[allowed][:MAX_SINGLES], chains[is_allowed(chains)]])
 
 
 def stepped_values(
@@ -109,12 +116,10 @@ def stepped_values(
         if not point[column]:
             continue
         if own_ratios:
-            catalogue = catalogue[
-                (own_ratios[column] <= MAX_PREDICTED_RATIO) | (catalogue == point[column])
-            ]
-        values[:, column] = catalogue.take(
-            catalogue.searchsorted(point[column]) + steps, mode="clip"
-        )
+            is_adequate = own_ratios[column] <= MAX_PREDICTED_RATIO
+            catalogue = catalogue[is_adequate | (catalogue == point[column])]
+        places = catalogue.searchsorted(point[column]) + steps
+        values[:, column] = catalogue.take(places, mode="clip")
     return values
 
 
@@ -137,4 +142,5 @@ def strongest_lighter_neighbours(
 
 
 def watched_limits(linearization: Linearization) -> Ints:
-    return linearization.worst_limits(WATCHED, MAX_SHARED_LIMITS)
+    """Returns the limits that are near enough for a move to break them."""
+    return linearization.worst_limits(MIN_WATCHED_RATIO, MAX_SHARED_LIMITS)

@@ -15,22 +15,25 @@ from apices.core.problem import NO_FAMILY, Differentiable, Linearization
 from apices.kernels.interface import Floats, Ints
 from apices.methods.toolkit.integer_program import IntegerProgram
 
-WATCHED = 0.2  # the least ratio of a limit that enters the program
+MIN_WATCHED_RATIO = 0.2  # the least ratio of a limit that enters the program
 MAX_SHARED_LIMITS = 30
 MAX_COUPLED = 40  # sizes, up to which the program sees how one draws force from the others
 OPTIMISM = 1.15  # there, the ratio at frozen forces up to which a value is a candidate
 PENALTY = 30.0  # on the worst violation, against the share of the weight
 CORE = 80  # candidates that stay beside one for each size, by their reduced costs
-GAP = 1e-4
+GAP = 1e-4  # the share by which a solution may miss the best
 GAP_OF_MANY_SIZES = 3e-4  # the forces change by more than that
 GAP_WHILE_SHEDDING = 1e-3  # such a choice is only a step towards the next
 MARGIN = 1e-4  # of a separation
+COUPLED_LIMITS_PER_SIZE = 3
+MIN_CANDIDATES = 3  # adequate values of a size, even if they are out of reach
+MAGNIFICATION = 1e3  # of the costs and the widths, as HiGHS's tolerances are absolute
 
 
 class Candidates(NamedTuple):
-    """Each is one value of one variable. Those of a variable stand together."""
+    """The values that may be chosen. Those of one variable stand together."""
 
-    columns: Ints
+    columns: Ints  # the variable of each
     places: Ints  # in the variable's catalogue
     values: Floats
     own_ratios: Floats  # of the variable's own limits
@@ -41,7 +44,7 @@ class Selection:
     """The settings of one choice."""
 
     reach: float  # how far a size may move, as a logarithm
-    reluctance: float = 0.0  # the share of its weight that a change of a size must save
+    change_penalty: float = 0.0  # the share of its weight that a change of a size must save
     shedding: float = 0.0  # the share of its force that a size is hoped to shed if it shrinks
     tightening: float = 0.0  # the share by which the limits are tightened
     stride: float = 0.0  # how far the variables that are not discrete may move, scaled
@@ -51,12 +54,15 @@ class Selection:
 
 
 def is_coupled(problem: Differentiable) -> bool:
+    """Returns whether the sizes are so few that a program can model how they share the forces."""
     return int(problem.variables.stepped.sum()) <= MAX_COUPLED
 
 
-def select(problem: Differentiable, linearization: Linearization, how: Selection) -> Floats | None:
+def select(
+    problem: Differentiable, linearization: Linearization, selection: Selection
+) -> Floats | None:
     """Returns the lightest point that the linearization allows, or else the nearest to that."""
-    program = _Program(problem, linearization, how)
+    program = _Program(problem, linearization, selection)
     if not program.candidates.columns.size:
         return None
     program.add_limits()
@@ -68,13 +74,19 @@ def select(problem: Differentiable, linearization: Linearization, how: Selection
 
 
 class _Program:
-    """Its variables are the candidates, the steps of the real variables, a flag for each kind of
-    section if their number is limited, and the worst violation. Each row is at most its bound."""
+    """The integer program of one choice, which is built row by row.
+
+    Its variables are, in this order: a flag for each candidate, the step of each real variable, a
+    flag for each kind of section if their number is limited, and the worst violation. Each row must
+    be at most its bound.
+    """
 
     def __init__(
-        self, problem: Differentiable, linearization: Linearization, how: Selection
+        self, problem: Differentiable, linearization: Linearization, selection: Selection
     ) -> None:
-        self.problem, self.linearization, self.how = problem, linearization, how
+        self.problem = problem
+        self.linearization = linearization
+        self.selection = selection
         self.point = linearization.evaluation.points[0]
         variables = problem.variables
         self.is_coupled = is_coupled(problem)
@@ -84,16 +96,18 @@ class _Program:
         self.jacobian = linearization.jacobian(self.limits)
 
         self.candidates = self._find_candidates()
-        self.growth = self.candidates.values / self.point[self.candidates.columns]
-        is_real = ~variables.stepped & (variables.lower < variables.upper) & (how.stride > 0)
+        self.growth = self.candidates.values / self.point[self.candidates.columns]  # as a factor
+        is_real = ~variables.stepped & (variables.lower < variables.upper) & (selection.stride > 0)
         self.real = np.flatnonzero(is_real & ~(problem.sizes & (self.point == 0)))
         self.kinds = problem.rules.kind_count if problem.rules.max_kinds else 0
         self.count = len(self.growth)
         self.width = self.count + len(self.real) + self.kinds + 1
+        self._real_part = slice(self.count, self.count + len(self.real))
         self.rows: list[Floats] = []
         self.bounds: list[float] = []
 
     def add_limits(self) -> None:
+        """Adds a row for each watched limit: the change of its ratio that each variable brings."""
         candidates = self.candidates
         effects = (
             self.ratios[:, None] * self.jacobian[:, candidates.columns] * (1 - 1 / self.growth)
@@ -108,56 +122,79 @@ class _Program:
             else:
                 effects[row, is_own] = candidates.own_ratios[is_own] - self.ratios[row]
             by_real = self.ratios[row] * self.jacobian[row, self.real]
-            self._add(effects[row], 1 - self.how.tightening - self.ratios[row], by_real, soft=True)
+            self._add_row(
+                effects[row], 1 - self.selection.tightening - self.ratios[row], by_real, soft=True
+            )
 
     def add_separations(self) -> None:
-        """The distance is sum|a - b| / sum(a + b) of the masses, plus the positions' part."""
-        if self.how.avoid is None:
+        """Adds a row for each point to avoid.
+
+        The distance is sum|a - b| / sum(a + b) over the groups' masses, plus a part for the
+        positions, which is taken as constant.
+        """
+        if self.selection.avoid is None:
             return
-        problem, columns = self.problem, self.candidates.columns
-        own = problem.features(self.point[None])[0] * problem.sizes
-        masses = own[columns] * self.growth
-        is_constant = problem.sizes & ~np.isin(np.arange(len(own)), columns)
-        distances = problem.distances(self.point[None], self.how.avoid)[0]
-        for theirs, distance in zip(problem.features(self.how.avoid), distances, strict=True):
-            theirs = theirs * problem.sizes
-            total = (own + theirs).sum()
-            needed = self.how.separation + MARGIN - (distance - np.abs(own - theirs).sum() / total)
-            shortfalls = needed * (masses + theirs[columns]) - np.abs(masses - theirs[columns])
-            constant = (needed * (own + theirs) - np.abs(own - theirs))[is_constant].sum()
-            self._add(shortfalls / total, -constant / total, soft=True)
+        problem = self.problem
+        columns = self.candidates.columns
+        masses = np.where(problem.sizes, problem.features(self.point[None])[0], 0)
+        candidate_masses = masses[columns] * self.growth
+        is_constant = problem.sizes & ~np.isin(np.arange(len(masses)), columns)
+        avoided = np.where(problem.sizes, problem.features(self.selection.avoid), 0)
+        distances = problem.distances(self.point[None], self.selection.avoid)[0]
+        for others, distance in zip(avoided, distances, strict=True):
+            total = (masses + others).sum()
+            of_positions = distance - np.abs(masses - others).sum() / total
+            needed = self.selection.separation + MARGIN - of_positions
+            by_candidate = _shortfalls(candidate_masses, others[columns], needed)
+            constant = _shortfalls(masses, others, needed)[is_constant].sum()
+            self._add_row(by_candidate / total, -constant / total, soft=True)
 
     def add_rules(self) -> None:
-        rules, (columns, places, *_) = self.problem.rules, self.candidates
+        """Adds the rules of a buildable design."""
+        self._add_width_rules()
+        if self.problem.rules.max_kinds:
+            self._add_limit_on_kinds(self.problem.rules.max_kinds)
+
+    def _add_width_rules(self) -> None:
+        """Keeps one size no wider than another. A size without candidates has a fixed width."""
+        rules = self.problem.rules
+        columns = self.candidates.columns
+        places = self.candidates.places
         for narrow, wide in rules.no_wider:
-            terms, constant = np.zeros(self.count), 0.0
+            terms = np.zeros(self.count)
+            constant = 0.0
             for column, sign in ((narrow, 1), (wide, -1)):
                 is_own = columns == column
                 terms[is_own] = sign * rules.widths[column][places[is_own]]
                 if not is_own.any():
                     constant += sign * rules.widths[column][0]
             scale = max(rules.widths[narrow].max(), rules.widths[wide].max())
-            self._add(terms / scale * 1e3, -constant / scale * 1e3)  # beyond HiGHS's tolerance
-        if not rules.max_kinds:
-            return
+            self._add_row(terms / scale * MAGNIFICATION, -constant / scale * MAGNIFICATION)
+
+    def _add_limit_on_kinds(self, max_kinds: int) -> None:
+        """Sets the flag of each kind of section that is in use, and limits the sum of the flags."""
+        rules = self.problem.rules
+        columns = self.candidates.columns
+        places = self.candidates.places
         flags = np.eye(self.kinds)
         kinds = np.array(
-            [rules.kinds[own][place] for own, place in zip(columns, places, strict=True)]
+            [rules.kinds[column][place] for column, place in zip(columns, places, strict=True)]
         )
         for kind in np.unique(kinds):
             is_kind = kinds == kind
-            self._add(is_kind * 1.0, 0, by_kind=-flags[kind] * is_kind.sum())
-        for column, own in rules.kinds.items():
-            if self.point[column] and column not in columns:
-                self._add(np.zeros(self.count), -1, by_kind=-flags[own[0]])
-        self._add(np.zeros(self.count), rules.max_kinds, by_kind=np.ones(self.kinds))
+            self._add_row(is_kind.astype(float), 0, by_kind=-flags[kind] * is_kind.sum())
+        for column, own_kinds in rules.kinds.items():
+            if self.point[column] and column not in columns:  # its one section is always in use
+                self._add_row(np.zeros(self.count), -1, by_kind=-flags[own_kinds[0]])
+        self._add_row(np.zeros(self.count), max_kinds, by_kind=np.ones(self.kinds))
 
     def exclude_tried(self) -> None:
+        """Adds a row for each tried point, which forbids choosing all its sizes again."""
         sizes = len(np.unique(self.candidates.columns))
-        for point in self.how.tried:
+        for point in self.selection.tried:
             is_chosen = self.candidates.values == point[self.candidates.columns]
             if is_chosen.sum() == sizes:
-                self._add(is_chosen * 1.0, sizes - 1)
+                self._add_row(is_chosen.astype(float), sizes - 1)
 
     def solve(self) -> Floats | None:
         """Solves the relaxed program, and then the whole one on its most promising candidates."""
@@ -166,7 +203,8 @@ class _Program:
         sizes, owner = np.unique(self.candidates.columns, return_inverse=True)
         places = owner, np.arange(self.count)
         is_whole = np.ones(self.width, dtype=bool)
-        is_whole[self.count : self.count + len(self.real)] = is_whole[-1] = False
+        is_whole[self._real_part] = False
+        is_whole[-1] = False
         program = IntegerProgram(
             self._costs(),
             np.reshape(self.rows, (-1, self.width)),
@@ -178,9 +216,8 @@ class _Program:
 
         everything = np.ones(self.width, dtype=bool)
         core = len(sizes) - 1 + CORE
-        if (
-            self.count <= core or self.problem.rules.max_kinds
-        ):  # which a relaxed program hardly sees
+        # A relaxed program hardly sees a limit on the kinds, so it would choose a poor core.
+        if self.count <= core or self.problem.rules.max_kinds:
             return program.solve(everything, self._gap)
         reduced_costs = program.reduced_costs()
         if reduced_costs is None:
@@ -196,28 +233,34 @@ class _Program:
     def _gap(self) -> float:
         if self.is_coupled:
             return GAP
-        return GAP_WHILE_SHEDDING if self.how.shedding else GAP_OF_MANY_SIZES
+        return GAP_WHILE_SHEDDING if self.selection.shedding else GAP_OF_MANY_SIZES
 
     def point_of(self, solution: Floats) -> Floats:
-        problem, point = self.problem, self.point.copy()
+        """Returns the point that a solution of the program stands for."""
+        problem = self.problem
+        point = self.point.copy()
         scaled = problem.to_scaled(point)
-        scaled[self.real] += solution[self.count : self.count + len(self.real)]
+        scaled[self.real] += solution[self._real_part]
         point[self.real] = problem.from_scaled(scaled)[self.real]
         is_chosen = solution[: self.count] > 0.5
         point[self.candidates.columns[is_chosen]] = self.candidates.values[is_chosen]
         return problem.variables.snap(point)
 
     def _watched_limits(self) -> Ints:
+        """Returns the limits that enter the program."""
         linearization = self.linearization
-        per_family = 3 if self.is_coupled else 1
-        limits = linearization.worst_limits(WATCHED, MAX_SHARED_LIMITS, per_family)
+        per_family = COUPLED_LIMITS_PER_SIZE if self.is_coupled else 1
+        limits = linearization.worst_limits(MIN_WATCHED_RATIO, MAX_SHARED_LIMITS, per_family)
         if linearization.own_ratios and not self.is_coupled:
             return limits[linearization.families[limits] == NO_FAMILY]
         return limits
 
     def _find_candidates(self) -> Candidates:
+        """Returns the values of each size that are within reach and meet its own limits."""
         tables = self.linearization.own_ratios() if self.linearization.own_ratios else None
-        allowed = OPTIMISM if self.is_coupled else 1 + self.how.shedding - self.how.tightening
+        allowed = (
+            OPTIMISM if self.is_coupled else 1 + self.selection.shedding - self.selection.tightening
+        )
         found = []
         for column, values in self.problem.variables.catalogues.items():
             if not self.point[column]:
@@ -225,8 +268,8 @@ class _Program:
             ratios = tables[column] if tables else self._own_ratios(column, values)
             is_adequate = ratios <= max(allowed, ratios.min())
             distances = np.abs(np.log(values / self.point[column]))
-            reach = np.inf if self.problem.rules.any() else self.how.reach
-            is_near = distances <= max(reach, np.sort(distances[is_adequate])[:3][-1])
+            reach = np.inf if self.problem.rules.any() else self.selection.reach
+            is_near = distances <= max(reach, np.sort(distances[is_adequate])[:MIN_CANDIDATES][-1])
             places = np.flatnonzero(is_adequate & is_near)
             found.append((np.full(len(places), column), places, values[places], ratios[places]))
         if not found:
@@ -241,31 +284,31 @@ class _Program:
         return np.asarray(ratios.max(axis=0, initial=0))
 
     def _costs(self) -> Floats:
-        """Returns them in thousandths of the value, as HiGHS's tolerances are absolute."""
+        """Returns the cost of each of the program's variables, in thousandths of the value."""
         gradient = self.linearization.gradient
         is_change = self.growth != 1
-        of_sizes = gradient[self.candidates.columns] * (
-            self.growth + self.how.reluctance * is_change
-        )
-        return 1e3 * np.concatenate(
+        penalties = np.where(is_change, self.selection.change_penalty, 0)
+        of_sizes = gradient[self.candidates.columns] * (self.growth + penalties)
+        return MAGNIFICATION * np.concatenate(
             [of_sizes, gradient[self.real], np.zeros(self.kinds), [PENALTY]]
         )
 
     def _box(self) -> tuple[Floats, Floats]:
-        problem, stride = self.problem, self.how.stride
-        lower, upper = np.zeros(self.width), np.ones(self.width)
-        upper[-1] = np.inf
+        """Returns the lower and the upper bounds of the program's variables."""
+        problem = self.problem
+        stride = self.selection.stride
         scaled = problem.to_scaled(self.point)
-        real = slice(self.count, self.count + len(self.real))
-        lower[real] = np.maximum(problem.to_scaled(problem.variables.least) - scaled, -stride)[
-            self.real
-        ]
-        upper[real] = np.minimum(problem.to_scaled(problem.variables.upper) - scaled, stride)[
-            self.real
-        ]
+        room_below = problem.to_scaled(problem.variables.least) - scaled
+        room_above = problem.to_scaled(problem.variables.upper) - scaled
+
+        lower = np.zeros(self.width)
+        upper = np.ones(self.width)
+        lower[self._real_part] = np.maximum(room_below[self.real], -stride)
+        upper[self._real_part] = np.minimum(room_above[self.real], stride)
+        upper[-1] = np.inf
         return lower, upper
 
-    def _add(
+    def _add_row(
         self,
         by_candidate: Floats,
         bound: float,
@@ -276,8 +319,13 @@ class _Program:
         """Adds a row. A soft one may be exceeded by the worst violation."""
         row = np.zeros(self.width)
         row[: self.count] = by_candidate
-        row[self.count : self.count + len(self.real)] = by_real
-        row[self.count + len(self.real) : -1] = by_kind
+        row[self._real_part] = by_real
+        row[self._real_part.stop : -1] = by_kind
         row[-1] = -1.0 if soft else 0.0
         self.rows.append(row)
         self.bounds.append(bound)
+
+
+def _shortfalls(masses: Floats, others: Floats, needed: float) -> Floats:
+    """Returns terms whose sum is at most 0 if the two sets of masses lie `needed` apart."""
+    return np.asarray(needed * (masses + others) - np.abs(masses - others))

@@ -10,9 +10,11 @@ from apices.kernels.interface import Bools, Floats, Ints
 
 MARGIN = 1e-7  # steps aim this far inside the limits, so that the last one lands inside
 FAR_OUTSIDE = 0.05  # the logarithm of a ratio
-CROWDED = 0.85  # a mode mixes with the worst one if it has this share of its ratio
-MAX_CROWD = 12
+CLUSTERED = 0.85  # a mode mixes with the worst one if it has this share of its ratio
+MAX_CLUSTER = 12
 WEAK_COUPLING = 1e-3  # as a share of the largest derivative
+VIOLATION_HEADROOM = 1e-3  # by which the bound on the worst violation exceeds the present one
+COUPLING = -1  # stands for the row of an entry of a cluster's matrix that is no limit
 
 
 class Limits(NamedTuple):
@@ -33,7 +35,7 @@ class Limits(NamedTuple):
         return Limits(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
 
 
-class Crowd(NamedTuple):
+class ModeCluster(NamedTuple):
     """The limits on modes that a step may mix. They are the diagonal of a matrix inequality."""
 
     limits: Limits
@@ -41,10 +43,12 @@ class Crowd(NamedTuple):
 
 
 class Subproblem(NamedTuple):
+    """The step d of least `gradient @ d + curvature @ d**2 / 2`, in a box and under the limits."""
+
     gradient: Floats
     curvature: Floats
     limits: Limits
-    crowds: list[Crowd]
+    clusters: list[ModeCluster]
     lower: Floats  # of the step
     upper: Floats
 
@@ -56,22 +60,22 @@ class Answer(NamedTuple):
     is_solved: bool
 
 
-def linearized(linearization: Linearization, rows: Ints) -> tuple[Limits, list[Crowd]]:
-    """Returns these limits, of which those on crowded modes stand apart with their neighbours."""
+def linearized(linearization: Linearization, rows: Ints) -> tuple[Limits, list[ModeCluster]]:
+    """Returns these limits. Those on nearly equal modes stand apart, in clusters."""
     ratios = linearization.ratios
-    crowds = []
+    clusters = []
     for spectrum in linearization.spectra:
-        count = np.count_nonzero(ratios[spectrum.rows] > CROWDED * ratios[spectrum.rows[0]])
+        count = np.count_nonzero(ratios[spectrum.rows] > CLUSTERED * ratios[spectrum.rows[0]])
         if count > 1 and spectrum.rows[0] in rows:
-            crowds += _crowds(spectrum, ratios[spectrum.rows[: min(count, MAX_CROWD)]])
-    if crowds:
-        rows = np.setdiff1d(rows, np.concatenate([crowd.limits.rows for crowd in crowds]))
+            clusters += _mode_clusters(spectrum, ratios[spectrum.rows[: min(count, MAX_CLUSTER)]])
+    if clusters:
+        rows = np.setdiff1d(rows, np.concatenate([cluster.limits.rows for cluster in clusters]))
     limits = Limits(rows, np.log(ratios[rows]), linearization.jacobian(rows))
-    alone = [crowd.limits for crowd in crowds if not crowd.couplings.size]
-    return limits.joined(*alone), [crowd for crowd in crowds if crowd.couplings.size]
+    alone = [cluster.limits for cluster in clusters if not cluster.couplings.size]
+    return limits.joined(*alone), [cluster for cluster in clusters if cluster.couplings.size]
 
 
-def _crowds(spectrum: Spectrum, ratios: Floats) -> list[Crowd]:
+def _mode_clusters(spectrum: Spectrum, ratios: Floats) -> list[ModeCluster]:
     """Parts the first modes into sets that do not mix, as those of different symmetry do not."""
     count = len(ratios)
     first, second = np.triu_indices(count)
@@ -84,7 +88,7 @@ def _crowds(spectrum: Spectrum, ratios: Floats) -> list[Crowd]:
     limits = Limits(spectrum.rows[:count], np.log(ratios), gradients[first == second])
     part_of_pair = np.where((first < second) & (parts[first] == parts[second]), parts[first], -1)
     return [
-        Crowd(limits.only(parts == part), gradients[part_of_pair == part])
+        ModeCluster(limits.only(parts == part), gradients[part_of_pair == part])
         for part in np.unique(parts)
     ]
 
@@ -96,43 +100,42 @@ def solve(
 
     One more variable, the worst violation, costs the `penalty` and keeps the program solvable.
     """
-    lower, upper = problem.lower[is_free], problem.upper[is_free]
+    lower = problem.lower[is_free]
+    upper = problem.upper[is_free]
     limits = problem.limits
     if not is_free.all():
         limits = limits._replace(jacobian=limits.jacobian[:, is_free])
     limits = limits.only(_can_bind(limits, lower, upper))
 
-    entries = limits.joined(*(_entries(crowd, is_free) for crowd in problem.crowds))
-    is_limit = entries.rows != _COUPLING
+    entries = limits.joined(*(_entries(cluster, is_free) for cluster in problem.clusters))
+    is_limit = entries.rows != COUPLING
     excess = np.where(is_limit, entries.excess + MARGIN, 0)
-    solution, found, status = kernels.simd().solve_subproblem(
+    by_violation = np.where(is_limit, -_allowances(excess), 0)
+    solution, new_multipliers, status = kernels.simd().solve_subproblem(
         np.append(problem.gradient[is_free], penalty),
         np.append(problem.curvature[is_free], 1.0),
-        np.column_stack([entries.jacobian, -_allowances(excess) * is_limit]),
+        np.column_stack([entries.jacobian, by_violation]),
         -excess,
         np.append(lower, 0.0),
-        np.append(upper, excess.max(initial=0) + 1e-3),
+        np.append(upper, excess.max(initial=0) + VIOLATION_HEADROOM),
         multipliers[entries.rows],
         tolerance,
-        np.array([len(crowd.limits.rows) for crowd in problem.crowds], dtype=np.int32),
+        np.array([len(cluster.limits.rows) for cluster in problem.clusters], dtype=np.int32),
     )
 
     direction = np.zeros_like(problem.gradient)
     direction[is_free] = solution[:-1]
     multipliers = np.zeros(len(multipliers))  # unlike `zeros_like`, it touches no memory
-    binds = is_limit & (found > tolerance)
-    multipliers[entries.rows[binds]] = found[binds]
+    binds = is_limit & (new_multipliers > tolerance)
+    multipliers[entries.rows[binds]] = new_multipliers[binds]
     return Answer(direction, float(solution[-1]), multipliers, status == "solved")
 
 
-_COUPLING = -1  # stands for the row of an entry that is no limit
-
-
-def _entries(crowd: Crowd, is_free: Bools) -> Limits:
-    """Returns the rows of the crowd's matrix, as the kernel takes them."""
-    count = len(crowd.couplings)
-    above = Limits(np.full(count, _COUPLING), np.zeros(count), crowd.couplings)
-    entries = crowd.limits.joined(above)
+def _entries(cluster: ModeCluster, is_free: Bools) -> Limits:
+    """Returns the rows of the cluster's matrix, as the kernel takes them."""
+    count = len(cluster.couplings)
+    above = Limits(np.full(count, COUPLING), np.zeros(count), cluster.couplings)
+    entries = cluster.limits.joined(above)
     return entries._replace(jacobian=entries.jacobian[:, is_free])
 
 
