@@ -34,15 +34,15 @@ def backend(request, monkeypatch):
     monkeypatch.setattr(kernels, "simd", lambda *_: chosen)
 
 
-def posts(count):
+def posts(count, loads=1000):
     """Each post is 3 m high, and a stay of 2 m holds its top sideways."""
     model = STEEL | {"nodes": [], "members": [], "supports": [], "loads": []}
-    for own in range(count):
+    for own, load in enumerate(np.broadcast_to(loads, count).tolist()):
         foot, top, anchor = (f"{name} {own}" for name in ("foot", "top", "anchor"))
         model["nodes"] += [[foot, 5 * own, 0], [top, 5 * own, 3], [anchor, 5 * own + 2, 3]]
         model["members"] += [[foot, foot, top, "post"], [anchor, anchor, top, "stay"]]
         model["supports"] += [[foot, "xy"], [anchor, "xy"]]
-        model["loads"] += [["down", top, 0, -1000], ["up", top, 0, 1000]]
+        model["loads"] += [["down", top, 0, -load], ["up", top, 0, load]]
     return Truss(model)
 
 
@@ -124,6 +124,13 @@ def test_an_eigenvalue_is_found_as_often_as_it_is_repeated(backend):
     analysis = truss.analyze(modes=25)
     assert_allclose(analysis.frequencies, hertz, rtol=1e-9)
     assert np.linalg.matrix_rank(analysis.mode_shapes.reshape(25, -1), tol=1e-6) == 25
+
+
+def test_a_repeated_eigenvalue_is_found_in_full_among_many_others(backend):
+    """The others keep the eigensolver from running out of directions, which would show the rest."""
+    loads = np.append(np.full(11, 1000), np.linspace(900, 10, 150))
+    factors = buckling_factors(posts(len(loads), loads), np.full(2, AREA), 12)
+    assert_allclose(factors, E * AREA / 2 * 3 / loads[:12], rtol=1e-9)
 
 
 def test_a_chain_of_bars_has_the_frequencies_of_its_closed_form(backend):

@@ -72,6 +72,19 @@ def test_the_leg_agrees_with_scikit_fem(backend):
         assert_allclose(ours, theirs, rtol=0, atol=1e-9 * np.abs(theirs).max())
 
 
+@pytest.mark.parametrize("backend", kernels.available())
+def test_an_inverted_element_spoils_a_design_that_would_stand_without_it(backend):
+    """Four triangles meet in the middle of a square. Then that node crosses the right edge."""
+    triangles = np.array([[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]])
+    held = np.array([[True, True]] * 4 + [[False, False]])
+    nodes = np.array([[0, 0, 1, 0, 1, 1, 0, 1, x, 0.5] for x in (0.5, 1.2)])
+    properties = np.tile([1, 1, 0.3], (1, 4))
+    plate = kernels.simd(backend).Plate(triangles, held)
+    displacements, _ = plate.solve(nodes, properties, np.ones((1, 10)), 1)
+    assert np.isfinite(displacements[0]).all()
+    assert np.isnan(displacements[1]).all()
+
+
 def test_a_broken_design_spares_its_batch_and_is_never_chosen():
     nodes, triangles = rectangle(2, 2)
     plate = Plate(nodes, triangles, **STEEL, supports=CLAMPED, loads=[(8, (0, -1))])

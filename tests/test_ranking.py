@@ -62,6 +62,16 @@ def test_the_kernel_agrees_with_the_twin(seed, count, axes, d1, most, propagate,
         assert_array_equal(ours, theirs)
 
 
+@pytest.mark.parametrize("axes", [1, 2, 3, 4])
+def test_neighbours_are_found_across_the_edges_of_cells(axes):
+    """With so many points and such small radii, the kernel sorts the points into cells."""
+    points = np.random.default_rng(axes).random((600, axes))
+    arguments = points, 0.06, 0.03, 600, 0, False, "diagonal"
+    native, twin = (kernels.common(b).rank_lor2(*arguments) for b in ("baseline", "python"))
+    for ours, theirs in zip(native, twin, strict=True):
+        assert_array_equal(ours, theirs)
+
+
 @pytest.mark.parametrize("backend", ["baseline", "python"])
 def test_distances_agree_with_scipy(backend):
     a, b = np.split(np.random.default_rng(0).random((12, 4)), [5])

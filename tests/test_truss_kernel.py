@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial import KDTree
 
 import apices
 from apices import kernels
@@ -189,6 +190,28 @@ def test_shuffled_nodes_cost_about_the_same_work():
     ordered = kernel(arrays_of(apices.Truss(model)), "baseline").products
     np.random.default_rng(0).shuffle(model["nodes"])
     assert kernel(arrays_of(apices.Truss(model)), "baseline").products < 1.1 * ordered
+
+
+def test_a_wide_grid_costs_no_more_than_nested_dissection():
+    """George (1973) factors a grid of n by n in about 10 n^3 products. A band takes n^4 / 2."""
+    n = 80
+    coordinates = np.indices((n, n), dtype=float).reshape(2, -1).T
+    ends = KDTree(coordinates).query_pairs(1.5, output_type="ndarray")
+    arrays = random_truss(1, 2, 4, 1)._replace(
+        coordinates=coordinates,
+        ends=ends,
+        group=np.zeros(len(ends), dtype=int),
+        modulus=np.ones(len(ends)),
+        held=np.zeros(coordinates.shape, dtype=bool),
+        loads=np.zeros((1, coordinates.size)),
+        stress_scale=np.zeros((len(ends), 3)),
+        displacement_scale=np.zeros(coordinates.shape),
+        unit_weight=np.zeros(len(ends)),
+        hinges=np.empty((0, 2), dtype=int),
+        hinge_stiffness=np.empty(0),
+        mirrors=unmirrored(coordinates),
+    )
+    assert kernel(arrays, "baseline").products < 10 * n**3
 
 
 @pytest.mark.parametrize("field", TrussArrays._fields)
