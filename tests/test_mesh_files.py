@@ -174,6 +174,8 @@ def test_what_meshio_would_drop_is_refused(name, text, message):
 
 @pytest.mark.parametrize("suffix", [".msh", ".xdmf", ".med", ".dat", ".avs"])
 def test_a_format_that_holds_results_has_them(suffix, capsys):
+    if suffix in (".xdmf", ".med"):
+        pytest.importorskip("h5py")
     Plate(NODES, TRIANGLES, **PULLED).solve().write(f"strip{suffix}")
     assert capsys.readouterr() == ("", "")
     assert_allclose(meshio.read(f"strip{suffix}").cell_data["von_mises"][0], 1e6)
