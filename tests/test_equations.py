@@ -4,15 +4,18 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import apices
 from apices.core.problem import Evaluation, Problem
 from apices.core.search import EVERY_OPTIMUM, Search
 from apices.core.variables import Variables
+from apices.design.sizing import SizingProblem
 from apices.methods import METHODS
 from apices.methods.linkedopt import expansion
 from apices.methods.linkedopt.network import Network
 from apices.methods.lsso import hbbbcja, memory
-from apices.methods.lsso.directions import WeightDescent
+from apices.methods.lsso.directions import LagrangianDescent, WeightDescent
 from apices.methods.lsso.harmonies import Harmonies
+from apices.methods.lsso.hhsja import scaled_onto_limits
 from apices.methods.lsso.line_search import first_root
 from apices.methods.search_group import best_of_each_family, mutants_of, perturb
 from apices.methods.swarms.pso_es import Stagnation, goals, leaders_in
@@ -90,7 +93,7 @@ def run(steps, problem):
     reply = None
     try:
         while True:
-            reply = problem.evaluate(steps.send(reply))
+            reply = problem.evaluate(steps.send(reply), threads=1)
     except StopIteration as end:
         return end.value
 
@@ -185,9 +188,9 @@ def test_a_child_is_a_mutant_or_a_blend():
         ("ga-lor2", {"d1": 0.2, "d2": 0, "apices": 2}, [0.1, 0.11, 0.8]),
         ("ga-species", {"radius": 0.2}, [0.1, 0.11, 0.8]),
         ("ga-clearing", {"radius": 0.2, "winners": 1}, [0.1, 0.11, 0.8]),
+        ("ga-clearing", {"radius": 0.2, "winners": 2}, [0.1, 0.11, 0.8]),
         ("ga-clearing", {"radius": 0.2, "winners": 3}, [0.1, 0.11, 0.12]),
         ("ga-sharing", {"radius": 0.2}, [0.1, 0.11, 0.12]),
-        ("ga-tournament", {}, [0.1, 0.12, 0.14]),  # every draw is the first parent
         ("ga-crowding", {}, [0.1, 0.11, 0.13]),
     ],
 )
@@ -207,6 +210,14 @@ def test_sharing_prefers_a_lonely_point_to_a_slightly_better_one_in_a_crowd():
     # Their fitness is 4, 3, 2 and 1. Once the last has gone, that over the crowd is 2, 1.5 and 2.
     survivors = rule.survive(parents, None, children, rule.niches(search_with(Dice()), parents))
     assert list(survivors.costs) == [1, 3]
+
+
+def test_in_a_tournament_a_child_challenges_the_nearest_parent():
+    rule = METHODS["ga-tournament"](window=50)
+    parents = population([0.1, 0.9], values=[5, 5])
+    children = population([0.8, 0.2], values=[4, 6])
+    niches = rule.niches(search_with(np.random.default_rng(0)), parents)
+    assert list(rule.survive(parents, None, children, niches).x.ravel()) == [0.1, 0.8]
 
 
 def test_segregated_parents_mate_within_their_niches():
@@ -264,6 +275,27 @@ def test_a_particle_follows_the_best_of_its_ring():
     assert list(leaders_in(ring, population([0.1, 0.5, 0.6, 0.3, 0.7]))) == [0, 0, 3, 3, 0]
 
 
+def test_a_particle_of_lor2_follows_the_apex_of_its_own_niche():
+    problem = Cube()
+    rng = Dice(np.array([[0.1], [0.2], [0.8], [0.9]]), 0.5)
+    steps = METHODS["pso-lor2"](population=4, d1=0.3, attraction=1).steps(search_with(rng, problem))
+    moved = steps.send(problem.evaluate(next(steps)))
+    assert_allclose(moved.ravel(), [0.13, 0.15, 0.83, 0.85])  # an apex is nudged by d1 / 10
+
+
+def test_a_swarm_that_has_stagnated_is_scattered_anew():
+    batches = []
+
+    def flat(x):
+        batches.append(x)
+        return np.zeros(len(x))
+
+    options = {"population": 5, "attraction": 0, "feasible_patience": 3}
+    apices.minimize(flat, [(0, 1)], method="pso-es", options=options, budget=50, vectorized=True)
+    # The particles rest. The first flight sets the record, and three more do not beat it.
+    assert [np.array_equal(x, batches[0]) for x in batches[:6]] == [True] * 5 + [False]
+
+
 def test_a_swarm_stagnates_until_it_beats_its_record():
     stagnation = Stagnation()
     counts = []
@@ -313,6 +345,18 @@ def test_mutants_and_children_follow_equations_6_and_7():
 def test_in_the_global_phase_each_family_keeps_one_member():
     group = best_of_each_family(population([0.9, 0.3, 0.8, 0.1, 0.2]), np.array([0, 1, 0, 1, 1]))
     assert list(group.x.ravel()) == [0.1, 0.8]
+
+
+@pytest.mark.parametrize(("nfev", "parents"), [(0, [0.1, 0.12]), (900, [0.1, 0.1])])
+def test_only_in_the_local_phase_can_one_family_fill_the_group(nfev, parents):
+    problem = Cube()
+    rng = Dice(np.linspace(0.1, 0.88, 40)[:, None], 0.5)  # so that each child is a copy
+    method = METHODS["sga"](population=40, group=0.05, mutants=0)
+    steps = method.steps(search_with(rng, problem, nfev))
+    children = next(steps)
+    for _ in range(2):
+        children = steps.send(problem.evaluate(children))
+    assert_allclose(children[[0, -1], 0], parents)
 
 
 # LSSO
@@ -390,6 +434,42 @@ def test_equation_18_steps_down_the_weight_towards_the_further_bound():
     problem.objective = lambda x: x @ [3, 4]
     step = WeightDescent(problem).step_from(np.array([0.8, 0.3]))
     assert_allclose(step, [-0.8 * 3 / 5, -0.7 * 4 / 5], rtol=1e-6)
+
+
+def test_the_step_of_the_lagrangian_lightens_a_design_with_much_to_spare():
+    problem = SizingProblem(apices.load("bar-25"))
+    x = np.full((1, 8), 0.9)
+    found = problem.evaluate(problem.variables.from_unit(x), threads=1)
+    steps = LagrangianDescent(problem).step_from(Population(x, found.costs, found))
+    request = next(steps)
+    with pytest.raises(StopIteration) as end:
+        steps.send([problem.linearize(request.points[0])])
+    after = problem.evaluate(problem.variables.from_unit(x + end.value.value), threads=1)
+    assert after.values[0] < 0.7 * found.values[0]
+
+
+def test_an_infeasible_harmony_is_scaled_onto_its_limits():
+    problem = SizingProblem(apices.load("bar-25"))
+    x = np.full((3, 8), 0.2)
+    found = problem.evaluate(problem.variables.from_unit(x), threads=1)
+    own = memory.Memory(search_with(Dice(), problem), Population(x, found.costs, found))
+    assert not own.designs.feasible[0]
+    scaled = run(scaled_onto_limits(own.designs[:1], own, problem), problem)
+    assert -1e-6 < scaled.evaluation.constraints[0, 0] <= 0
+
+
+def test_a_cycle_without_a_gain_mirrors_its_trial_and_explodes():
+    whole_numbers = Variables(np.zeros(1), np.full(1, 99.0), whole=np.ones(1, dtype=bool))
+    problem = Cube(variables=whole_numbers)
+    rng = Dice(0.0, 0.5)  # no design can beat these
+    steps = METHODS["lsso-hbbbcja"](population=4).steps(search_with(rng, problem))
+    sizes = []
+    batch = next(steps)
+    for _ in range(9):
+        sizes.append(len(batch))
+        batch = steps.send(problem.evaluate(batch))
+    first, centres, mirror, mirrorings, explosion = [4], [2], [1], [1] * 5, [4]
+    assert sizes == first + centres + mirror + mirrorings + explosion
 
 
 def test_a_harmony_follows_equations_18_and_21_to_25():

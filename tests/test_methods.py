@@ -130,6 +130,12 @@ def test_the_printed_centre_of_mass_barely_moves():
     assert by_rank.fun < 0.6 * printed.fun
 
 
+def test_lsso_nears_the_optimum_of_a_tower_within_a_few_hundred_analyses():
+    result = apices.optimize(apices.load("tower-942"), method="lsso-hhsja", budget=300, rng=0)
+    assert result.success
+    assert result.fun < 137_293.4 * 1.01
+
+
 def test_lsso_ends_once_its_designs_are_all_alike():
     result = apices.optimize(apices.load("bar-10-discrete"), method="lsso-hhsja", rng=0)
     assert result.success

@@ -63,7 +63,7 @@ class Hhsja(SeesEachLimit):
                 step = yield from by_lagrangian.step_from(before[:1])
                 x = _cautious_harmony(harmonies, before.x, step, failures % PATIENCE)
                 trial = yield from memory.attempt(x)
-                trial = yield from _scaled_onto_limits(trial, memory, search.problem)
+                trial = yield from scaled_onto_limits(trial, memory, search.problem)
             yield from memory.judge(trial)  # section 3.3
             harmonies.adapt(before, memory.designs)
             memory.record()
@@ -80,7 +80,7 @@ def _cautious_harmony(harmonies: Harmonies, designs: Floats, step: Floats, failu
     return best + move.clip(-np.abs(step), np.abs(step))
 
 
-def _scaled_onto_limits(
+def scaled_onto_limits(
     trial: Population, memory: Memory, problem: Differentiable
 ) -> Steps[Population]:
     """Returns the better of the trial and its sizes times its utilization.
