@@ -36,6 +36,19 @@ TOPICS = [
     "workers",
     "memory",
 ]
+# The topics of bench/studies.py, which are named as for `apices reproduce`.
+STUDIES = [
+    "cec2013",
+    "linkedopt",
+    "lor2-niches",
+    "lsso",
+    "lsso-appendix",
+    "pso-es",
+    "diversity",
+    "lander-leg",
+    "rsm",
+]
+TOPICS += STUDIES
 
 
 def main() -> None:
@@ -48,7 +61,10 @@ def main() -> None:
     for library in ("OPENBLAS", "OMP", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"  # before any of them loads
     for topic in options.topics or TOPICS:
-        text = import_module(f"bench.{topic}").measure()
+        if topic in STUDIES:
+            text = import_module("bench.studies").measure(topic)
+        else:
+            text = import_module(f"bench.{topic}").measure()
         print(f"{text}\n", flush=True)
         if options.write:
             _write(topic, text)

@@ -213,7 +213,7 @@ def test_a_wrong_tell_can_be_repeated():
     with pytest.raises(InputError, match="needs the shape"):
         optimizer.tell(bowl(x)[1:])
     optimizer.tell(bowl(x), constraints=x[:, 0])
-    assert optimizer.result().fun == bowl(x[x[:, 0] <= 0]).min()
+    assert feasible(optimizer.result()).fun == bowl(x[x[:, 0] <= 0]).min()
 
 
 def test_a_wall_of_penalties_hides_no_optimum():
@@ -256,7 +256,7 @@ def test_a_lone_nan_fails_a_constraint_with_vector_bounds():
 
     limit = NonlinearConstraint(lambda x: x if x[0] > 0 else np.nan, [0.2, 0.3], [1, 1])
     result = apices.minimize(sum, [(-1, 1)] * 2, constraints=limit, budget=2000, rng=0)
-    assert result.fun == pytest.approx(0.5, abs=1e-5)
+    assert feasible(result).fun == pytest.approx(0.5, abs=1e-5)
     with pytest.raises(apices.InputError, match="gives 3 values"):
         apices.minimize(sum, [(0.1, 1)] * 3, constraints=limit)
 
