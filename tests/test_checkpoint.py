@@ -33,6 +33,22 @@ def test_batches_come_back_as_they_were_stored(tmp_path):
     assert not second.replaying
 
 
+def test_a_record_that_was_cut_off_is_replaced_by_a_shorter_one(tmp_path):
+    path = tmp_path / "run"
+    first = opened(path)
+    first.store(batch(3))
+    first.store(batch(*range(50)))
+    path.write_bytes(path.read_bytes()[:-1])
+
+    second = opened(path)
+    second.recall(batch(3).points)
+    second.store(batch(2))
+
+    third = opened(path)
+    assert [third.recall(batch(value).points).values[0] for value in (3, 2)] == [3, 2]
+    assert not third.replaying
+
+
 def test_the_best_point_is_rescued_from_a_run_that_was_resumed_before(tmp_path):
     opened(tmp_path / "run").store(batch(3, 1))
     second = opened(tmp_path / "run")

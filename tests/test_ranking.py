@@ -104,3 +104,8 @@ def test_the_kernel_refuses_a_metric_that_does_not_fit(metric):
 def test_bad_arguments_are_named(arguments, words):
     with pytest.raises(apices.InputError, match=words):
         apices.lor2(**{"points": [[0.1], [0.2]], "values": [1, 2]} | arguments)
+
+
+def test_the_default_d2_is_a_twentieth_of_d1():
+    ranking = apices.lor2([0.5, 0.509, 0.489], [0, 1, 2], d1=0.2, replicates=0)
+    assert ranking.penalty.tolist() == [0, 1, 0]
