@@ -131,7 +131,7 @@ class Run:
             evaluation = evaluation[is_allowed]
         if search.screen:
             search.screen.learn(evaluation)
-        self._nonfinite += int(np.isinf(evaluation.violations).sum())
+        self._nonfinite += int(np.count_nonzero(np.isinf(evaluation.violations)))
         self.consider(evaluation)
 
     def consider(self, evaluation: Evaluation) -> None:
