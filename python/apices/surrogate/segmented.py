@@ -82,7 +82,7 @@ class SegmentedKriging(Regressor):
     - The default radius follows the density, so that no element grows too large or too small. The
       paper lets d1 vary with the position, but gives no rule.
     - By default, elements learn beyond their borders and are blended. The paper's elements learn
-      their own points only, so its surface jumps at their borders and is least exact there.
+      their own points only, so its surface jumps at their borders.
     - Elements with too few points are merged. The paper only says that each needs enough.
     - The paper names no kernel and no way to fit it. Here an element of more than 400 points fits
       its parameters on the central 400, and one of more than 12,000 is refused.

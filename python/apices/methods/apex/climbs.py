@@ -27,8 +27,8 @@ MIN_FIRST_SAMPLE = 4
 MIN_SAMPLE = 8
 MAX_SAMPLE = 2**15
 MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**11
-FIRST_SAMPLES_PER_BUDGET = 20  # the first sample takes at most this part of the budget
-SAMPLES_PER_REST = 8  # a later one takes at most this part of what is left
+FIRST_SAMPLES_PER_BUDGET = 20  # the budget must hold the first sample this many times
+SAMPLES_PER_REST = 8  # and what is left of it must hold a later one this many times
 SMALL_BUDGET = 4000  # for each dimension
 
 TUNNELLING_SHARE = 0.6  # of the distant starts

@@ -30,8 +30,8 @@ MANY_OPTIMA = 5  # so many may be ripples on a funnel, which wide climbs then lo
 MAX_WAVE = 64  # descents that advance together
 MAX_HESSIAN_ENTRIES = 10**6  # of a wave
 STEPS_OF_A_DESCENT = 15  # about; each takes an evaluation for each dimension, and one more
-WAVES_PER_PAST = 3  # a wave takes at most this part of the evaluations so far
-WAVES_PER_REST = 8  # and this part of those that are left
+WAVES_PER_PAST = 3  # the evaluations so far must hold a wave this many times
+WAVES_PER_REST = 8  # and those that are left this many times
 
 USUAL_SCAN_POINTS = 24  # along one axis, in few dimensions
 MAX_SCAN_POINTS = 96

@@ -11,8 +11,8 @@ class ApexOptions(Method):
     """The options of `apex`.
 
     Each share is that of one source of starts in the evaluations, and counts only in proportion to
-    the other shares. A share of 0 turns its source off. The defaults were chosen on CEC 2013 and on
-    two thirds of the everyday problems in `bench/`.
+    the other shares. The defaults were chosen on CEC 2013 and on two thirds of the everyday
+    problems in `bench/`.
 
     Parameters
     ----------
