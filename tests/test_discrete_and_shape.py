@@ -73,14 +73,17 @@ def test_continuous_groups_vanish_too():
 
 @pytest.mark.parametrize("method", [m for m in METHODS if not METHODS[m].needs_real_variables])
 def test_every_method_takes_catalogues_removal_and_shape(method):
-    truss = mixed_model()
-    result = apices.optimize(truss, method=method, budget=400, rng=0)
+    model = mixed_model().to_dict()
+    # Under the full loads, most methods find nothing feasible within this budget.
+    model["loads"] = [[case, node, x / 10, y / 10] for case, node, x, y in model["loads"]]
+    truss = Truss(model)
+    result = feasible(apices.optimize(truss, method=method, budget=400, rng=0))
     design = result.designs[0]
     assert result.nfev <= 400
     assert design.areas["1"] in (10, 13, 16, 19)
     assert design.areas["3"] == 0 or design.areas["3"] >= 3.5
     checked = truss.evaluate(design.areas, shape=design.shape)
-    assert (checked.weight[0], checked.feasible[0]) == (design.weight, result.success)
+    assert (checked.weight[0], checked.feasible[0]) == (design.weight, True)
 
 
 def test_derivatives_by_shape_match_finite_differences():

@@ -13,6 +13,7 @@ from apices import InputError
 from apices.benchmarks.constrained import CONSTRAINED
 from apices.cli import main
 from apices.methods import METHODS
+from feasibility import feasible
 
 WITH_POPULATION = [name for name, method in METHODS.items() if hasattr(method, "population")]
 BAR_72 = 379.61  # the best known weight, rounded down
@@ -33,7 +34,9 @@ def test_g_problems_agree_with_pymoo(name):
 @pytest.mark.parametrize("name", ["g04", "g06", "g07", "g09", "spring", "foxholes", "shekel"])
 def test_the_default_reaches_the_known_optimum(name):
     problem = apices.benchmark(name)
-    assert problem.solve(rng=0, budget=10_000).fun == pytest.approx(problem.best, rel=1e-6)
+    assert feasible(problem.solve(rng=0, budget=10_000)).fun == pytest.approx(
+        problem.best, rel=1e-6
+    )
 
 
 @pytest.fixture(scope="module")
@@ -203,7 +206,9 @@ def test_compare_summarizes_the_runs_that_it_made():
         truss, {"DE": ("de", {"population": 20}), "SQP": ("gradient", {})}, runs=5, budget=400
     )
     weights = [
-        apices.optimize(truss, method="de", options={"population": 20}, budget=400, rng=s).fun
+        feasible(
+            apices.optimize(truss, method="de", options={"population": 20}, budget=400, rng=s)
+        ).fun
         for s in range(5)
     ]
     assert found.leader == "SQP"
