@@ -8,7 +8,7 @@ Departures:
   towers cannot give its weights (docs/results.md has the details). So ours are set against the best
   weights that are known for our models.
 - The thesis runs to convergence with several sizes of population. The study makes five runs with
-  the smallest, 20, and ends them at the budget.
+  the smallest, 20, which end at the budget if they have not converged.
 - The thesis's rival methods are not run.
 """
 

@@ -120,7 +120,8 @@ def run(lab: Lab) -> None:
             for method in METHODS:
                 at = sample_points(settings[name][method]["budget"])
                 draw_runs(ax, at, {method: curves_of(runs[name, method])}, name)
-            ax.set_xscale("log")
+            ax.set_xscale("log")  # the budgets differ tenfold
+            ax.tick_params(which="minor", labelbottom=False)
         for ax in panels[len(names) :]:
             ax.set_axis_off()
 
