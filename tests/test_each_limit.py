@@ -29,15 +29,10 @@ def assert_largest_is_the_utilization(truss, count=9):
     expected = one.evaluate(points, threads=1)
     assert found.constraints.shape[1] <= MAX_CONSTRAINTS
     assert_allclose(found.values, expected.values)
-    assert_allclose(
-        found.constraints.max(axis=1).clip(min=0),
-        expected.constraints[:, 0].clip(min=0),
-        rtol=1e-6,
-    )
+    assert_allclose(1 + found.constraints.max(axis=1), 1 + expected.constraints[:, 0], rtol=1e-6)
     assert np.array_equal(found.constraints, each.evaluate(points, threads=1).constraints)
     linearized = each.linearize(points[0]).evaluation
-    assert linearized.constraints.shape == found[:1].constraints.shape
-    assert linearized.violations[0] == pytest.approx(found.violations[0], rel=1e-6)
+    assert_allclose(linearized.constraints, found.constraints[:1], rtol=1e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +59,15 @@ def test_so_it_is_with_a_limit_on_buckling():
     model = apices.load("bar-25").to_dict()
     model["limits"]["buckling"] = 150
     assert_largest_is_the_utilization(apices.Truss(model))
+
+
+def test_each_frequency_has_its_own_constraint_even_where_it_is_met():
+    truss = apices.load("freq-10")
+    problem = SizingProblem(truss, each_limit=True)
+    areas = problem.variables.upper
+    ratios = 1 + problem.evaluate(areas[None], threads=1).constraints[0, 1:]
+    assert_allclose(ratios, [7, 15, 20] / truss.analyze(areas).frequencies, rtol=1e-6)
+    assert ratios.min() < 0.9
 
 
 def test_a_mechanism_is_infeasible_in_a_model_without_limits(bracket):

@@ -10,7 +10,7 @@ import numpy as np
 from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.static import KernelLimits
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Floats, Ints
+from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
 FEASIBLE = 1 + 1e-9  # the largest ratio that meets its limit
@@ -130,6 +130,14 @@ class ModalCheck(Check):
     @abstractmethod
     def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
         """Returns the utilization of each design of a batch, given that under the other checks."""
+
+    @abstractmethod
+    def limit_ratios(self, batch: Response, is_solved: Bools, threads: int) -> Floats:
+        """Returns for each design of a batch the largest ratio of each limit that the model sets."""
+
+    @abstractmethod
+    def by_limit(self, ratios: Floats) -> Floats:
+        """Returns the same for rows of `ratios`, which have a column for each mode."""
 
     @abstractmethod
     def spectra(self, response: Response) -> list[Ints]:

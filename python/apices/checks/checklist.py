@@ -147,9 +147,8 @@ class Checklist:
     def largest_ratios(self, response: Response, is_solved: Bools, threads: int) -> Floats:
         """Checks a batch, and returns for each design each limit's ratio in its worst case.
 
-        A limit on the modes has one column, which is 0 unless that limit is the worst so far or is
-        exceeded. All ratios of a design that is not solved are infinite. The first column is 0
-        otherwise, so that this shows in a model without limits too.
+        All ratios of a design that is not solved are infinite. Column 0 stands for no limit and is
+        otherwise 0, so that a mechanism is infeasible even in a model without limits.
         """
         columns = [np.zeros((len(is_solved), 1))]
         with np.errstate(all="ignore"):  # the stresses of a singular design
@@ -160,11 +159,8 @@ class Checklist:
                 if check.needs in PER_CASE:
                     ratios = ratios.max(axis=0, initial=0)
                 columns.append(np.broadcast_to(ratios, (len(is_solved), len(check.members))))
-            others = np.hstack(columns).max(axis=1, initial=0)
-            others = np.where(is_solved, np.minimum(others, 1), np.inf)
             for modal in self._modal:
-                with_modal = modal.utilizations(response, others, threads)
-                columns.append(np.where(with_modal > others, with_modal, 0)[:, None])
+                columns.append(modal.limit_ratios(response, is_solved, threads))
         return np.where(is_solved[:, None], np.hstack(columns), np.inf)
 
     def in_one_row(self, ratios: list[Floats]) -> Floats:
@@ -269,7 +265,7 @@ class Assessment:
         columns = [np.zeros(1)]
         for check, ratios in zip(self.checklist.checks, self.by_check, strict=True):
             if isinstance(check, ModalCheck):
-                ratios = ratios.reshape(-1, 1)
+                ratios = check.by_limit(ratios)
             columns.append(ratios.max(axis=0))
         row = np.concatenate(columns)
         return np.full_like(row, np.inf) if np.isinf(self.utilization) else row

@@ -8,7 +8,7 @@ from apices.analysis.modes import Modes
 from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.vibration import hertz, log_frequency_gradients, natural_modes
 from apices.checks.check import NO_MEMBER, ModalCheck
-from apices.kernels.interface import Floats, Ints
+from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
 WATCHED_MODES = 5  # above the highest limited one; at a dome's optimum, three or more coincide
@@ -49,9 +49,13 @@ class FrequencyCheck(ModalCheck):
         return replace(response, vibration=modes)
 
     def utilizations(self, batch: Response, others: Floats, threads: int) -> Floats:
-        count = self.model.limited_modes
-        modes = natural_modes(batch.solver.vibration, batch.structure, count, threads)
-        return np.maximum(others, self._ratios(modes).max(axis=1))
+        return np.maximum(others, self._batch_ratios(batch, threads).max(axis=1))
+
+    def limit_ratios(self, batch: Response, is_solved: Bools, threads: int) -> Floats:
+        return self.by_limit(self._batch_ratios(batch, threads))
+
+    def by_limit(self, ratios: Floats) -> Floats:
+        return np.column_stack([ratios[:, columns].max(axis=1) for columns in self._spectra])
 
     def ratios(self, response: Response) -> Floats:
         return self._ratios(_modes(response))
@@ -66,6 +70,10 @@ class FrequencyCheck(ModalCheck):
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return [f"frequency of mode {mode + 1}" for mode in self._modes[columns]]
+
+    def _batch_ratios(self, batch: Response, threads: int) -> Floats:
+        count = self.model.limited_modes
+        return self._ratios(natural_modes(batch.solver.vibration, batch.structure, count, threads))
 
     def _ratios(self, modes: Modes) -> Floats:
         """A mode that was not solved for has no ratio, and a singular design an infinite one."""

@@ -8,7 +8,7 @@ from apices.analysis.buckling import Buckling, log_factor_gradients, surely_stab
 from apices.analysis.modes import BucklingModes
 from apices.analysis.responses import Response, StaticResponse
 from apices.checks.check import NO_MEMBER, ModalCheck
-from apices.kernels.interface import Floats, Ints
+from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
 # Once a case has come near the limit, a search watches its modes down to a lower ratio. At an
@@ -18,6 +18,7 @@ WATCHED_RATIO = 0.5
 MODES_PER_CASE = 12
 COLUMNS = 48
 SLACK = 0.02  # the share of its distance from the lowest by which such a mode may be wrong
+LOWEST_EXACT_RATIO = 0.5  # stands for any lower one in a batch, which saves its eigenproblem
 
 
 class StabilityCheck(ModalCheck):
@@ -53,6 +54,13 @@ class StabilityCheck(ModalCheck):
             ratios = self.ratios(self.with_modes(response, others[design], watch=False))
             utilizations[design] = max(others[design], ratios.max())
         return utilizations
+
+    def limit_ratios(self, batch: Response, is_solved: Bools, threads: int) -> Floats:
+        floors = np.where(is_solved, LOWEST_EXACT_RATIO, np.inf)
+        return self.utilizations(batch, floors, threads)[:, None]
+
+    def by_limit(self, ratios: Floats) -> Floats:
+        return ratios.max(axis=1, initial=LOWEST_EXACT_RATIO, keepdims=True)
 
     def ratios(self, response: Response) -> Floats:
         factors = _modes(response).eigenvalues[:, :COLUMNS]
