@@ -421,6 +421,12 @@ def test_equation_32_draws_a_trial_back_by_its_utilization():
     assert memory.drawn_back(trial, best=np.array([0.5])) == pytest.approx(0.5 + 0.4 / 1.6)
 
 
+@pytest.mark.parametrize("unknown", [np.nan, np.inf])
+def test_a_trial_that_was_not_solved_comes_half_of_the_way_back(unknown):
+    trial = population([0.9], constraints=[[unknown]])
+    assert memory.drawn_back(trial, best=np.array([0.5])) == pytest.approx(0.7)
+
+
 def test_equation_34_takes_the_larger_of_two_relative_deviations():
     points = np.array([[1.0, 4], [3, 4], [3, 4], [5, 4]])  # 2, 0, 0 and 2 from a mean of length 5
     assert memory.relative_spread(points, np.array([9.0, 9, 11, 11])) == pytest.approx(1 / 5)
@@ -434,6 +440,8 @@ def test_equation_18_steps_down_the_weight_towards_the_further_bound():
     problem.objective = lambda x: x @ [3, 4]
     step = WeightDescent(problem).step_from(np.array([0.8, 0.3]))
     assert_allclose(step, [-0.8 * 3 / 5, -0.7 * 4 / 5], rtol=1e-6)
+    at_a_bound = WeightDescent(problem).step_from(np.array([1.0, 0.3]))
+    assert_allclose(at_a_bound, [-3 / 5, -0.7 * 4 / 5], rtol=1e-6)
 
 
 def test_the_step_of_the_lagrangian_lightens_a_design_with_much_to_spare():

@@ -27,14 +27,16 @@ class WeightDescent:
         return self._step
 
     def _unit_gradient(self, x: Floats) -> Floats:
-        """Returns the thesis's normalized sensitivities mu, by central differences."""
+        """Returns the thesis's normalized sensitivities mu, by differences in the unit cube."""
         levels = self._problem.variables.levels
         widths = 1 / np.where(levels > 0, levels, CELLS_OF_A_REAL_VARIABLE)
-        slopes = (self._weights(x + np.diag(widths)) - self._weights(x - np.diag(widths))) / widths
+        above = np.minimum(x + np.diag(widths), 1)
+        below = np.maximum(x - np.diag(widths), 0)
+        slopes = (self._weights(above) - self._weights(below)) / (above - below).diagonal()
         return slopes / (np.linalg.norm(slopes) or 1)
 
     def _weights(self, x: Floats) -> Floats:
-        weights = self._problem.objective(self._problem.variables.from_unit(x.clip(0, 1)))
+        weights = self._problem.objective(self._problem.variables.from_unit(x))
         assert weights is not None, "a structure knows its weight"
         return weights
 

@@ -190,6 +190,6 @@ def drawn_back(trials: Population, best: Floats) -> Floats:
 
     This is equation 32. A trial that could not be analysed comes half of the way back.
     """
-    constraints = np.nan_to_num(trials.evaluation.constraints, nan=1)
+    constraints = np.nan_to_num(trials.evaluation.constraints, nan=1, posinf=1)
     utilizations = 1 + constraints.max(axis=1, initial=0, keepdims=True)
     return best + (trials.x - best) / utilizations
