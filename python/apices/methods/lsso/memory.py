@@ -1,8 +1,8 @@
 """A sorted population, and the four cases of section 3.3 by which a trial design changes it.
 
 Departures: the designs that equation 28 updates are evaluated as one batch, and where the objective
-is known without an analysis, only those that are lighter. While no design is feasible, every trial
-is simply ranked.
+is known without an analysis, a feasible design is not moved to a heavier one. Of equation 30's two
+designs, only the better is ranked. While no design is feasible, every trial is simply ranked.
 """
 
 import numpy as np
@@ -124,7 +124,9 @@ class Memory:
             moved = jaya(trial.x[0], self.best, self.second, self.rng)
             both = yield from self.attempt(mirrored, moved)  # equation 30
             found = both.best()
-        yield from self._admit_or_extrapolate(found)
+        if not found.feasible[0]:
+            found = yield from self._extrapolate()
+        yield from self.admit(found)
 
     def _line_search(self, trial: Population) -> Steps[Population]:
         """Returns the best design that is seen on the way from the best one to the trial."""
@@ -152,13 +154,14 @@ class Memory:
         if not seen.feasible.any():
             moved = jaya(trial.x[0], self.best, seen.best().x[0], self.rng)  # equation 33
             seen += yield from self.attempt(moved)
-        yield from self._admit_or_extrapolate(seen.best())
-
-    def _admit_or_extrapolate(self, found: Population) -> Steps[None]:
-        """Admits the design. If it would be the only infeasible one, equation 31 replaces it."""
+        found = seen.best()
         if not found.feasible[0] and self.designs.feasible.all():
-            found = yield from self.attempt(mirror(self.second, self.best, self.rng))
+            found = yield from self._extrapolate()
         yield from self.admit(found)
+
+    def _extrapolate(self) -> Steps[Population]:
+        """Evaluates a design on the line from the second best through the best (equation 31)."""
+        return self.attempt(mirror(self.second, self.best, self.rng))
 
 
 def rounded(x: Floats, levels: Floats) -> Floats:
