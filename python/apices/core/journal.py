@@ -131,6 +131,8 @@ class Journal:
             refusal = f"{self.path} belongs to a run with another {key}"
             if key == "problem":  # its value is a digest, which would tell the user nothing
                 raise InputError(f"{refusal}.")
+            if isinstance(stored, dict) and isinstance(value, dict):
+                stored, value = _differing(stored, value), _differing(value, stored)
             raise InputError(f"{refusal}: {quoted(stored)}, not {quoted(value)}.")
 
     def _scan(self) -> Iterator[bytes]:
@@ -167,6 +169,11 @@ class Journal:
     def _require_checksum(self, data: bytes, checksum: int, file: BinaryIO) -> None:
         if zlib.crc32(data) != checksum:
             raise InputError(f"{self.path} is damaged near byte {file.tell():,}.")
+
+
+def _differing(own: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
+    """Returns the entries of `own` that the other lacks, or in which it differs."""
+    return {key: value for key, value in own.items() if key not in other or other[key] != value}
 
 
 def digest(value: object) -> str:
