@@ -122,6 +122,11 @@ def test_ga_lor2_takes_lor2b_unless_designs_are_counted(designs, is_lor2b):
     assert not np.array_equal(default.history.diversity, other.history.diversity)
 
 
+def test_a_misspelt_word_for_an_option_is_answered_with_the_words():
+    with pytest.raises(InputError, match="one of 'auto', a whole number, not 'atuo'"):
+        apices.minimize(sum, [(0, 1)], method="ga-lor2", options={"apices": "atuo"})
+
+
 def test_the_printed_centre_of_mass_barely_moves():
     truss = apices.load("bar-72")
     printed, by_rank = (

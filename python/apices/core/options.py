@@ -22,6 +22,8 @@ def option(
 ) -> T:
     """Declares an option with a range. A plain field is at least 1 if whole, and else at least 0.
 
+    Only a real number can have a maximum.
+
     An option `is_new` if checkpoints were written before the method had it. It has a
     `former_default` if an earlier release behaved as with that value, and not as with `default`.
     """
@@ -42,8 +44,8 @@ def with_options(
 ) -> T:
     """Returns the method of that class and name, with these options set.
 
-    `resumed` holds the stored options of a run that is to go on. Such a run keeps the defaults that
-    it began with.
+    `resumed` holds the stored options of a run that is to go on. An option that is stored with its
+    former default keeps that value, unless `options` sets it.
     """
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dictionary, not {quoted(options)}.")
@@ -97,14 +99,18 @@ def _checked(entry: Field[Any], value: object) -> object:
         return value.lower()
     if bool in types and isinstance(value, bool | np.bool_):
         return bool(value)
-    if int in types:
+    if int in types and not (words and isinstance(value, str)):
         return whole_number(value, name, int(entry.metadata.get("minimum", 1)))
     if float in types:
         minimum = entry.metadata.get("minimum", 0)
         maximum = entry.metadata.get("maximum", math.inf)
         return real_number(value, name, minimum=minimum, maximum=maximum)
-    choices = [*words, True, False] if bool in types else words
-    allowed = ", ".join(map(repr, choices))
+    choices = [repr(word) for word in words]
+    if bool in types:
+        choices += ["True", "False"]
+    if int in types:
+        choices.append("a whole number")
+    allowed = ", ".join(choices)
     raise InputError(f"{name} must be one of {allowed}, not {quoted(value)}.")
 
 
