@@ -92,7 +92,7 @@ def test_a_stored_search_keeps_the_defaults_that_it_began_with(tmp_path, method)
 
 
 def test_a_stored_search_refuses_a_new_default_that_is_asked_for(tmp_path):
-    with pytest.raises(apices.InputError, match="set of options: {}, not {'each_limit': True}"):
+    with pytest.raises(apices.InputError, match=r"options: \{\}, not \{'each_limit': True\}"):
         resumed_method("pso-static", tmp_path, options={"each_limit": True})
 
 

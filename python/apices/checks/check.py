@@ -133,7 +133,7 @@ class ModalCheck(Check):
 
     @abstractmethod
     def limit_ratios(self, batch: Response, is_solved: Bools, threads: int) -> Floats:
-        """Returns for each design of a batch the largest ratio of each limit that the model sets."""
+        """Returns for each design of a batch the largest ratio of each of the model's limits."""
 
     @abstractmethod
     def by_limit(self, ratios: Floats) -> Floats:
