@@ -122,6 +122,20 @@ def test_ga_lor2_takes_lor2b_unless_designs_are_counted(designs, is_lor2b):
     assert not np.array_equal(default.history.diversity, other.history.diversity)
 
 
+@pytest.mark.parametrize("local", ["l-bfgs-b", "cma-es"])
+def test_linkedopt_calls_only_an_optimum_converged(local):
+    def solve(function):
+        options = {"local": local, "iterations": 2}
+        return apices.minimize(
+            function, [(0, 3)] * 2, method="linkedopt", options=options, budget=6000, rng=0
+        )
+
+    kinked = solve(lambda x: 100 * abs(x[0] - x[1] ** 2) + abs(x[0] - 1))
+    assert (kinked.funl[kinked.converged] < 1e-6).all()
+    assert not solve(lambda x: np.floor(x).sum()).converged.any()
+    assert solve(lambda x: (x - 1) @ (x - 1)).converged[0]
+
+
 def test_a_misspelt_word_for_an_option_is_answered_with_the_words():
     with pytest.raises(InputError, match="one of 'auto', a whole number, not 'atuo'"):
         apices.minimize(sum, [(0, 1)], method="ga-lor2", options={"apices": "atuo"})

@@ -1,4 +1,4 @@
-"""LinkedOpt's nodes, their links, and the suppression of those that are alike."""
+"""LinkedOpt's nodes, their links, and the suppression of those that are alike (de França 2015)."""
 
 from enum import IntEnum
 
@@ -20,8 +20,9 @@ class State(IntEnum):
     """What local search has made of a node."""
 
     NEW = 0
-    GIVEN_UP = 1
-    REFINED = 2
+    GIVEN_UP = 1  # since it could not get near the best node
+    STOPPED = 2  # as low as the search could get, but not known to be an optimum
+    CONVERGED = 3
 
 
 class Network:
@@ -42,11 +43,15 @@ class Network:
         self.links: Ints = np.zeros(1, dtype=int)  # each node's neighbour, or itself
 
     def solutions(self) -> list[Solution]:
-        """Returns the distinct nodes on which a local search has converged."""
-        refined = self.nodes[self.states == State.REFINED]
-        if not len(refined):
+        """Returns the distinct nodes at which a local search has come to its end."""
+        rows = np.flatnonzero(np.isin(self.states, [State.STOPPED, State.CONVERGED]))
+        if not rows.size:
             return []
-        return refined[self._distinct(refined)].solutions("optimum")
+        solutions = []
+        for row in rows[self._distinct(self.nodes[rows])].tolist():
+            has_converged = self.states[row] == State.CONVERGED
+            solutions += self.nodes[[row]].solutions("optimum" if has_converged else "best-found")
+        return solutions
 
     def graph(self) -> tuple[Evaluation, Ints]:
         """Returns the nodes and the edges."""
@@ -82,8 +87,8 @@ class Network:
         better = self.nodes[self.links[with_better_neighbour]]
         middles = yield from evaluate(self.search, (worse.x + better.x) / 2)
         lengths = np.linalg.norm((worse.x - better.x) * self.widths, axis=1)
-        lines = np.column_stack([lengths, better.costs, middles.costs, worse.costs])
-        is_alike = kernels.common().line_distances(lines) < self.thr_l  # equation 2
+        lengths_and_values = np.column_stack([lengths, better.costs, middles.costs, worse.costs])
+        is_alike = kernels.common().line_distances(lengths_and_values) < self.thr_l  # equation 2
         self._retain(np.delete(rows, with_better_neighbour[is_alike]))
 
     def _retain(self, rows: Ints) -> None:
@@ -105,7 +110,7 @@ class Network:
         They are LOR2's apices, for which the box is scaled to fit into the unit cube.
         """
         longest = self.widths.max()
-        radius = self.thr_e / longest / np.sqrt(len(self.widths))
+        radius = self.thr_e / longest / np.sqrt(len(self.widths))  # as a share of the diagonal
         order = nodes.order()
         x = nodes.x * self.widths / longest
         ranking = rank(x, order, d1=radius, d2=0, max_apices=len(nodes), replicates=0)

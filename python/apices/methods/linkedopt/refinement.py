@@ -1,4 +1,8 @@
-"""The local search that takes LinkedOpt's nodes to their optima."""
+"""The local search that takes LinkedOpt's nodes to their optima (de França 2015, section III).
+
+Departure: the paper takes the first step of CMA-ES from the nodes that were merged. Here it comes
+from the distance to the node's neighbour, or from thr_e.
+"""
 
 import warnings
 from types import ModuleType
@@ -12,7 +16,7 @@ from apices.methods.toolkit.climb import Climb
 from apices.methods.toolkit.local_solver import solve_locally
 from apices.methods.toolkit.population import Population, Task, together
 
-# The paper takes CMA-ES for "many" optima, or from five variables on.
+# The paper takes CMA-ES for "many" optima, or from five variables on. The 12 is our choice.
 FEW_OPTIMA = 12
 MANY_VARIABLES = 5
 
@@ -29,6 +33,13 @@ MIN_FIRST_STEP = 1e-3
 MAX_FIRST_STEP = 0.25
 
 MAX_LIBRARY_COST = 1e150  # the library squares the costs
+
+# The test of a minimum probes at two distances in the unit cube. Over a tenth of the distance, a
+# smooth minimum rises by a hundredth, and a kink by a tenth.
+PROBES = np.array([1e-3, 1e-4])
+MAX_SMOOTH_RISE = 0.05
+
+AFTER_CLIMB = {"hopeless": State.GIVEN_UP, "stopped": State.STOPPED, "converged": State.CONVERGED}
 
 
 class Refinement:
@@ -52,16 +63,19 @@ class Refinement:
 
     def _refine_node(self, network: Network, row: int) -> Task[None]:
         start = network.nodes[[row]]
-        state = State.REFINED
         is_large = self._dimensions >= MANY_VARIABLES or len(network.nodes) > FEW_OPTIMA
+        if self._local == "auto" and is_large:
+            found, state = yield from self._own_cma_es(network, row)
+            network.move([row], found, state)
+            return
         if self._local == "cma-es":
             found = yield from self._library_cma_es(network, start)
-        elif self._local == "auto" and is_large:
-            found, state = yield from self._own_cma_es(network, row)
         else:
             iterations = BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * self._dimensions
             found = yield from solve_locally(start, np.arange(self._dimensions), iterations)
-        network.move([row], found, state)
+        network.move([row], found, State.STOPPED)
+        if (yield from is_minimum(found)):
+            network.states[row] = State.CONVERGED
 
     def _own_cma_es(self, network: Network, row: int) -> Task[tuple[Population, State]]:
         """Runs the package's CMA-ES, which gives up where it cannot get near the best node."""
@@ -76,7 +90,7 @@ class Refinement:
         while outcome == "moving":
             outcome = yield from climb.advance(network.nodes.costs.min(), self._cost_scale)
         assert climb.best is not None
-        return climb.best, State.GIVEN_UP if outcome == "hopeless" else State.REFINED
+        return climb.best, AFTER_CLIMB[outcome]
 
     def _library_cma_es(self, network: Network, start: Population) -> Task[Population]:
         centre = start.x[0].tolist()
@@ -98,6 +112,26 @@ class Refinement:
             strategy.tell(x, np.minimum(found.costs, MAX_LIBRARY_COST).tolist())
             best = (best + found).best()
         return best
+
+
+def is_minimum(point: Population) -> Task[bool]:
+    """Returns whether the cost rises from the point along every axis, and smoothly so.
+
+    A kink may be the floor of a skew valley that leads further down. It counts as a minimum only
+    where a single variable is off its bounds.
+    """
+    x = point.x[0]
+    axes = np.eye(len(x))
+    is_inside = (x > PROBES[0]) & (x < 1 - PROBES[0])
+    directions = np.vstack([axes[x < 1 - PROBES[0]], -axes[x > PROBES[0]]])
+    probes = yield np.vstack([x + distance * directions for distance in PROBES])
+    far_rises, near_rises = probes.costs.reshape(len(PROBES), -1) - point.costs[0]
+    if (far_rises <= 0).any() or (near_rises < 0).any():
+        return False
+    if is_inside.sum() <= 1:
+        return True
+    must_be_smooth = directions[:, is_inside].any(axis=1)
+    return bool((near_rises < MAX_SMOOTH_RISE * far_rises)[must_be_smooth].all())
 
 
 def _cma() -> ModuleType:
