@@ -333,7 +333,7 @@ def test_the_perturbation_follows_its_schedule(schedule, iteration, expected):
 
 
 def test_the_families_are_those_of_table_5():
-    assert list(np.bincount(METHODS["sga"]().leaders(10))) == [16, 15, 14, 12, 10, 8, 6, 5, 3, 1]
+    assert list(np.bincount(METHODS["sga"]().parents(10))) == [16, 15, 14, 12, 10, 8, 6, 5, 3, 1]
 
 
 def test_mutants_and_children_follow_equations_6_and_7():

@@ -15,6 +15,7 @@ from apices.kernels.interface import Bools, Floats, Ints, Metric
 
 # `Evaluation.costs` lays all points on one axis, so that sorting and the kernels need one number
 # for each: feasible points at their values, then infeasible ones, and undefined ones last.
+# An infeasible point costs VIOLATION_UNIT * (log(violation) + LOG_OFFSET).
 WORST_FEASIBLE = 1e300
 VIOLATION_UNIT = 2e300  # the cost of each factor of e in the violation
 UNDEFINED = 1e305
@@ -98,7 +99,9 @@ class Problem(ABC):
     constrained = True
     grain = 1  # a batch may be cut into multiples of this many points; 0 keeps it whole
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
-    is_revised = False  # whether `bindings` changes only when a release corrects the problem
+    # Whether other `bindings` mean that a release has corrected the problem. A checkpoint's
+    # outcomes are then set aside, and only its best point is kept.
+    is_revised = False
 
     # The exact derivatives of the value by each variable at one point, if the problem knows them.
     gradient: Callable[[Floats], Floats] | None = None
@@ -139,6 +142,8 @@ class Problem(ABC):
 class Spectrum(NamedTuple):
     """Ratios whose logarithms are the eigenvalues of one symmetric matrix, which is now diagonal.
 
+    An example is the ratios of the buckling modes of one load case.
+
     Where they crowd, their own derivatives hold for very short steps only. Those of the whole
     matrix hold as well as any others.
     """
@@ -160,8 +165,8 @@ class Linearization:
     ratios: Floats  # of every response to its limit; all are at most 1 in a feasible point
     families: Ints  # the size whose own limit each ratio is, or NO_FAMILY if sizes share it
     jacobian: Callable[[Ints], Floats]  # of some of the ratios
-    # Where a size's own limits are no smooth function of it: their largest ratio at each value of
-    # its catalogue, as long as the responses stay as they are.
+    # Under a design code, a larger section may be weaker. This then gives each group's largest
+    # ratio for each section of its catalogue, as long as the member forces stay as they are.
     own_ratios: Callable[[], list[Floats]] | None = None
     spectra: Sequence[Spectrum] = ()
 
@@ -208,6 +213,7 @@ class Differentiable(Problem):
 
     def to_scaled(self, point: Floats) -> Floats:
         """Returns coordinates in which 1 is a long step: log(size), or a position in strides."""
+        # A removed size is 0, and counts as the least that it can be while it is there.
         positive = np.maximum(point, self.variables.least).clip(SMALLEST_SIZE)
         return np.where(self.sizes, np.log(positive), point / self.strides)
 

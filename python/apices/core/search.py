@@ -109,7 +109,7 @@ class Search:
         return self.budget - self.nfev
 
     def map(self, work: Callable[..., U], *items: Iterable[Any]) -> list[U]:
-        """Does the work on each item, in threads if there are any. That pays within kernels."""
+        """Does the work on each item, in threads. They help only where it releases the GIL."""
         return list((self.pool.map if self.pool else map)(work, *items))
 
 
@@ -118,11 +118,11 @@ class Method(ABC):
     """An optimizer. The fields of a subclass are its options."""
 
     converges: ClassVar[bool] = False  # ends by itself, so that it needs no budget
-    needs_derivatives: ClassVar[bool] = False
-    needs_real_variables: ClassVar[bool] = False
+    needs_derivatives: ClassVar[bool] = False  # takes only a `Differentiable` problem
+    needs_real_variables: ClassVar[bool] = False  # takes no whole numbers or catalogues
     takes_constraints: ClassVar[bool] = True
-    can_screen: ClassVar[bool] = False
-    finds_several: ClassVar[bool] = True
+    can_screen: ClassVar[bool] = False  # lets `Search.screen` choose among its candidates
+    finds_several: ClassVar[bool] = True  # can be asked for more than one design
 
     def __post_init__(self) -> None:
         check_options(self)

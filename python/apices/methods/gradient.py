@@ -12,20 +12,34 @@ from apices.methods.toolkit.discrete import Builder, begin, is_rough
 class Gradient(Method):
     """The nearest local optimum, by the gradient step from one start."""
 
-    converges = needs_derivatives = True
+    converges = True
+    needs_derivatives = True
     finds_several = False
 
     def steps(self, search: Search) -> Steps[None]:
         assert isinstance(search.problem, Differentiable)
         descent = Descent(search.problem, first_start(search))
-        if not search.problem.variables.continuous:
-            yield from begin(search)
-            yield from descend(search, [descent], is_rough)
-            builder = Builder(search)
-            found = yield from builder.realize(descent)
-            search.solutions = lambda: [found] if found else []
-            if found:
-                found = yield from builder.refine(found)
-            return
-        search.solutions = lambda: [descent.outcome] if descent.outcome else []
-        yield from descend(search, [descent])
+        if search.problem.variables.continuous:
+            search.solutions = lambda: [descent.outcome] if descent.outcome else []
+            yield from descend(search, [descent])
+        else:
+            yield from _descend_and_round(search, descent)
+
+
+def _descend_and_round(search: Search, descent: Descent) -> Steps[None]:
+    """Finds a design with catalogues or removable groups."""
+    # The strongest design comes first, so that there is a result however soon the run ends.
+    yield from begin(search)
+
+    # Sizes may lie between two sections, until the descent is near enough to its end.
+    yield from descend(search, [descent], is_rough)
+
+    builder = Builder(search)
+    rounded = yield from builder.realize(descent)
+    if rounded is None:
+        return
+    search.solutions = lambda: [rounded]
+
+    # Exchanges of many sections at once may still save weight.
+    refined = yield from builder.refine(rounded)
+    search.solutions = lambda: [refined]

@@ -2,8 +2,8 @@
 
 Where the paper is silent: its random variable is uniform between -0.5 and 0.5, t counts the mutants
 from 1, and a tournament has four entrants. Equation 14 counts k from the start of the local phase,
-and equation 17's x is k. Equations 15 and 17 are for 500 iterations, and are stretched to the
-budget.
+equation 17's x is k, and beta is never negative. Equations 15 and 17 are for 500 iterations, and
+are stretched to the budget. No mutant replaces the best member.
 """
 
 import math
@@ -45,9 +45,9 @@ class SearchGroup(Method):
     alpha
         The perturbation at the start, alpha_0, as a share of each variable's range.
     alpha_min
-        The perturbation at the end of the global phase.
+        The perturbation that is left once beta has fallen to 0.
     r_min
-        The share of alpha_min that is left at the end of the local phase.
+        The share of alpha_min that is left at the end, in the standard schedule.
     """
 
     population: int = option(100, minimum=4)
@@ -62,23 +62,23 @@ class SearchGroup(Method):
     def steps(self, search: Search) -> Steps[None]:
         size = max(round(self.group * self.population), 2)
         mutants = min(self.mutants, size - 1)
-        leaders = self.leaders(size)
+        parents = self.parents(size)  # of the children, as places in the group
 
         everyone = yield from random_population(search, self.population)  # equation 5
         niches = Niches(search)
-        niches.record(everyone)
+        niches.report(everyone)
         group = everyone.sorted()[_tournaments(self.population, size, search.rng)]
-        while niches.has_room(mutants + len(leaders)):
+        while niches.budget_allows(mutants + len(parents)):
             done = search.nfev / search.budget
             if mutants:
                 group = yield from _mutate(search, group, mutants)
-            x = perturb(group.x[leaders], self.perturbation(done), search.rng)
+            x = perturb(group.x[parents], self.perturbation(done), search.rng)
             everyone = group + (yield from evaluate(search, x))
             if done < self.global_share:
-                group = best_of_each_family(everyone, np.append(np.arange(size), leaders))
+                group = best_of_each_family(everyone, np.append(np.arange(size), parents))
             else:
                 group = everyone.best(size)
-            niches.record(everyone)
+            niches.report(everyone)
         yield from niches.conclude(everyone)
 
     def perturbation(self, done: float) -> float:
@@ -88,8 +88,8 @@ class SearchGroup(Method):
             return self.alpha_min * (beta + self.r_min)  # equation 10
         return self.alpha * max(self._global_beta(done), 0) + self.alpha_min  # equation 9
 
-    def leaders(self, size: int) -> Ints:
-        """Returns each child's place in the group: table 5's families, stretched to this size."""
+    def parents(self, size: int) -> Ints:
+        """Returns the member that has each child: table 5's families, stretched to this size."""
         shares = np.interp(np.linspace(0, 1, size), np.linspace(0, 1, len(FAMILIES)), FAMILIES)
         children_so_far = np.round(shares.cumsum() / shares.sum() * (self.population - size))
         children = np.diff(children_so_far, prepend=0).astype(int)

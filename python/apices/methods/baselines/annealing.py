@@ -1,7 +1,8 @@
 """Simulated annealing, as in Minooei (2022), section 2.3.
 
 Each point of the population is a chain of its own. The temperature is in proportion to the size of
-the values, so that no option depends on their unit.
+the values, so that no option depends on their unit. Departure: the thesis rejects every infeasible
+trial. Here a chain that is still infeasible accepts a smaller violation.
 """
 
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class Annealing(Generational):
         typical_size = np.median(sizes) if sizes.size else 0
         temperature = FIRST_TEMPERATURE * self._heat(search) * typical_size
         allowed_rise = temperature * search.rng.exponential(size=len(current))
-        return current.where(trials.costs <= current.costs + allowed_rise, trials)
+        return current.replaced_where(trials.costs <= current.costs + allowed_rise, trials)
 
     def _heat(self, search: Search) -> float:
         """Returns the temperature as a share of the first one."""

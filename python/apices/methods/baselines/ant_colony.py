@@ -1,4 +1,8 @@
-"""Ant colony optimization (Minooei 2022, section 2.4.2), for continuous variables."""
+"""Ant colony optimization for continuous variables, in the form that Socha and Dorigo call ACO_R.
+
+Minooei (2022), section 2.4.2, describes the form for discrete ones. Here each ant follows a point
+of a sorted archive, more often a good one, and strays from it by a normal step.
+"""
 
 from dataclasses import dataclass
 
@@ -18,10 +22,10 @@ class AntColony(Generational):
     Parameters
     ----------
     locality
-        Their q. The smaller it is, the more the ants follow the best points of the archive.
+        The share of the archive, from its best point on, that most ants follow.
     evaporation
-        Their xi: the deviation of an ant from the point that it follows, over that point's mean
-        distance to the others.
+        The deviation of an ant from the point that it follows, over that point's mean distance to
+        the others.
     """
 
     locality: float = option(0.2, minimum=1e-6)

@@ -1,4 +1,6 @@
-"""Big bang-big crunch, as in Minooei (2022), section 2.6.
+"""Big bang-big crunch, as in Minooei (2022), section 2.6, with the centre of mass of appendix B.
+
+The thesis leaves the explosion open. Here it is normal, and the best point so far is kept.
 
 Departure: equation B2 weights each point by 1 / value. Those weights hardly differ and ignore
 the constraints, so the centre has barely moved by the time that the explosions have died down.
@@ -30,6 +32,7 @@ class BigBang(Generational):
     """
 
     spread: float = 1.0
+    # No value replays a released checkpoint, whose centre left out the infeasible points.
     printed: bool = option(False, is_new=True)
 
     def propose(self, current: Population, search: Search) -> Floats:

@@ -1,4 +1,7 @@
-"""Differential evolution, as in Minooei (2022), section 2.2.2."""
+"""Differential evolution, as in Minooei (2022), section 2.2.2.
+
+Departure: the base of a mutant is a random point, where the thesis's equation 1 takes the best.
+"""
 
 from dataclasses import dataclass
 

@@ -2,6 +2,7 @@
 
 Departures: the paper's constant alpha never lets a swarm settle, so it fades over the budget. All
 fireflies move towards the places that the brighter ones had at the start of the generation.
+Distances are measured in the unit cube, and the random part of a move is uniform.
 """
 
 from dataclasses import dataclass

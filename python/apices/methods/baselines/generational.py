@@ -33,8 +33,8 @@ class Generational(HillClimbing):
     def steps(self, search: Search) -> Steps[None]:
         current = yield from random_population(search, self.population)
         niches = Niches(search)
-        niches.record(current)
-        while niches.has_room(self.population):
+        niches.report(current)
+        while niches.budget_allows(self.population):
             x = screened(search, partial(self.propose, current, search))
             trials = yield from evaluate(search, x)
             if self.survival == "lor2":
@@ -42,7 +42,7 @@ class Generational(HillClimbing):
             else:
                 current = self.select(current, trials, search)
             current = yield from self.climb(current, niches, self.survival == "lor2")
-            niches.record(current)
+            niches.report(current)
         yield from niches.conclude(current)
 
     @abstractmethod
@@ -51,4 +51,4 @@ class Generational(HillClimbing):
 
     def select(self, current: Population, trials: Population, search: Search) -> Population:
         """Returns the next population. By default, a trial that is no worse replaces its parent."""
-        return current.where(trials.costs <= current.costs, trials)
+        return current.replaced_where(trials.costs <= current.costs, trials)

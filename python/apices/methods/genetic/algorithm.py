@@ -1,7 +1,8 @@
 """The genetic algorithm of Duarte (2021), appendix A.
 
 Departures: the paper names no recombination, and this one blends each variable. A mutant changes at
-least one variable, so that no evaluation is spent on a copy.
+least one variable, so that no evaluation is spent on a copy. For the same reason, a parent that is
+its own mate has a mutant.
 """
 
 from dataclasses import dataclass
@@ -48,14 +49,14 @@ class Genetic(HillClimbing):
     def steps(self, search: Search) -> Steps[None]:
         parents = yield from random_population(search, self.population)
         niches = self.niches(search, parents)
-        niches.record(parents)
-        while niches.has_room(self.population):
+        niches.report(parents)
+        while niches.budget_allows(self.population):
             mates = self.mates(parents, niches)
             x = screened(search, partial(self.breed, parents.x, mates, search.rng))
             children = yield from evaluate(search, x)
             parents = self.survive(parents, mates, children, niches)
             parents = yield from self.climb(parents, niches, self.has_niches)
-            niches.record(parents)
+            niches.report(parents)
         yield from niches.conclude(parents)
 
     def niches(self, search: Search, first: Population) -> Niches:

@@ -1,4 +1,4 @@
-"""The genetic algorithm with LOR2's population sorting: L2GA-L2PS in Duarte (2021)."""
+"""The genetic algorithm with LOR2's population sorting: L2GA-L2PS, or its b form (Duarte 2021)."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,8 @@
-"""The older niching rules that Duarte (2021) reviews, each as the genetic algorithm's survival."""
+"""The older niching rules that Duarte (2021) reviews, each as the genetic algorithm's survival.
+
+The paper gives them no parameters, so the defaults are our choices. Departure: its species
+conservation moves every other point onto its seed, and this keeps the best of the other points.
+"""
 
 from dataclasses import dataclass
 
@@ -22,6 +26,7 @@ class WithRadius(Genetic):
     radius
         The radius of a niche, and the least distance between two reported solutions of a function.
         It is a share of the box's diagonal, or for a truss a separation. The default is LOR2's d1.
+        It plays no part in who survives a tournament or crowding.
     """
 
     has_niches = True

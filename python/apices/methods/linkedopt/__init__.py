@@ -43,7 +43,7 @@ class LinkedOpt(Method):
         The number of rounds between two passes of suppression and local search.
     local
         The local search. "l-bfgs-b" is SciPy's, and "cma-es" is that of the library cma, which
-        needs the extra `cma`. "auto" is the paper's rule: L-BFGS-B for a few optima in up to four
+        needs the extra `cma`. "auto" follows the paper: L-BFGS-B for up to 12 nodes and four
         variables, and else the package's own CMA-ES.
     """
 
@@ -67,7 +67,8 @@ class LinkedOpt(Method):
         search.network = network.graph
         for iteration in range(1, self.iterations + 1):
             yield from expand(network, self.samples)
-            is_last = iteration == self.iterations or search.left < search.nfev
+            is_half_spent = search.left < search.nfev
+            is_last = iteration == self.iterations or is_half_spent
             if is_last or iteration % self.period == 0:
                 yield from network.suppress()
                 yield from refinement.refine(network)

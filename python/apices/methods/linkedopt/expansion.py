@@ -45,7 +45,7 @@ def grow(network: Network, chords: Chords) -> None:
     """Adds the end of each chord that crosses a ridge, and moves nodes to better points."""
     origins, middles, ends = chords
     is_new = crosses_ridge(chords, network)
-    lowest = ends.where(middles.costs < ends.costs, middles)
+    lowest = ends.replaced_where(middles.costs < ends.costs, middles)
     improves = (lowest.costs < network.nodes.costs[origins]) & ~is_new
     best_first = lowest.order()
     improving = best_first[improves[best_first]]
@@ -90,9 +90,9 @@ def _maximize_line_distances(
     if not batches:
         return None
 
-    outcomes = searches.outcomes()
-    rays = outcomes[:, 0].astype(int)
-    spans = outcomes[:, 1, None] * directions[rays]
+    ray_of_segment, lengths, _, _ = searches.outcomes().T
+    rays = ray_of_segment.astype(int)
+    spans = lengths[:, None] * directions[rays]
     seen = join(batches)
     middles = _look_up(seen, starts.x[rays] + spans / 2)
     ends = _look_up(seen, starts.x[rays] + spans)

@@ -1,7 +1,8 @@
 """The trial designs of LSSO-HHSJA: Minooei (2022), section 3.2.
 
-The mirror below equation 22 is read as 2 x_OPT - x_TR. Departure: equation 26's ratio of counts is
-capped at 1, or it feeds on itself.
+The mirror below equation 22 is read as 2 x_OPT - x_TR, and the count that is reset below equation
+23 as NG_pitch. Departures: equation 26's ratio of counts is capped at 1, or it feeds on itself. Its
+rates are kept within the bounds of equation 27.
 """
 
 import numpy as np

@@ -3,7 +3,7 @@
 Equation B3's x_TR is read as x_CM, and step 4 as an explosion after a cycle that did not improve
 the best design. Departure: equation B9 alone keeps every design near the line from the best to the
 centre, and the population soon collapses. So an explosion also throws about three variables of each
-design by up to a third of their range.
+design, with a deviation of 0.001 to 0.3 of their range.
 """
 
 from dataclasses import dataclass
@@ -37,8 +37,8 @@ class Hbbbcja(SeesEachLimit):
     def steps(self, search: Search) -> Steps[None]:
         first = yield from random_population(search, self.population)  # equation B1
         memory = Memory(search, first)
-        while memory.has_room():
-            record = memory.designs.costs[0]
+        while memory.budget_allows_more():
+            cost_before = memory.designs.costs[0]
             centre = centre_of_mass(memory.designs.x, memory.designs.evaluation.values)  # step 1
             trial = yield from _trial_from(centre, memory)  # steps 2 and 3
             trial = yield from memory.keep_descending(trial)
@@ -46,12 +46,12 @@ class Hbbbcja(SeesEachLimit):
                 yield from memory.recover(trial)  # equations B6 and B7
             else:
                 yield from memory.admit(trial)  # equation B4
-            has_gained = memory.designs.costs[0] < record
+            has_gained = memory.designs.costs[0] < cost_before
             if not has_gained:  # step 4
                 x = explode(memory.best, centre, self.population, search.rng)
                 debris = yield from memory.attempt(*x)
                 memory.designs = (memory.designs + debris).best(self.population)
-            memory.record()
+            memory.report()
             if has_gained and memory.has_converged():  # equation B8
                 break
         yield from memory.niches.conclude(memory.designs)

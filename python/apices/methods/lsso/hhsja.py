@@ -24,7 +24,7 @@ from apices.methods.toolkit.population import Population, random_population
 
 MIN_GAIN = 1e-5  # a harmony has failed unless the best weight falls by this share
 STEP_DECAY = 0.7  # for each failure in a row
-HMCR_DECAY = 0.1
+HMCR_DECAY = 0.1  # so that after a failure nearly all variables follow the step
 PATIENCE = 15  # failures, after which the step and HMCR are whole again
 SCALING_MARGIN = 1e-7  # keeps a scaled design inside its limits despite round-off
 
@@ -54,28 +54,28 @@ class Hhsja(SeesEachLimit):
         by_weight = WeightDescent(search.problem)
         by_lagrangian = LagrangianDescent(search.problem)
         failures = 0
-        while memory.has_room() and not memory.has_converged():
+        while memory.budget_allows_more() and not memory.has_converged():
             before = memory.designs
             if self.printed:
                 x = harmonies.improvise(before.x, by_weight.step_from(memory.best))
                 trial = yield from memory.attempt(x)
             else:
                 step = yield from by_lagrangian.step_from(before[:1])
-                x = _cautious_harmony(harmonies, before.x, step, failures % PATIENCE)
+                caution = failures % PATIENCE
+                harmonies.hmcr *= HMCR_DECAY**caution
+                x = _harmony_within(STEP_DECAY**caution * step, harmonies, before.x)
                 trial = yield from memory.attempt(x)
                 trial = yield from scaled_onto_limits(trial, memory, search.problem)
             yield from memory.judge(trial)  # section 3.3
             harmonies.adapt(before, memory.designs)
-            memory.record()
+            memory.report()
             has_gained = memory.designs.costs[0] < before.costs[0] * (1 - MIN_GAIN)
             failures = 0 if has_gained else failures + 1
 
 
-def _cautious_harmony(harmonies: Harmonies, designs: Floats, step: Floats, failures: int) -> Floats:
-    """Returns a harmony within a step of the best design. Each failure shortens that step."""
+def _harmony_within(step: Floats, harmonies: Harmonies, designs: Floats) -> Floats:
+    """Returns a harmony in which no variable is further from the best design than that step."""
     best = designs[0]
-    step = STEP_DECAY**failures * step
-    harmonies.hmcr *= HMCR_DECAY**failures
     move = harmonies.improvise(designs, step, is_whole_step=True) - best
     return best + move.clip(-np.abs(step), np.abs(step))
 
@@ -83,7 +83,7 @@ def _cautious_harmony(harmonies: Harmonies, designs: Floats, step: Floats, failu
 def scaled_onto_limits(
     trial: Population, memory: Memory, problem: Differentiable
 ) -> Steps[Population]:
-    """Returns the better of the trial and its sizes times its utilization.
+    """Returns the better of two designs: the trial, and the trial scaled by its utilization.
 
     Most responses fall in proportion when all sizes grow together.
     """

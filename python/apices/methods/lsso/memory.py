@@ -28,7 +28,7 @@ class Memory:
         self.rng = search.rng
         self.niches = Niches(search)
         self.designs = designs.sorted()
-        self.record()
+        self.report()
 
     @property
     def best(self) -> Floats:
@@ -38,18 +38,18 @@ class Memory:
     def second(self) -> Floats:
         return self.designs.x[1]
 
-    def has_room(self) -> bool:
+    def budget_allows_more(self) -> bool:
         """Returns whether the budget is likely to hold another iteration."""
-        return self.niches.has_room(2 * len(self.designs))
+        return self.niches.budget_allows(2 * len(self.designs))
 
     def has_converged(self) -> bool:
         """Returns whether equation 34 holds."""
         designs = self.designs.evaluation
         return relative_spread(designs.points, designs.values) <= CONVERGED
 
-    def record(self) -> None:
+    def report(self) -> None:
         """Ends an iteration: records the diversity, and reports the designs."""
-        self.niches.record(self.designs)
+        self.niches.report(self.designs)
 
     def attempt(self, *x: Floats) -> Steps[Population]:
         """Evaluates these trial designs, without ranking them.

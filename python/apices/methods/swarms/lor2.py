@@ -1,4 +1,4 @@
-"""Swarms led by local apices (Duarte 2021, section 3).
+"""Swarms led by local apices (Duarte 2021, sections 1 and 3).
 
 The paper gives the idea and no parameters. These are Clerc's constriction coefficients. LOR2 sorts
 the particles' best points together with their new ones, so that the niches keep equal shares.
@@ -43,8 +43,8 @@ class Lor2Swarm(Lor2Options):
         x = own_best.x
         velocity = np.zeros_like(x)
         niches = self.niches(search, own_best)
-        niches.record(own_best)
-        while niches.has_room(size):
+        niches.report(own_best)
+        while niches.budget_allows(size):
             velocity = self._accelerate(x, velocity, own_best, niches)
             moved = yield from evaluate(search, x + velocity)
 
@@ -55,7 +55,7 @@ class Lor2Swarm(Lor2Options):
             own_best = pool[survivors]
             velocity = (moved.x - x)[particles]
             x = moved.x[particles]
-            niches.record(own_best)
+            niches.report(own_best)
         yield from niches.conclude(own_best)
 
     def _accelerate(

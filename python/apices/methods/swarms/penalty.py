@@ -1,7 +1,8 @@
 """The penalty swarms that Rosso et al. (2023) compare with PSO-ES.
 
 The paper does not print the stages of the dynamic penalty, so these are the usual ones of
-Parsopoulos and Vrahatis. Departure: the penalty only steers, and the result is the best feasible
+Parsopoulos and Vrahatis, and equation 5's range for their sum is not enforced. All particles follow
+the best of the whole swarm. Departure: the penalty only steers, and the result is the best feasible
 point that a particle has seen.
 """
 
@@ -33,15 +34,15 @@ class PenaltySwarm(SeesEachLimit, Swarm):
         answers = swarm  # by feasibility first
         velocity = np.zeros_like(swarm.x)
         niches = Niches(search)
-        niches.record(swarm)
-        while niches.has_room(self.population):
+        niches.report(swarm)
+        while niches.budget_allows(self.population):
             iteration = search.nfev / self.population
             records = self.penalized(own_best, iteration)
             leader = own_best.x[records.argmin()]
             swarm, velocity = yield from self.fly(search, swarm.x, velocity, own_best.x, leader)
-            own_best = own_best.where(self.penalized(swarm, iteration) < records, swarm)
-            answers = answers.where(swarm.costs < answers.costs, swarm)
-            niches.record(swarm, answers)
+            own_best = own_best.replaced_where(self.penalized(swarm, iteration) < records, swarm)
+            answers = answers.replaced_where(swarm.costs < answers.costs, swarm)
+            niches.report(swarm, answers)
         yield from niches.conclude(answers)
 
     def penalized(self, population: Population, iteration: float) -> Floats:

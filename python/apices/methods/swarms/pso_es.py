@@ -2,7 +2,9 @@
 
 Departures: equation 7 adds a unit normal to a step size. Here that is scaled by the step itself,
 since a step as wide as the box is no local search. A restart keeps the best point, if it is
-feasible, as the memory of one particle.
+feasible, as the memory of one particle. An infeasible particle remembers its least violation. A
+smaller violation counts as a gain, so the evolution strategy may run several times before a
+restart. The paper does not give the size of a neighbourhood.
 """
 
 from dataclasses import dataclass
@@ -55,11 +57,11 @@ class PsoEs(Swarm):
         ring = self.ring()
         stagnation = Stagnation()
         niches = Niches(search)
-        niches.record(swarm)
-        while niches.has_room(self.population):
+        niches.report(swarm)
+        while niches.budget_allows(self.population):
             leaders = own_best.x[leaders_in(ring, own_best)]
             swarm, velocity = yield from self.fly(search, swarm.x, velocity, own_best.x, leaders)
-            own_best = own_best.where(goals(swarm) < goals(own_best), swarm)
+            own_best = own_best.replaced_where(goals(swarm) < goals(own_best), swarm)
 
             best_row = int(goals(own_best).argmin())
             best = own_best[[best_row]]
@@ -76,7 +78,7 @@ class PsoEs(Swarm):
                 else:
                     own_best = swarm
                     stagnation = Stagnation()
-            niches.record(swarm, answers=own_best)
+            niches.report(swarm, answers=own_best)
         yield from niches.conclude(own_best)
 
     def ring(self) -> Ints:

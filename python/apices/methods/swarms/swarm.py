@@ -1,7 +1,8 @@
 """The flight of a particle swarm, as in Rosso et al. (2023), section 2.
 
 Where the paper is silent: the inertia falls from 0.9 to 0.4 over the budget, and a particle that
-would pass a bound stops at random before it.
+would pass a bound stops at random before it. Its velocity is then the step that it has taken. The
+paper gives gamma only a range, from 0.1 to 1.
 """
 
 from dataclasses import dataclass
@@ -47,8 +48,8 @@ class Swarm(Method):
         rng = search.rng
         inertia = FIRST_INERTIA - FALL_OF_INERTIA * search.nfev / search.budget
         pull = swarm_pull(x, own_best, leader, rng)
-        velocity = inertia * velocity + self.attraction * pull  # equation 1
-        aim = x + velocity.clip(-self.speed_limit, self.speed_limit)  # equation 2
+        velocity = inertia * velocity + self.attraction * pull  # equation 1, with inertia
+        aim = x + velocity.clip(-self.speed_limit, self.speed_limit)  # equation 2, within v_max
         short_of_bound = x + rng.random(x.shape) * (aim.clip(0, 1) - x)
         moved = yield from evaluate(search, np.where(is_outside(aim), short_of_bound, aim))
         return moved, moved.x - x

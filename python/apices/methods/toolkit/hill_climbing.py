@@ -40,7 +40,7 @@ class HillClimbing(Method):
         climbers = population.order()[:1]
         if in_each_niche:
             climbers = np.flatnonzero(niches.rank(population).is_apex)
-        if not niches.has_room(len(climbers) * self.hill_climbing):
+        if not niches.budget_allows(len(climbers) * self.hill_climbing):
             return population
 
         rng = niches.search.rng

@@ -13,14 +13,14 @@ from apices.kernels.interface import Floats
 from apices.methods.toolkit.population import Population, Task, together
 from apices.methods.toolkit.valleys import share_valley
 
-# The defaults of Duarte (2021), section 3.
-USUAL_APICES = 4
+# From Duarte (2021).
+USUAL_APICES = 4  # table 1
 USUAL_REPLICATES = 4
 REPLICA_SHARE = 0.05  # d2 over d1, equation 8
-MIN_NICHE_SIZE = 10  # equation 9
+MIN_NICHE_SIZE = 10  # the text below equation 9
 
 EVALUATIONS_PER_TEST = 4  # the most that a hill-valley test takes
-BUDGET_PER_TESTS = 20  # the tests get at most one part in this many
+BUDGET_PER_TESTS = 20  # at most one part in this many is set aside for the tests
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Niches:
     """Ranks the populations of one run by LOR2, and reports their distinct solutions.
 
     Distances are the problem's own. Where the user asks for a number of designs, their separation
-    is the radius. Otherwise the radius becomes the separation.
+    is the radius. Otherwise the solutions that are reported lie at least the radius apart.
     """
 
     def __init__(
@@ -88,7 +88,6 @@ class Niches:
             self.apices = apices or USUAL_APICES
             usual = default_radius(self.apices, search.problem.variables.dimensions)
             self.d1 = usual if d1 is None else d1
-            search.separation = self.d1
         self.d2 = REPLICA_SHARE * self.d1 if d2 is None else d2
         self.replicates = replicates
         self.propagate = propagate
@@ -116,20 +115,22 @@ class Niches:
         metric = self.search.problem.metric
         return kernels.common().distance_matrix(self._features(a), self._features(b), metric)
 
-    def has_room(self, size: int) -> bool:
+    def budget_allows(self, size: int) -> bool:
         """Returns whether the budget holds that many evaluations, and the tests of `conclude`."""
         reserve = 0
         if not self._counts_designs:
             reserve = min(EVALUATIONS_PER_TEST * size, self.search.budget // BUDGET_PER_TESTS)
         return self.search.left >= size + reserve
 
-    def record(self, generation: Population, answers: Population | None = None) -> None:
+    def report(self, generation: Population, answers: Population | None = None) -> None:
         """Records a generation's diversity, and makes it the source of the run's solutions.
 
         `answers` is that source instead, if it is given. An earlier source stays if it had more of
         the designs that were asked for.
         """
         self.search.diversity.extend((self.search.nfev, diversity_index(generation)))
+        if not self._counts_designs:
+            self.search.separation = self.d1
         source = generation if answers is None else answers
         if self._counts_designs and self.search.designs > 1:
             count = len(self._distinct(source))
@@ -146,7 +147,10 @@ class Niches:
         self.search.solutions = solutions
 
     def conclude(self, population: Population) -> Steps[None]:
-        """Reports the distinct points that do not lie on the slope of a better one."""
+        """Reports the distinct points that do not lie on the slope of a better one.
+
+        The worst are left out if the budget does not allow a test of them all.
+        """
         max_tests = self.search.left // EVALUATIONS_PER_TEST
         found = self._distinct(population)[: 1 + max_tests]
         if not self._counts_designs and len(found) > 1:

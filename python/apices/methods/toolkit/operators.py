@@ -10,7 +10,7 @@ Rng = np.random.Generator
 def jaya(x: Floats, best: Floats, worst: Floats, rng: Rng) -> Floats:
     """Returns points that have moved towards the best and away from the worst.
 
-    This is Rao's JAYA, as in Minooei (2022), equation 28.
+    This is Rao's JAYA, as in Minooei (2022), equations 15 and 28.
     """
     towards, away = rng.random((2, *x.shape))
     return x + towards * (best - x) - away * (worst - x)

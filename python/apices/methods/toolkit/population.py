@@ -45,7 +45,7 @@ class Population:
         """Returns all points, best first."""
         return self[self.order()]
 
-    def where(self, replaced: Bools, other: "Population") -> "Population":
+    def replaced_where(self, replaced: Bools, other: "Population") -> "Population":
         """Returns this population, with the marked rows from another of the same size."""
         rows = np.arange(len(self))
         return (self + other)[np.where(replaced, len(self) + rows, rows)]
