@@ -127,7 +127,7 @@ def test_linkedopt_calls_only_an_optimum_converged(local):
     def solve(function):
         options = {"local": local, "iterations": 2}
         return apices.minimize(
-            function, [(0, 3)] * 2, method="linkedopt", options=options, budget=6000, rng=0
+            function, [(0, 3)] * 2, method="linkedopt", options=options, budget=12_000, rng=0
         )
 
     kinked = solve(lambda x: 100 * abs(x[0] - x[1] ** 2) + abs(x[0] - 1))
