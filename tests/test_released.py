@@ -105,6 +105,15 @@ def test_a_stored_search_of_a_corrected_method_keeps_its_best_point(tmp_path, me
     assert result.fun <= EXPECTED[method]["best"]
 
 
+def test_a_stored_comparison_keeps_its_runs_and_says_that_methods_have_changed(tmp_path):
+    checkpoint = shutil.copy(STORED / "comparison.checkpoint", tmp_path)
+    with pytest.warns(UserWarning, match="holds runs of an earlier release"):
+        found = apices.compare(
+            "g06", "de,bbbc", runs=2, budget=300, checkpoint=checkpoint, resume=True
+        )
+    assert [run["fun"] for run in found.runs["bbbc"]] == EXPECTED["comparison"]
+
+
 def test_a_stored_surface_predicts_what_it_did():
     stored = EXPECTED["surface"]
     surface = apices.SegmentedKriging.load(STORED / "surface.npz")

@@ -19,6 +19,12 @@ from apices.formats.sheets import csv_bytes
 from apices.functions.identity import bindings_of, name_of
 from apices.plots.figures import new_figure, png
 
+REVISION = 2  # of the methods; it rises when a release changes what one of them finds
+EARLIER_METHODS = (
+    "{} holds runs of an earlier release, which are kept. The methods bbbc, ga-lor2, linkedopt, "
+    "lsso-*, pso-static and pso-dynamic have changed since, so start anew to compare any of them."
+)
+
 Key = TypeVar("Key")
 Record = dict[str, Any]  # of one run; it holds only what JSON can
 Row = dict[str, str]  # of a table: the text under each heading
@@ -67,9 +73,13 @@ class Lab:
         }
         identity |= {key: _described(value) for key, value in settings.items()}
         data_read = bindings_of(problem if callable(problem) else None, settings)
+        stored_revision = self.journal.owner.get("revision")
         if not self.journal.claim(identity, digest(data_read)):
             warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
         self._finished = dict(json.loads(entry) for entry in self.journal.records())
+        self.journal.owner["revision"] = REVISION  # only a new file takes this up
+        if self._finished and stored_revision != REVISION:
+            warnings.warn(EARLIER_METHODS.format(self.journal.path), stacklevel=2)
 
     def seeds(self, usual: int, quick: int = 1) -> range:
         """Returns a seed for each run, given the study's own numbers of runs in its two forms."""
