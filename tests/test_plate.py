@@ -162,3 +162,12 @@ def test_an_inverted_design_has_no_volume():
         loads=[(8, (1, 0))],
     )
     assert_allclose(plate.solve([nodes, nodes * [-1, 1]]).volume, [2, np.nan])
+
+
+def test_a_mesh_that_is_too_large_to_factor_is_bad_input(monkeypatch):
+    def refuse(*_):
+        raise ValueError("the structure is too densely connected to be factored")
+
+    monkeypatch.setattr(kernels.simd(), "Plate", refuse)  # a real one has a million triangles
+    with pytest.raises(InputError, match="a mesh of 4 triangles: the structure is too densely"):
+        Plate(*rectangle(2, 1), **STEEL, supports=CLAMPED).solve()

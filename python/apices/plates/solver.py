@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from apices import kernels
+from apices.errors import InputError
 from apices.kernels.interface import Bools, Floats, Ints, MeshKernel
 
 
@@ -25,7 +26,11 @@ class PlateSolver:
 
     @cached_property
     def kernel(self) -> MeshKernel:
-        return kernels.simd().Plate(self.triangles, self.held)
+        backend = kernels.simd()
+        try:
+            return backend.Plate(self.triangles, self.held)
+        except ValueError as error:
+            raise InputError(f"a mesh of {len(self.triangles):,} triangles: {error}.") from error
 
     def solve(self, nodes: Floats, thickness: Floats, threads: int) -> tuple[Floats, Floats]:
         """Returns the displacements and the stresses."""
