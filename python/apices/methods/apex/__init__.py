@@ -1,7 +1,9 @@
 """The default for functions: many short local searches, from several sources of starts.
 
 `descents` and `climbs` hold the sources, `shares` divides the evaluations among them, and `archive`
-holds what they find. All of them minimize a cost in the unit cube.
+holds what they find. All of them minimize a cost in the unit cube. The cost of a feasible point is
+its value, and that of any other is higher than all of those. A `Task` is a generator that yields
+points of the cube, and is sent them back with their costs, as a `Population`.
 """
 
 from dataclasses import dataclass
@@ -19,7 +21,7 @@ from apices.methods.apex.shares import serve
 from apices.methods.toolkit.population import first_population, together
 
 # Both are evaluations for each dimension.
-COST_OF_A_CLIMB = 150
+COST_OF_A_CLIMB = 150  # roughly
 BUDGET_PER_CLIMB = 1500  # a larger budget gets more climbs side by side
 
 
@@ -45,7 +47,7 @@ class Apex(ApexOptions):
             yield from find_designs(search, self._find_optima)
 
     def _find_optima(self, search: Search) -> Steps[None]:
-        """Samples the box, opens with descents, and then lets all sources share the budget."""
+        """Samples the box, runs descents alone, and then lets all sources share the budget."""
         n = search.problem.variables.dimensions
         archive = Archive(search, self)
         search.solutions = archive.solutions
@@ -58,8 +60,9 @@ class Apex(ApexOptions):
         sources = climbs.sources()
         if self.descents and not search.problem.variables.levels.any():
             descents = Descents(search, archive, climbs, points, sample)
-            yield from together(search, [descents.open()])
-            # Paid in advance, since one climb from each source would use up a small budget.
+            yield from together(search, [descents.run_opening()])
+            # Each source of climbs begins as if it had made one. Otherwise they would all be
+            # served first, and use up a small budget.
             for source in sources:
                 source.spent = COST_OF_A_CLIMB * n
             sources += descents.sources(self.descent_share)
@@ -70,5 +73,5 @@ class Apex(ApexOptions):
 
 
 def _first_sample_size(dimensions: int) -> int:
-    """Returns a size that costs about as much as one step of a descent."""
+    """Returns about the evaluations of one step of a descent, but at most 20."""
     return 4 + min(dimensions, 16)

@@ -1,7 +1,8 @@
 """A given number of good points that keep their distance, whether they are optima or not.
 
 A first search finds the optima. Each further one has the distances from the points chosen so far
-as constraints, so the choice is greedy.
+as constraints, so the choice is greedy. The least distance is the search's `separation`. A point
+that only those constraints hold in place is an alternative, and no optimum of the problem itself.
 """
 
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from apices.kernels.interface import Floats
 FIRST_SHARE = 0.4  # of the budget, that the first search gets at least
 BINDING = 1e-3  # a distance within this share of the separation holds a point in place
 SLACK = 1e-9  # by which the distances exceed the separation, so that rounding cannot undercut it
-SAME_VALUE = 1e-9  # a smaller share of it does not make a point better than a known optimum
+SAME_VALUE = 1e-9  # two values that differ by a smaller share are a tie
 
 FindOptima = Callable[[Search], Steps[None]]
 
@@ -52,12 +53,12 @@ class RestrictedSearch:
         self._best: Solution | None = None
 
     def steps(self, find_optima: FindOptima) -> Steps[None]:
-        """Runs the search within its own budget, and adds the distances to what it is told."""
-        inner = find_optima(self.search)
+        """Runs the search within its own budget, and adds the distances to its constraints."""
+        inner_steps = find_optima(self.search)
         reply = None
         try:
             while self.search.left > 0:
-                points = inner.send(reply)
+                points = inner_steps.send(reply)
                 assert isinstance(points, np.ndarray)
                 evaluation = yield points[: self.search.left]
                 reply = self._with_distances(evaluation)
@@ -68,7 +69,7 @@ class RestrictedSearch:
         except StopIteration:
             pass
         finally:
-            inner.close()
+            inner_steps.close()
 
     def found(self) -> list[Solution]:
         """Returns the feasible solutions, with the problem's own constraints alone."""

@@ -1,6 +1,8 @@
 """The optima that are known, each once.
 
 An optimum counts as global if it is as good as the best one known, but for round-off and noise.
+Two points lie in one valley if no ridge rises on the line between them. Testing that takes
+evaluations, so the methods that do it are tasks. The scale is a typical difference between costs.
 """
 
 from dataclasses import dataclass
@@ -23,7 +25,7 @@ GLOBAL_TOLERANCE = 100 * PRECISION  # of the scale, by which a global optimum ma
 ROUND_OFF = 1e-13  # of a cost, as a share of it
 VALLEY_ROUND_OFF = 1e-14  # the same, for a ridge between two optima
 MAX_SCALE = 100  # in multiples of the gap from the best value of a sample to the third above it
-BEST_ISOLATION = 0.5  # of an optimum that has no better one, and the most for any
+MAX_ISOLATION = 0.5  # of the diagonal; an optimum with no better one counts as this far from one
 NOISE_REPEATS = 8  # evaluations of one point
 MAX_NOISY_VALUE = 1e150  # so that its square does not overflow
 NOISE_BAND = 7  # the standard deviations by which two costs may differ through noise alone
@@ -32,13 +34,14 @@ LATE = 2 / 3  # the share of the evaluations after which a new optimum hints at 
 
 @dataclass(eq=False)
 class Optimum:
-    """The end of a local search."""
+    """The end of a local search, which is a true optimum only if it `is_converged`."""
 
     found: Population  # of one point
-    is_converged: bool  # and checked to be a minimum
-    is_smooth: bool = False  # whether a descent has shown that its slopes vanish
-    paused: Climb | None = None  # a climb that was given up on its way here
-    failures: float = 0  # searches from here that found nothing better
+    is_converged: bool  # whether the search ended at a minimum, and did not merely stop
+    is_smooth: bool = False  # whether a descent has converged on it, so that it is no kink
+    paused: Climb | None = None  # the climb that got here, if it was given up and can be resumed
+    # Counts climbs from it as an apex, and repeat findings that replaced it. A new one has 0.
+    revisits: float = 0
     hops: int = 0  # tries to improve it by basin hopping
 
     @property
@@ -92,7 +95,7 @@ class Archive:
         return self.x[: self.costs.searchsorted(self.global_level, "right")]
 
     def learn_scale(self, sample: Population) -> None:
-        """Sets the scale to the median height of a sample's values above their best."""
+        """Sets the scale to the median height of a sample's values above their best, or less."""
         values = sample.evaluation.values[np.isfinite(sample.evaluation.values)]
         if not values.size:
             return
@@ -105,7 +108,7 @@ class Archive:
         self.search.resolution = self.resolution
 
     def learn_noise(self, point: Population) -> Task[None]:
-        """Evaluates a point again, and if that gives another value, several times more."""
+        """Sets the noise from repeated evaluations of a point, unless the first repeat agrees."""
         again = yield point.x
         if again.evaluation.values[0] == point.evaluation.values[0]:
             return
@@ -117,7 +120,7 @@ class Archive:
             self.search.resolution = self.resolution
 
     def solutions(self) -> list[Solution]:
-        """Returns the converged optima, and the ends of climbs that are as good as the best."""
+        """Returns the converged optima, and the other global ones unless their climb is paused."""
         global_level = self.global_level
         return [
             Solution(optimum.found.evaluation, "optimum" if optimum.is_converged else "best-found")
@@ -165,10 +168,13 @@ class Archive:
         end = self.costs.searchsorted(costs.max())  # no later one is better than any of them
         is_better = self.costs[:end] < costs[:, None]
         apart = distances(x, self.x[:end])
-        return np.asarray(apart.min(axis=1, initial=BEST_ISOLATION, where=is_better))
+        return np.asarray(apart.min(axis=1, initial=MAX_ISOLATION, where=is_better))
 
     def nearest(self, x: Floats, count: int, below: float = np.inf) -> tuple[Ints, Floats]:
-        """Returns the rows of the nearest optima that cost at most `below`, and their distances."""
+        """Returns the rows of the `count` optima nearest to `x`, and their Euclidean distances.
+
+        Only optima that cost at most `below` are considered.
+        """
         squares = squared_distances(self.x[: self.costs.searchsorted(below, "right")], x)
         if count == 1 and squares.size:
             rows = squares.argmin(0, keepdims=True)
@@ -188,7 +194,7 @@ class Archive:
     def admit(self, new: Optimum) -> Task[bool]:
         """Adds an optimum unless it repeats one, and returns whether it was added.
 
-        It takes the place of worse ones in its valley, and inherits their failures.
+        It takes the place of worse ones in its valley, and inherits their revisits.
         """
         variables = self.search.problem.variables
         x = variables.to_unit(new.found.evaluation.points)  # the middle of a discrete value's cell
@@ -205,9 +211,9 @@ class Archive:
                     old.is_converged = True
                     self._count_converged()
                 return False
-            new.failures = old.failures
+            new.revisits = old.revisits
             if old.cost - new.cost < SAME_COST * self.scale + self.noise_margin:
-                new.failures += 1
+                new.revisits += 1
             self.remove(old)
         self._insert(new)
         return True

@@ -1,7 +1,11 @@
 """The sources of starts for CMA-ES, which needs no smoothness, and how a climb is followed.
 
-A climb is one run of CMA-ES; it minimizes, like everything here. A global optimum is one that is as
-good as the best known.
+A climb is one run of CMA-ES; it minimizes, like everything here. Its step is the spread of its
+points, and its population factor multiplies their usual number. A global optimum is one that is as
+good as the best known, and an apex is an optimum with no better one nearby.
+
+Each source is a method that does one job, and returns the price at which the job's evaluations
+count against that source's share. A new global optimum earns a refund.
 
 The ranges of steps and populations were chosen on CEC 2013. A value is drawn from its range on a
 logarithmic scale, and steps are in the unit cube.
@@ -28,43 +32,43 @@ MIN_SAMPLE = 8
 MAX_SAMPLE = 2**15
 MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**11
 FIRST_SAMPLES_PER_BUDGET = 20  # the budget must hold the first sample this many times
-SAMPLES_PER_REST = 8  # and what is left of it must hold a later one this many times
-SMALL_BUDGET = 4000  # for each dimension
+SAMPLES_PER_BUDGET_LEFT = 8  # and what is left of it must hold a later one this many times
+SMALL_BUDGET = 4000  # evaluations for each dimension; with fewer, climbs are kept cheap
 
 TUNNELLING_SHARE = 0.6  # of the distant starts
-TUNNELLING_POWERS = (1.5, 3)
+TUNNELLING_POWERS = (1.5, 3)  # of the distance from the global optima, which divides the cost
 STEPS_AFTER_TUNNELLING = (0.02, 0.06)
 DISTANT_STEPS = (0.02, 0.12)
-DISTANT_DRAWS = (1, 8)  # of which the one farthest from the apices is taken
+DISTANT_DRAWS = (1, 8)  # random points, of which the one farthest from the apices is taken
 
 WIDE_STEP = 0.25
 NARROW_STEP = 1e-3  # from which a wide climb may be given up like any other
 WIDE_POPULATION_FACTOR = 1.5
 WIDE_CLIMB = 1000  # evaluations that must be left for one, for each dimension and that factor
 APEX_STEPS = (0.005, 0.15)
-FIRST_POPULATION_FACTOR = 4  # the largest at an apex, which grows by 1 with each failure there
+FIRST_POPULATION_FACTOR = 4  # the largest at an apex, which grows by 1 with each revisit
 MAX_POPULATION_FACTOR = 32
-GLOBAL_WEIGHT = 0.1  # in the draw of an apex, since the best seldom improve
-PRICE_AT_A_GLOBAL = 4.0  # of a search around a global optimum that finds nothing
+GLOBAL_WEIGHT = 0.1  # of a global apex in a draw, as it seldom improves; others have 1 / rank
+PRICE_AT_A_GLOBAL = 4.0  # of a search around a global optimum that finds no new one
 
-HOPPING_OFFSETS = (0.005, 0.05)
+HOPPING_OFFSETS = (0.005, 0.05)  # from an apex to the start of the climb beside it
 STEPS_BEFORE_HOPPING = (0.003, 0.03)
 STEPS_AFTER_HOPPING = (1e-4, 6e-3)
 HOPPING_POPULATION_FACTORS = (1, 4)
-SHARP_STEP = 1e-6  # the step at which a climb has placed its optimum well enough for hops
-HOPPERS = 6  # optima that hop together, for each dimension
+SHARP_STEP = 1e-6  # with a smaller step, a climb has placed its optimum well enough for hops
+HOPPERS_PER_DIMENSION = 6  # optima in the population of basin hopping
 MIN_HOPPERS = 3  # a base, and two for a gap
 
 CROSSINGS = 16  # children that take each coordinate from one of two parents
 SHIFTS = 8  # children that are a parent moved by the gap between two others
 MIN_PARENTS = 4
 MAX_CLIMBED_CHILDREN = 4
-CHILD_STEP = 0.05  # as a share of its gap to the archive
+CHILD_STEP = 0.05  # of a climb, as a share of the gap to the known optima; at most MIN_GAP
 MIN_GAP = 1e-3  # between a child and the known optima, as a share of the diagonal
 PROMISING = 0.05  # a child this near the least cost, as a share of the scale, is climbed from
 
 # A climb is tested for merging with a better optimum if its squared distance has fallen to this
-# share, or if the optimum lies within this many of its steps.
+# share, or if its step has halved and the optimum lies within this many steps.
 APPROACHED = 0.3
 STEPS_IN_REACH = 3
 
@@ -83,6 +87,7 @@ class Climbs:
         self._is_sampling = False  # so that climbs side by side do not all draw a sample
 
     def sources(self) -> list[Source]:
+        """Returns the six sources. In more dimensions, distant points take over from samples."""
         options = self.options
         n = self.n
         return [
@@ -95,7 +100,7 @@ class Climbs:
         ]
 
     def begin(self, first: Population) -> Task[None]:
-        """Fills up the first sample, and learns the scale of the costs and their noise from it."""
+        """Enlarges the first sample, and takes the costs' scale, noise and first starts from it."""
         affordable = self.search.budget // FIRST_SAMPLES_PER_BUDGET
         enough = 40 + 20 * self.n
         self._sample_size = int(np.clip(affordable, MIN_FIRST_SAMPLE, enough))
@@ -113,7 +118,7 @@ class Climbs:
         if not self._is_sampling:
             self._is_sampling = True
             largest = MAX_SAMPLE if self.n <= FEW_DIMENSIONS else MAX_SAMPLE_IN_MANY_DIMENSIONS
-            affordable = self.search.left // SAMPLES_PER_REST
+            affordable = self.search.left // SAMPLES_PER_BUDGET_LEFT
             self._sample_size = max(min(2 * self._sample_size, affordable, largest), MIN_SAMPLE)
             sample = yield SpreadPoints(self.rng, self.n).take(self._sample_size)
             if not self.archive.scale:
@@ -123,7 +128,10 @@ class Climbs:
         return USUAL_PRICE
 
     def from_distant_point(self) -> Task[float]:
-        """Climbs from a random point that the apices repel, or from where tunnelling ends."""
+        """Climbs from a random point far from the apices, or from where tunnelling ends.
+
+        On a small budget, the starts from the sample come first until an optimum is known.
+        """
         archive = self.archive
         if self._starts and not archive.optima and self.search.budget < SMALL_BUDGET * self.n:
             return (yield from self.from_sample())
@@ -139,20 +147,20 @@ class Climbs:
         return _price((yield from self._follow(Climb(self.search, start, step))))
 
     def from_apex(self) -> Task[float]:
-        """Searches again around an apex, with a population that grows as its searches fail."""
+        """Searches again around an apex, with a population that grows with its revisits."""
         apices = self.archive.apices()
         if not apices:
             return USUAL_PRICE
         is_global = np.array([apex.cost for apex in apices]) <= self.archive.global_level
         ranks_of_others = np.maximum(np.cumsum(~is_global), 1)
         weights = np.where(is_global, GLOBAL_WEIGHT, 1 / ranks_of_others)
-        weights /= 1 + np.array([apex.failures for apex in apices])
+        weights /= 1 + np.array([apex.revisits for apex in apices])
         index = self._draw_index(weights)
         apex = apices[index]
 
         affordable = max(2 * self.search.left / (SMALL_BUDGET * self.n), 1)
-        largest = min(FIRST_POPULATION_FACTOR + apex.failures, MAX_POPULATION_FACTOR, affordable)
-        apex.failures += 1
+        largest = min(FIRST_POPULATION_FACTOR + apex.revisits, MAX_POPULATION_FACTOR, affordable)
+        apex.revisits += 1
         step = self._log_uniform(*APEX_STEPS)
         population_factor = self._log_uniform(1, largest)
         climb = Climb(self.search, apex.x, step, population_factor)
@@ -161,7 +169,11 @@ class Climbs:
         return PRICE_AT_A_GLOBAL if is_global[index] else USUAL_PRICE
 
     def by_basin_hopping(self) -> Task[float]:
-        """Finds one more optimum beside an apex, then hops with those that surround it."""
+        """Finds one more optimum beside an apex, then tries to beat the apex by basin hopping.
+
+        The hops are the gaps between the optima around it. They keep away from its rivals, which
+        are the global optima if there are several.
+        """
         archive = self.archive
         global_optima = archive.global_optima
         beatable = archive.apices()
@@ -185,7 +197,10 @@ class Climbs:
         return _price(is_neighbour_global or has_hop_found_one)
 
     def by_crossing(self) -> Task[float]:
-        """Optima often repeat along an axis or on a lattice, so it crosses and shifts the best."""
+        """Crosses and shifts the best optima, and climbs from the children that are nearly as good.
+
+        That pays where optima repeat along an axis or on a lattice.
+        """
         archive = self.archive
         if len(archive.optima) < 2:
             return USUAL_PRICE
@@ -204,7 +219,7 @@ class Climbs:
         return _price(has_found_one)
 
     def resume(self) -> Task[float]:
-        """Converges the best of the climbs that were given up, since local optima count too."""
+        """Finishes the best paused climb, since local optima count too. Apices come first."""
         archive = self.archive
         apices_first = [*archive.apices(), *archive.optima]
         optimum = next((optimum for optimum in apices_first if optimum.paused), None)
@@ -213,7 +228,7 @@ class Climbs:
         archive.remove(optimum)
         ended = yield from self._finish(optimum.paused, pause_below=0)
         if ended:
-            ended.failures = max(ended.failures, optimum.failures)
+            ended.revisits = max(ended.revisits, optimum.revisits)
         return _price(self._is_new_global(ended))
 
     def climb_widely(self) -> Task[None]:
@@ -235,7 +250,10 @@ class Climbs:
             factor *= 2
 
     def climb_from(self, start: Start) -> Task[bool]:
-        """Returns whether it has found a new global optimum. A known valley is not climbed."""
+        """Climbs from a start, unless it lies in the valley of a better known optimum.
+
+        Returns whether that has found a new global optimum.
+        """
         if (yield from self.archive.leads_to_known(start.found)):
             return False
         climb = Climb(self.search, start.found.x[0], start.step)
@@ -247,7 +265,7 @@ class Climbs:
         return self._is_new_global((yield from self._finish(climb, pause_below)))
 
     def _finish(self, climb: Climb, pause_below: float) -> Task[Optimum | None]:
-        """Returns the end of a climb, if the archive admits it.
+        """Runs a climb, and returns its end if that is feasible and the archive admits it.
 
         The climb is paused once it cannot reach the least cost and its step is below `pause_below`.
         """
@@ -265,7 +283,7 @@ class Climbs:
         return optimum if (yield from archive.admit(optimum)) else None
 
     def _is_merging(self, climb: Climb) -> Task[bool]:
-        """Returns whether it closes in on a better optimum, with no ridge in between."""
+        """Returns whether the climb closes in on a better optimum, with no ridge in between."""
         assert climb.best is not None
         rows, apart = self.archive.nearest(climb.best.x[0], 1, below=climb.cost)
         if not rows.size:
@@ -294,7 +312,7 @@ class Climbs:
             return False
         archive = self.archive
         best = yield from hop(
-            self.rng, archive.x[rows], archive.costs[rows], rivals, HOPPERS * self.n
+            self.rng, archive.x[rows], archive.costs[rows], rivals, HOPPERS_PER_DIMENSION * self.n
         )
         if best is None:
             return False
@@ -314,7 +332,7 @@ class Climbs:
 
     def _is_new_global(self, new: Optimum | None) -> bool:
         """Returns whether it is a global optimum, and no known one found again."""
-        return new is not None and not new.failures and new.cost <= self.archive.global_level
+        return new is not None and not new.revisits and new.cost <= self.archive.global_level
 
     def _hopping_climb(self, start: Floats, steps: tuple[float, float]) -> Climb:
         step = self._log_uniform(*steps)
@@ -322,7 +340,10 @@ class Climbs:
         return Climb(self.search, start, step, population_factor)
 
     def _sharp_optima_around(self, apex: Optimum, rivals: Floats) -> Ints:
-        """Returns those that are nearest to the apex and no nearer to a rival, best first."""
+        """Returns the rows of the optima nearest to the apex, best first, to hop among.
+
+        It leaves out those that are nearer to a rival, or whose climb was paused with a long step.
+        """
         x = self.archive.x
         home = apex.found.x
         is_sharp = [
@@ -331,7 +352,7 @@ class Climbs:
         ]
         rows = np.flatnonzero(are_nearer(x, home, rivals) & is_sharp)
         order = distances(x[rows], home)[:, 0].argsort(kind="stable")
-        return np.sort(rows[order[: HOPPERS * self.n]])
+        return np.sort(rows[order[: HOPPERS_PER_DIMENSION * self.n]])
 
     def _draw_index(self, weights: Floats) -> int:
         """Draws an index, with chances in proportion to the weights."""

@@ -1,7 +1,12 @@
 """The sources of starts for descents on gradients, which pay wherever the function is smooth.
 
-Descents that advance together, in one batch of evaluations, are a wave. Their price tells the
-method whether the function is smooth: it is low while they find optima, and high while they fail.
+Descents that advance together, in one batch of evaluations, are a wave. The radius of a descent is
+its longest first step, in the unit cube. A descent fails if it ends without converging: at a kink,
+in noise or on a plateau. The opening is the first part of a run, in which only descents start.
+
+Each source is a method that does one job, and returns the price at which the job's evaluations
+count against that source's share. The price is low while descents find optima, and high while they
+fail. So a function that is not smooth is soon left to the climbs, which are runs of CMA-ES.
 """
 
 from dataclasses import dataclass
@@ -22,16 +27,16 @@ from apices.methods.toolkit.quasi_newton import End, Ending, QuasiNewton, States
 
 FIRST_RADIUS = 0.5  # the first descent may cross the box, as only the best value matters yet
 NUDGE = 1e-4  # takes a chosen start off a plane of symmetry, where it might end on a saddle
-STEP_FROM_A_KINK = 0.02  # of the climb that takes over
+STEP_FROM_A_KINK = 0.02  # the first step of the climb that takes over from a failed descent
 
-OPENING_EVALUATIONS = 400  # for each dimension, in which only descents run, unless they fail
-OPENING_FAILURES = 3  # before which the opening is not given up
+OPENING_EVALUATIONS = 400  # for each dimension, unless the descents fail
+OPENING_FAILURES = 3  # the fewest failed descents that can end the opening early
 MANY_OPTIMA = 5  # so many may be ripples on a funnel, which wide climbs then look for
 MAX_WAVE = 64  # descents that advance together
 MAX_HESSIAN_ENTRIES = 10**6  # of a wave
 STEPS_OF_A_DESCENT = 15  # about; each takes an evaluation for each dimension, and one more
-WAVES_PER_PAST = 3  # the evaluations so far must hold a wave this many times
-WAVES_PER_REST = 8  # and those that are left this many times
+WAVES_PER_BUDGET_USED = 3  # the evaluations so far must hold a wave this many times
+WAVES_PER_BUDGET_LEFT = 8  # and those that are left this many times
 
 USUAL_SCAN_POINTS = 24  # along one axis, in few dimensions
 MAX_SCAN_POINTS = 96
@@ -44,16 +49,17 @@ SHIFT_RADIUS = 0.3  # of a descent from a shifted optimum, as a share of the shi
 MAX_MISS = 0.1  # the share of its distance from a known optimum by which a step may miss it
 NEAR_OPTIMUM = 0.02  # of the diagonal
 
-PRICE_OF_A_RECORD = 0.0  # a new least cost
-PRICE_OF_DISCOVERY = 0.2
-PRICE_OF_REPETITION = 3.0
-PRICE_OF_FAILURE = 50.0
+# What each evaluation of a job counts for. The first of these four that applies is the price.
+PRICE_OF_A_RECORD = 0.0  # it has found a new optimum, and lowered the least cost
+PRICE_OF_FAILURE = 50.0  # most of its descents have failed
+PRICE_OF_DISCOVERY = 0.2  # it has found a new optimum
+PRICE_OF_REPETITION = 3.0  # it has found none
 PRICE_OF_SLSQP = 4.0  # a further factor, since its own work takes far longer than a climb's
 
 
 @dataclass(eq=False)
 class Tally:
-    """What some descents have come to."""
+    """Counts some descents, those that found a new optimum, and those that failed."""
 
     descents: int = 0
     discoveries: int = 0
@@ -96,24 +102,28 @@ class Descents:
         self._is_constrained = sample.evaluation.constraints.size > 0
         self._scans: dict[Optimum, list[int]] = {}  # the axes that are left to scan through each
         self._last_axis = 0
-        self._optima_for_shifts = 3  # with fewer, shifts are known to lead to no new place
+        self._min_optima_for_shifts = 3  # with fewer, shifts are known to lead to no new place
         self._total = Tally()
         self._is_opening = True
         self._kink: Population | None = None  # the best point at which a descent has failed
 
     def sources(self, share: float) -> list[Source]:
-        jobs = self.from_sample, self.from_scans, self.from_shifts
+        jobs = self.from_hollows, self.from_scans, self.from_shifts
         return [Source(job, share, has_large_jobs=True) for job in jobs]
 
-    def open(self) -> Task[None]:
-        """Descends from the caller's start or the best point, and goes on while that works."""
+    def run_opening(self) -> Task[None]:
+        """Descends from the caller's start or the best point, and then from hollows and scans.
+
+        Afterwards climbs take over from the best failed descent, and look for a funnel if there are
+        many optima.
+        """
         start = self._hollows.take_first()
         if self.search.start is not None:
             start = yield self._nudged(start.x)
         yield from self._descend([Start(start, FIRST_RADIUS)])
 
         end = min(self.search.budget, OPENING_EVALUATIONS * self.n)
-        spent = {self.from_sample: 0.0, self.from_scans: 0.0}
+        spent = {self.from_hollows: 0.0, self.from_scans: 0.0}
         while self.search.nfev < end and not self._have_failed:
             job = min(spent, key=lambda job: spent[job])
             before = self.search.nfev
@@ -124,8 +134,8 @@ class Descents:
         if self._total.discoveries >= MANY_OPTIMA:
             yield from self.climbs.climb_widely()
 
-    def from_sample(self) -> Task[float]:
-        """Descends from the hollows of a sample, which grows when none is left."""
+    def from_hollows(self) -> Task[float]:
+        """Descends from the points of a growing sample that have no better neighbour."""
         if self.archive.noise:
             return USUAL_PRICE
         starts = yield from self._hollows.take(self._wave_size)
@@ -155,11 +165,11 @@ class Descents:
         Where optima repeat, that leads close to another one.
         """
         known = self.archive.x[[optimum.is_smooth for optimum in self.archive.optima]]
-        if self.archive.noise or len(known) < self._optima_for_shifts:
+        if self.archive.noise or len(known) < self._min_optima_for_shifts:
             return USUAL_PRICE
         children, radii = self._shifted(known, count=4 * self._wave_size + self.n)
         if not children.size:
-            self._optima_for_shifts = len(known) + 1
+            self._min_optima_for_shifts = len(known) + 1
             return USUAL_PRICE
         found = yield self._nudged(children)
         best = found.order()[: 2 * self._wave_size]
@@ -200,8 +210,10 @@ class Descents:
 
     @property
     def _wave_size(self) -> int:
-        """Waves grow with the run, so that neither its first results nor its last are delayed."""
-        evaluations = min(self.search.nfev // WAVES_PER_PAST, self.search.left // WAVES_PER_REST)
+        """The number of descents in a wave. It is small at both ends of a run, to finish soon."""
+        evaluations = min(
+            self.search.nfev // WAVES_PER_BUDGET_USED, self.search.left // WAVES_PER_BUDGET_LEFT
+        )
         affordable = evaluations // (STEPS_OF_A_DESCENT * (self.n + 1))
         return int(np.clip(min(affordable, MAX_HESSIAN_ENTRIES // self.n**2), 1, MAX_WAVE))
 
@@ -261,12 +273,12 @@ class Descents:
             wave.drop(self._near_known_optima(wave.states))
 
     def _record_end(self, end: End, tally: Tally) -> Task[None]:
-        """Admits a converged end to the archive. Any other is a failure, by a kink or by noise."""
+        """Admits a converged end to the archive. Any other is tallied as a failure."""
         archive = self.archive
         if end.ending is Ending.CONVERGED:
             optimum = Optimum(end.found, is_converged=True, is_smooth=True)
             is_admitted = yield from archive.admit(optimum)
-            if is_admitted and not optimum.failures:
+            if is_admitted and not optimum.revisits:
                 tally.discoveries += 1
             return
         tally.failures += 1
@@ -296,6 +308,7 @@ class Descents:
         return is_smooth & is_aimed & (states.costs > self.archive.costs[rows])
 
     def _nudged(self, x: Floats) -> Floats:
+        """Returns the points, each moved a little at random."""
         return np.asarray(x + NUDGE * self.rng.uniform(-1, 1, x.shape))
 
 

@@ -27,7 +27,10 @@ def are_nearer(x: Floats, home: Floats, rivals: Floats) -> Bools:
 
 
 def are_repeats(x: Floats, radius: float | Floats) -> Bools:
-    """Returns which points lie within the radius of an earlier row. It may be a column."""
+    """Returns which points lie within the radius of an earlier row.
+
+    The radius is a share of the diagonal: one number, or a column with one for each point.
+    """
     return np.asarray(np.tril(distances(x, x) < radius, -1).any(axis=1))
 
 

@@ -17,13 +17,14 @@ MAX_SAMPLE = 2**15
 MAX_SAMPLE_IN_MANY_DIMENSIONS = 2**8
 GROWTH = 0.5  # of the sample, each time
 MIN_GROWTH = 4  # points, and one more for each dimension
-MAX_SHARE_OF_THE_REST = 0.25  # of the budget, that one growth may take
+MAX_SHARE_OF_BUDGET_LEFT = 0.25  # that one growth may take
 MAX_NEIGHBOURS = 5  # that a hollow must not lie above
 
-# Optima on the faces of the box have thin valleys, so more points than optima go there.
+# Optima on the faces of the box have thin valleys. So the share of the sample's coordinates that
+# lie on a bound is this multiple of that share among the known optima.
 FAVOUR_FOR_FACES = 1.5
 MAX_SHARE_ON_FACES = 0.8
-PRESUMED_ON_FACES = 0.25  # coordinates of one more optimum, so that the first can be found
+PRESUMED_ON_FACES = 0.25  # added to their count, so that the first such optimum can be found
 
 
 class Hollows:
@@ -53,7 +54,7 @@ class Hollows:
         """Returns up to that many of the best hollows. The sample grows if none is left."""
         if not self._starts:
             yield from self._grow()
-            self._starts = self._untried_hollows()
+            self._starts = self._take_untried_hollows()
         starts = self._starts[-count:]
         del self._starts[-count:]
         return starts
@@ -64,7 +65,7 @@ class Hollows:
         if len(self._sample) > largest:
             self._sample = self._sample[:0]
             self._is_tried = self._is_tried[:0]
-        count = min(GROWTH * len(self._sample), MAX_SHARE_OF_THE_REST * self.search.left)
+        count = min(GROWTH * len(self._sample), MAX_SHARE_OF_BUDGET_LEFT * self.search.left)
         points = self._points.take(int(max(count, MIN_GROWTH + self.n)))
         new = yield self._without_repeats(self._pushed_to_faces(points))
         self._sample += new
@@ -73,9 +74,9 @@ class Hollows:
             self.archive.learn_scale(self._sample)
 
     def _pushed_to_faces(self, points: Floats) -> Floats:
-        """Stretches the points beyond the cube and clips them, the more the more optima lie on it.
+        """Stretches the points beyond the cube and clips them, which puts some on its faces.
 
-        The ends of a line need no such help.
+        The stretch grows with the share of known optima there. One dimension needs none.
         """
         if self.n == 1:
             return points
@@ -95,8 +96,11 @@ class Hollows:
             seen.add(points[row].tobytes())
         return points[is_new]
 
-    def _untried_hollows(self) -> list[Start]:
-        """Returns the untried hollows, each with the distance of its neighbours along an axis."""
+    def _take_untried_hollows(self) -> list[Start]:
+        """Returns the untried hollows, the best last, and marks them as tried.
+
+        The step of each is the distance of its farthest neighbour, as measured along one axis.
+        """
         sample = self._sample
         is_defined = np.isfinite(sample.evaluation.violations)
         rows: Ints = np.flatnonzero(is_defined & ~self._is_tried)

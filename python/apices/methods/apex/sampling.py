@@ -52,6 +52,7 @@ class SpreadPoints:
 def cluster_leaders(sample: Population, archive: Archive) -> Task[list[Start]]:
     """Returns the good points that share a valley with none of their nearest better neighbours.
 
+    Two points share a valley if the point halfway between them is no higher than the worse one.
     The best comes last. This is hill-valley clustering (Maree, Alderliesten and Bosman). The
     neighbours are other good points of the sample, and the optima of the archive.
     """
@@ -65,13 +66,13 @@ def cluster_leaders(sample: Population, archive: Archive) -> Task[list[Start]]:
     own_rows = len(archive.x) + np.arange(len(good))[:, None]
     own_costs = good.costs[:, None]
     wins_tie = (costs[neighbours] == own_costs) & (neighbours < own_rows)
-    is_left_to_test = (costs[neighbours] < own_costs) | wins_tie
+    is_untested_better = (costs[neighbours] < own_costs) | wins_tie
 
     is_leader = np.ones(len(good), dtype=bool)
     for _ in range(min(n + 1, MAX_VALLEY_TESTS)):
-        rows = np.flatnonzero(is_leader & is_left_to_test.any(axis=1))
-        closest = is_left_to_test[rows].argmax(axis=1)
-        is_left_to_test[rows, closest] = False
+        rows = np.flatnonzero(is_leader & is_untested_better.any(axis=1))
+        closest = is_untested_better[rows].argmax(axis=1)
+        is_untested_better[rows, closest] = False
         better = x[neighbours[rows, closest]]
         is_shared = yield from share_valley(good.x[rows], good.costs[rows], better, MIDDLE_ONLY)
         is_leader[rows] = ~is_shared

@@ -1,7 +1,9 @@
 """Shares out the evaluations among the sources of starts.
 
-Each source is charged for the evaluations of its jobs, at a price that depends on what they found.
-The next job always goes to the source that has spent floor for its share.
+A job is one turn of a source, in which it chooses starts and searches from them. The source is
+charged for the job's evaluations, at a price that depends on what they found. The next job always
+goes to the source that has been charged the least for its share. So a source that pays half the
+price gets twice the evaluations.
 """
 
 from collections.abc import Callable
@@ -12,12 +14,12 @@ import numpy as np
 from apices.core.search import Search
 from apices.methods.toolkit.population import Task
 
-MAX_CREDIT = 0.02  # of the budget, by which a refund may put a source behind the foremost
+MAX_CREDIT = 0.02  # of the budget, by which a refund may put a source behind the most charged
 IDLE_CHARGE = 100  # evaluations, so that a source without a job is not asked again at once
 
 # What a job's evaluations cost its source, for each one that it made.
 USUAL_PRICE = 1.0
-REFUND = -2.0  # if it has found an optimum as good as the best
+REFUND = -2.0  # for a climb that has found a new optimum as good as the best
 
 
 @dataclass(eq=False)
@@ -25,9 +27,9 @@ class Source:
     """One way to start local searches, and what it has been charged."""
 
     job: Callable[[], Task[float]]  # returns the price of its evaluations
-    share: float
+    share: float  # of the evaluations, in proportion to the shares of the other sources
     has_large_jobs: bool = False  # so that it does one at a time
-    spent: float = 0
+    spent: float = 0  # the evaluations of its jobs, each times its price
     is_busy: bool = False
 
     @property
@@ -36,19 +38,19 @@ class Source:
 
 
 def serve(sources: list[Source], search: Search) -> Task[None]:
-    """Serves the source that is furthest behind its share. Several servers may share the sources.
+    """Runs one job after another, each from the source that is furthest behind its share.
 
-    It ends if none of them has a job to give.
+    Several calls may run side by side on the same sources. It ends if no source has a job to give.
     """
     sources = [source for source in sources if source.share]
     idle: set[Source] = set()
     while waiting := [source for source in sources if source not in idle]:
         source = min(waiting, key=lambda source: source.spent_per_share)
-        if source.is_busy:  # with another server's job, so wait for one batch
+        if source.is_busy:  # with the job of another call, so wait for one batch
             yield np.empty((0, search.problem.variables.dimensions))
             continue
         source.is_busy = source.has_large_jobs
-        count, price = yield from _counted(source)
+        count, price = yield from _run_job(source)
         source.is_busy = False
         if count:
             _settle(source, count, price, sources, search.budget)
@@ -59,7 +61,10 @@ def serve(sources: list[Source], search: Search) -> Task[None]:
 
 
 def _settle(source: Source, count: int, price: float, sources: list[Source], budget: int) -> None:
-    """Corrects the charge for a job. A lucky source must not take over the rest of the run."""
+    """Charges the `count` evaluations of a finished job at its own price, in place of the usual.
+
+    A refund is limited, so that a lucky source does not take over the rest of the run.
+    """
     settled = source.spent + (price - USUAL_PRICE) * count
     if price < 0:
         floor = source.share * max(other.spent_per_share for other in sources) - MAX_CREDIT * budget
@@ -67,8 +72,11 @@ def _settle(source: Source, count: int, price: float, sources: list[Source], bud
     source.spent = settled
 
 
-def _counted(source: Source) -> Task[tuple[int, float]]:
-    """Does one job, and returns its evaluations and their price. They are charged as they come."""
+def _run_job(source: Source) -> Task[tuple[int, float]]:
+    """Does one job, and returns the number of its evaluations and their price.
+
+    They are charged at the usual price as they come, so that the other calls of `serve` see them.
+    """
     job = source.job()
     count = 0
     try:
