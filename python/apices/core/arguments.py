@@ -1,4 +1,4 @@
-"""Checks on what callers pass in.
+"""Checks on what callers pass in, and on the cores and the memory that the machine has for it.
 
 Each check takes the `name` by which its error message calls the argument.
 """
@@ -42,7 +42,7 @@ def real_array(values: object, name: str) -> Floats:
 def refuse_entries(array: Floats, wrong: object, name: str, rule: str) -> None:
     """Raises an error for the first entry that the mask `wrong` marks, if there is one.
 
-    `rule` completes the sentence "It must be ...".
+    `rule` completes the message "x[3] is -1.0, but must be ...".
     """
     mask = np.asarray(wrong)
     if mask.any():
@@ -90,7 +90,10 @@ def positive_number(value: object, name: str) -> float:
 
 
 def thread_count(threads: int | None) -> int:
-    """Returns how many threads to use: as asked, up to the cores that this process may use."""
+    """Returns how many threads to use: as asked, up to the cores that this process may use.
+
+    None asks for all of them. A worker always uses one.
+    """
     if IN_WORKER.get():
         return 1
     affinity = getattr(os, "sched_getaffinity", None)

@@ -3,9 +3,10 @@
 A method is determined by its seed and by what it is told. So a resumed run replays the stored
 outcomes to the method, which brings it to the same state, and no method has to store anything.
 
-Each record of the journal holds one batch: a `HEADER`, and then as doubles the values, the
-constraints row by row, and at most one point. The method proposes the points again, so a checksum
-stands for them. Only a point that is the best so far is stored, for a run that cannot be replayed.
+The file is a `Journal`. Each of its records holds one batch: a `HEADER`, and then as doubles the
+values, the constraints row by row, and at most one point. The method proposes the points again, so
+a checksum stands for them. Only a point that is the best so far is stored, for a run that cannot be
+replayed.
 """
 
 import os
@@ -75,7 +76,7 @@ class Checkpoint:
         return self._next_record is not None
 
     def recall(self, points: Floats) -> Evaluation | None:
-        """Returns the next stored batch, which holds the outcomes of the first of these points.
+        """Returns the next stored batch, which holds the outcomes of the first few of these points.
 
         Returns None if the file has no more, or if its next batch is of other points. In that case
         the replay ends with a warning.

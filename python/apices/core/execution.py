@@ -1,6 +1,7 @@
 """Carries out a run: gets the outcomes that its method asks for, until something stops it.
 
-An outcome comes from the checkpoint if that holds it, and else from workers or from this process.
+An outcome is a point's value and constraints. It comes from the checkpoint if that holds it, and
+else from this process, or from the workers of a farm: other processes, threads or a cluster.
 """
 
 import math
@@ -241,6 +242,7 @@ class _Server:
 
     def _slices_here(self, points: Floats) -> Iterator[Evaluation]:
         """Yields the outcomes of the points in order, as this process evaluates them."""
+        # A problem's batches are cut into multiples of its grain. A grain of 0 keeps them whole.
         grain = self._problem.grain * self._threads or len(points)
         while len(points):
             began = time.perf_counter()
@@ -264,6 +266,7 @@ class _Server:
         return grain * max(int(self._rows_per_slice / grain), 1)
 
     def _measure_speed(self, rows: int, began: float) -> None:
+        """Sizes the next slices by the time that this many rows have just taken."""
         seconds = max(time.perf_counter() - began, CLOCK_RESOLUTION)
         self._rows_per_slice = SLICE_SECONDS * rows / seconds
 
@@ -277,7 +280,10 @@ class _Server:
             self._checkpoint.store(evaluation)
 
     def _keep_rows_before(self, error: BaseException) -> None:
-        """Keeps the rows that the problem left on the error. The last is the one that raised it."""
+        """Keeps the rows that the problem had evaluated when it raised the error.
+
+        It leaves them in the error's attribute `evaluation`. The last is the one that failed.
+        """
         reached = vars(error).pop("evaluation", None)
         if not reached:
             return
@@ -288,7 +294,12 @@ class _Server:
 
 
 def _claim(checkpoint: Checkpoint, run: Run) -> None:
-    """Takes the checkpoint for the run, and refuses one that is another's or cannot be written."""
+    """Takes the checkpoint for the run, and refuses one that is another's or cannot be written.
+
+    A problem's bindings are what may change without making it another problem. For a function they
+    are the data that it reads, so its best point is checked again. For a problem that `is_revised`
+    they name a release of its checks, so the stored outcomes are set aside.
+    """
     problem = run.search.problem
     has_same_bindings = checkpoint.journal.claim(_identity(run), problem.bindings())
     if not has_same_bindings:

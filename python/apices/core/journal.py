@@ -25,7 +25,7 @@ MAX_FIRST_LINE = 100  # bytes, so that a foreign file without line ends is not r
 LENGTH = struct.Struct("<Q")
 FRAME = struct.Struct("<QII")  # the length, its checksum, and the checksum of the data
 
-# The warning for a journal whose `bindings` have changed. It takes the journal's path.
+# The warning for a journal whose bindings (see `Journal.claim`) have changed. It takes the path.
 OTHER_DATA = (
     "The function reads other data than it did for {}, whose results are kept all the same."
 )
@@ -78,7 +78,7 @@ class Journal:
         Returns
         -------
         bool
-            Whether the bindings are the stored ones too. They are for a new journal.
+            Whether the bindings are the stored ones too. A new journal gives True.
         """
         as_stored = json.loads(json.dumps(owner))  # JSON turns tuples into lists
         if self._end:

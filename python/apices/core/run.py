@@ -66,7 +66,7 @@ class Run:
     best
         The best point so far, or None before the first evaluation.
     start
-        The starting point with its outcome, if `search.keeps_start`.
+        The starting point with its outcome, if `search.keeps_start`. No answer is worse than it.
     ending
         A sentence that says why the run is over, or None while it goes on. Setting it ends the run.
     """
@@ -93,7 +93,8 @@ class Run:
     def ask(self) -> Floats | Linearize | None:
         """Returns the next request, cut to the budget, or None once the run is over.
 
-        Points to evaluate are moved to the nearest values that the variables allow. Points to
+        A request is rows of points to evaluate, or a `Linearize` that asks for their derivatives
+        too. Points to evaluate are moved to the nearest values that the variables allow. Points to
         linearize are only kept within the bounds.
         """
         if self.ending:
@@ -135,7 +136,10 @@ class Run:
         self.consider(evaluation)
 
     def consider(self, evaluation: Evaluation) -> None:
-        """Takes the best of these points as the run's best if it is better, and counts nothing."""
+        """Takes the best of these points as the run's best if it is better.
+
+        Unlike `tell`, it counts no evaluations, and the method does not learn of the points.
+        """
         costs = evaluation.costs
         if not costs.size or costs.min() > self._best_cost:  # most batches, so spare them the sort
             return

@@ -15,7 +15,7 @@ from apices.core.search import EVERY_OPTIMUM, Search, Solution
 # certain kind, such as an optimum.
 NEGLIGIBLE_GAIN = 1e-4
 # A point within this distance of an optimum is that optimum, if their values cannot be told apart.
-SAME_VALLEY = 0.02
+SAME_OPTIMUM_DISTANCE = 0.02
 
 
 def reported_solutions(
@@ -54,13 +54,16 @@ def reported_solutions(
 
 
 def _with_best_first(search: Search, best: Solution, found: list[Solution]) -> list[Solution]:
-    """Returns the best point, and then those of the method's solutions that differ from it."""
+    """Returns the best point, and then those of the method's solutions that differ from it.
+
+    If it is one of them but for round-off or noise, it takes that one's place and kind.
+    """
     points = np.array([solution.point for solution in found])
     distances = search.problem.distances(best.point[None], points)[0]
     nearest = found[distances.argmin()]
     is_same_optimum = (
         search.resolution > 0
-        and distances.min() < SAME_VALLEY
+        and distances.min() < SAME_OPTIMUM_DISTANCE
         and nearest.value - best.value <= search.resolution
     )
     if is_same_optimum:

@@ -72,7 +72,8 @@ class Variables:
     catalogues
         The sorted values of each variable that takes no others, by the variable's index.
     vanishing
-        Which variables may also be 0, below their lower bound, as the area of a removable group.
+        Which variables may also be 0, below their lower bound, as the area of a removable group
+        may. Such a variable has vanished when it is 0.
 
     Attributes
     ----------
@@ -192,9 +193,10 @@ class Variables:
 
 
 def _cell_tables(catalogues: Mapping[int, Floats], vanishing: Bools) -> list[tuple[Ints, Floats]]:
-    """Returns pairs of some variables and the values of their cells, to be mapped all at once.
+    """Returns a pair for each distinct catalogue: the variables that use it, and its cells' values.
 
-    The cells of a vanishing variable begin with enough zeros to fill `ZERO_SHARE` of its axis.
+    So those variables can be mapped all at once. The cells of a vanishing variable begin with
+    enough zeros to fill `ZERO_SHARE` of its axis.
     """
     columns_of: dict[bytes, list[int]] = {}
     for column, values in catalogues.items():

@@ -55,7 +55,7 @@ class Farm:
         else:
             self._pickled_job = _pickled(job)
         self._executor = self._start_processes(workers) if self._owns_executor else workers
-        if hasattr(workers, "scheduler_info"):
+        if hasattr(workers, "scheduler_info"):  # a Dask client
             # A task's result, unlike scattered data, survives the loss of the worker that held it.
             self._job_on_cluster = workers.submit(bytes, self._pickled_job, pure=False)
 
@@ -109,6 +109,7 @@ class Farm:
         )
 
     def _submit(self, item: Any, pickled_job: Any) -> Any:
+        """Returns the future of one task. Without `pickled_job`, its worker must know the job."""
         # Dask would take two tasks with equal arguments for one, so each gets a unique argument.
         return self._executor.submit(_work, self._name, pickled_job, item, uuid.uuid4().hex)
 
@@ -179,7 +180,7 @@ def farm_for(workers: Any, job: Job) -> Iterator[AnyFarm | None]:
 
 
 def _farm(workers: Any, job: Job) -> AnyFarm | None:
-    """Tells an executor, a `map`, a pool and a number of processes apart."""
+    """Returns the farm for an executor, a `map`, a pool, or a number of processes above 1."""
     if workers is None:
         return None
     if hasattr(workers, "submit"):

@@ -1,8 +1,11 @@
 """Scales a surface's deviations so that its intervals cover points that it has not seen.
 
-Each fold is fitted anew, parameters included. Leaving out points under the fitted parameters would
-be cheaper, but would not see how far those parameters have adapted to the data. The paper on
-LOR2 (Duarte 2021) has no deviations, and so nothing of this.
+A deviation is the standard deviation of a prediction. The factor on it comes from cross-validation:
+the points are split into folds, and each fold is predicted by a surface that was fitted without it.
+
+Each such surface is fitted anew, parameters included. Leaving out points under the fitted
+parameters would be cheaper, but would not see how far those parameters have adapted to the data.
+The paper on LOR2 (Duarte 2021) has no deviations, and so nothing of this.
 """
 
 from statistics import NormalDist
@@ -20,7 +23,7 @@ ROUND_OFF = 1e-14  # of the largest value; a smaller deviation counts as none
 
 
 def deviation_factor(surface: Surface) -> float:
-    """Returns the factor on the noisy deviations that gives `COVERAGE` in cross-validation."""
+    """Returns the factor on the deviations, noise included, that gives `COVERAGE`."""
     count = len(surface.data.x)
     if count < 2:
         return 1.0

@@ -1,4 +1,4 @@
-"""The model of one element, in that element's own scale."""
+"""The model of one element: a part of a response surface, which learns only the points near it."""
 
 import copy
 from typing import Any
@@ -12,7 +12,7 @@ from apices.kernels.interface import Floats, KrigingModel
 
 MAX_FITTING_POINTS = 400  # a larger element's parameters are fitted on its central ones
 MAX_POINTS = 12_000  # whose matrix takes over 2 GB
-ELEMENTS_PER_CALL = 64  # of the kernel; between calls, Ctrl-C is heard
+ELEMENTS_PER_CALL = 64  # of the C++ fit; between calls, Ctrl-C is heard
 
 
 class KrigingElement:
@@ -46,7 +46,7 @@ class KrigingElement:
         self._model: KrigingModel | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leaves out the kernel's model, which cannot be pickled and is rebuilt when needed."""
+        """Leaves out the C++ model, which cannot be pickled and is rebuilt when needed."""
         return vars(self) | {"_model": None}
 
     def fitting_set(self) -> tuple[Floats, Floats]:
@@ -55,7 +55,7 @@ class KrigingElement:
         return self.x[rows], self.y[rows]
 
     def model(self) -> KrigingModel:
-        """Returns the kernel's model, whose matrix is factored at the first call."""
+        """Returns the C++ model, whose matrix is factored at the first call."""
         if self._model is None:
             self._model = kernels.simd().Kriging(self.x, self.y, self.parameters)
         return self._model

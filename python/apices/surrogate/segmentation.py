@@ -1,6 +1,7 @@
 """The response surface mesh of Duarte (2021), and the blend of its elements.
 
-LOR2 splits the points into niches. The centre of a niche is a polarization vertex, and its element
+LOR2 splits the points into niches: the lowest point that has none yet becomes an apex, and its
+niche is the free points near it. The centre of a niche is a polarization vertex, and its element
 is the Voronoi cell about it. All points are scaled to about the unit cube.
 """
 

@@ -391,7 +391,7 @@ class SegmentedKriging(Regressor):
         return self._factors
 
     def _is_outgrown_by(self, points: Floats) -> bool:
-        """Tells whether `points` double the data, or differ twofold in a column's range."""
+        """Tells whether `points` differ from the fit more than twofold, in count or in a range."""
         spans = np.ptp(points, axis=0)
         growth = np.where(spans == 0, 1, spans / self._span)
         # A range can seem to shrink, if its column was constant and so had the span 1.

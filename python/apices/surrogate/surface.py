@@ -1,4 +1,8 @@
-"""The elements of one output, and their blend. Points lie in about the unit cube."""
+"""The response surface of one output. Points lie in about the unit cube.
+
+An element is a small model of the data around one vertex. A prediction is that of the nearest
+vertex's element, or a blend: the weighted mean over the few nearest.
+"""
 
 import hashlib
 from collections.abc import Mapping
@@ -20,12 +24,12 @@ FARTHEST = 1e100  # in ranges of the data; squared distances must not overflow
 
 @dataclass(frozen=True)
 class Training:
-    """How elements are trained. `SegmentedKriging` describes the fields."""
+    """How elements are trained."""
 
-    neighbours: int
-    blend: bool
-    regressor: Any
-    threads: int | None
+    neighbours: int  # the points nearest to its vertex that an element also learns, with `blend`
+    blend: bool  # whether elements overlap and fade into each other
+    regressor: Any  # the user's model, of which each element gets a copy, or None for kriging
+    threads: int | None  # for the fit; None is all cores
 
 
 class Surface:
@@ -101,6 +105,7 @@ class Surface:
         return means, deviations
 
     def _set_parameters(self, parameters: Floats) -> None:
+        """Gives each element its row of stored kriging parameters."""
         for element, stored in zip(self.elements, parameters, strict=True):
             element.parameters = stored
             element.model()  # so that bad ones are found now
