@@ -318,7 +318,7 @@ def test_the_lander_leg_ends_with_four_distinct_feasible_designs(quick, tmp_path
 
 
 def test_a_leg_that_fails_on_the_fine_mesh_is_not_called_feasible(tmp_path, monkeypatch):
-    monkeypatch.setattr(leg_correction, "MOVES", [])
+    monkeypatch.setattr(leg_correction, "MOVE_LIMITS", [])
     reproduce("lander-leg", TablesOnly(tmp_path, quick=True, show=lambda _: None))
     rows = read(tmp_path / "lander-leg.csv")
     stresses = np.maximum(column(rows, "von Mises (MPa)"), column(rows, "principal (MPa)"))

@@ -1,5 +1,8 @@
 """The papers' experiments. Each is a module with a function `run(lab)`.
 
+The `Lab` makes a study's runs, and shows and writes its tables and figures. With `lab.quick`, a
+study takes a small form that only shows that it works.
+
 A study's docstring names the tables or figures that it repeats, and each departure from them. The
 departures of a method stand in that method's own file.
 """

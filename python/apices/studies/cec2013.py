@@ -2,6 +2,9 @@
 
 The problems, budgets and scores are those of Li, Engelbrecht and Epitropakis (2013). The study
 departs from their rules only in making ten runs of each problem, where they ask for 50.
+
+The peak ratio is the share of a problem's global optima that a run finds. The success rate is the
+share of the runs that find them all.
 """
 
 from typing import Any
@@ -62,7 +65,7 @@ def run(lab: Lab) -> None:
 def score_problems(
     lab: Lab, settings: dict[int, Record], seeds: range, share: float
 ) -> dict[int, list[Record]]:
-    """Returns the scores of the runs on each problem for which there are settings."""
+    """Returns the `score` of each seed's run, for each problem whose number has settings."""
     tasks = [(number, seed, settings[number], share) for number in settings for seed in seeds]
     scores = iter(lab.map(score, tasks))
     return {number: [next(scores) for _ in seeds] for number in settings}
@@ -82,7 +85,10 @@ def score(number: int, seed: int, settings: Record, share: float) -> Record:
 def rows_with_mean(
     numbers: list[int], shares: dict[str, Floats], counts: dict[str, Floats]
 ) -> list[Row]:
-    """Returns a row for each problem and one for their mean, from columns of two kinds."""
+    """Returns a row for each problem and one for their mean.
+
+    Both dicts hold columns by their headings. Shares get three decimals, and counts get none.
+    """
     rows = [{"problem": str(label)} for label in [*numbers, "mean"]]
     for heading, values in (shares | counts).items():
         for row, value in zip(rows, [*values, values.mean()], strict=True):

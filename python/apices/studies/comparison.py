@@ -23,7 +23,7 @@ from apices.studies.runs import (
     cell,
     curves_of,
     open_problem,
-    require_fit,
+    require_suitable_method,
     run_once,
     sample_points,
     statistics,
@@ -165,7 +165,7 @@ def run_comparison(
         for label, method in _labelled(methods).items()
     }
     for label in settings:
-        require_fit(problem, settings[label])
+        require_suitable_method(problem, settings[label])
 
     lab.begin(problem, budget=budget, **{"set of methods": settings})
     cases = {label: (problem, settings[label]) for label in settings}
@@ -253,6 +253,7 @@ def _rank_test(runs: dict[str, list[Record]], maximize: bool) -> tuple[str, dict
 
 
 def _cost(run: Record, maximize: bool) -> float:
+    """Returns a number that sorts the best run first, and the infeasible ones last."""
     if not run["feasible"]:
         return np.inf
     return -run["fun"] if maximize else run["fun"]

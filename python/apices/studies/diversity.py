@@ -1,5 +1,8 @@
 """The diversity index of SGA, the firefly algorithm and BSA: section 4 of Souza et al. (2017).
 
+SGA is the search group algorithm, and BSA is backtracking search. The diversity index is the mean
+distance of a population from its best point. SGA's schedule is how its perturbation falls in a run.
+
 Each method runs with the paper's four sets of parameters on its three problems, with 100 points for
 500 iterations. The figure repeats its figures 3 to 8 and 10 to 12.
 
@@ -54,7 +57,7 @@ SETS: dict[str, dict[int, Record]] = {
         4: {"scale": "lognormal", "mixrate": 0.5},
     },
 }
-LINEAR_SET = 3
+LINEAR_SET = 3  # of SGA; its curve gives the scale at which all schedules are drawn
 
 Case = tuple[str, int, str]  # a method, the number of its set, and a problem
 
@@ -83,6 +86,7 @@ def largest_gap(curves: list[Floats]) -> float:
 
 
 def _run_cases(lab: Lab, budget: int) -> dict[Case, list[Record]]:
+    """Returns the runs of every case. Only SGA's first set has as many as in the paper."""
     cases = {
         (method, number, name): (name, {"method": method, "options": options, "budget": budget})
         for method in SETS

@@ -1,7 +1,8 @@
 """Four designs of a lander leg: experiment I of Duarte (2021), table 1 and figures 8 to 12.
 
 The search is the paper's: the genetic algorithm with LOR2b and segregated niches, with the settings
-of table 1. Its four apices weigh 48.92, 51.05, 51.66 and 52.76 kg in the paper.
+of table 1. An apex is the best design of its niche. The paper's four weigh 48.92, 51.05, 51.66 and
+52.76 kg. The leg has three sections, and a station is the end of one.
 
 Departures:
 - The paper leaves the load and most sizes open, so this is not its leg, and the weights cannot be
@@ -60,12 +61,12 @@ MEGAPASCAL = 1e6
 
 
 class Plan(NamedTuple):
-    """The size of the study. A mesh is named by its fineness."""
+    """The size of the study. A mesh is named by its fineness, which multiplies its divisions."""
 
-    generations: int
-    calibrating: tuple[int, int]
+    generations: int  # of the search
+    calibrating: tuple[int, int]  # the two meshes from which the correction estimates the truth
     iterations: int  # of SLSQP, in each round of the correction
-    confirming: int
+    confirming: int  # the mesh on which the corrected designs are judged
 
 
 FULL = Plan(GENERATIONS, calibrating=(3, 6), iterations=30, confirming=12)
@@ -159,7 +160,7 @@ class Survey:
     """The responses of some designs on one mesh. Each array starts with an axis of designs."""
 
     def __init__(self, leg: Leg, designs: Floats) -> None:
-        result, factors = leg.solve(designs)
+        result, factors = leg.solve(designs)  # under a unit load, and the factors to the real one
         self.triangles = result.triangles
         self.nodes = result.nodes
         self.weights = leg.weight(designs)

@@ -4,6 +4,9 @@ The search's mesh understates the displacement by about a tenth, and the stress 
 by a third. A fine mesh is too slow to search on, so it only calibrates the coarse one. Each
 round estimates a design's true ratios from two finer meshes, takes the factor between those and the
 coarse ratios in each zone, and optimizes the design again on the coarse mesh with these factors.
+
+A ratio is a response over its limit. A design has one for its displacement, and one for the stress
+in each zone, which is the same part of the leg on every mesh.
 """
 
 from collections import Counter
@@ -17,10 +20,10 @@ import numpy as np
 from apices.benchmarks.lander_leg import Leg
 from apices.kernels.interface import Floats
 
-SEARCH_MESH = 1  # a mesh is named by its fineness
+SEARCH_MESH = 1  # a mesh is named by its fineness, which multiplies its divisions
 TARGET = 0.99  # the ratio that a round aims at, since the factors change as the design does
 # How far each round may change a variable, whose range is 1. A factor holds only near its design.
-MOVES = [0.2, 0.2, 0.1, 0.05] + [0.03] * 11
+MOVE_LIMITS = [0.2, 0.2, 0.1, 0.05] + [0.03] * 11
 ROUNDS_FOR_ALL = 4  # after these, only the designs that still fail are moved
 RELAXATION = 0.5  # the share of their change that the factors take; with all of it, they oscillate
 DISTANCE_MARGIN = 1.01  # covers the tolerance to which SLSQP meets a constraint
@@ -36,13 +39,15 @@ class Meshes:
         self.analyses: Counter[int] = Counter()
 
     def ratios(self, fineness: int, designs: Floats) -> Floats:
-        """Returns `Leg.zone_ratios` on that mesh."""
+        """Returns a row of ratios for each design, on that mesh."""
         self.analyses[fineness] += len(designs)
         return self.leg(fineness).zone_ratios(designs)
 
 
 @dataclass(frozen=True)
 class Correction:
+    """Moves designs until they meet the limits on fine meshes, and keeps them apart."""
+
     meshes: Meshes
     calibrating: tuple[int, int]  # the two finer meshes
     separation: float  # the least distance between two designs
@@ -52,10 +57,10 @@ class Correction:
         """Returns the corrected designs. The caller must confirm them on a mesh of its own."""
         designs = apices.copy()
         factors = np.ones(1)
-        for finished, move in enumerate(MOVES):
+        for round_index, move_limit in enumerate(MOVE_LIMITS):
             estimates = self.converged_ratios(designs)
             measured = estimates / self.meshes.ratios(SEARCH_MESH, designs)
-            if finished < ROUNDS_FOR_ALL:
+            if round_index < ROUNDS_FOR_ALL:
                 factors = factors + RELAXATION * (measured - factors)
                 to_move = np.arange(len(designs))
             else:
@@ -67,7 +72,7 @@ class Correction:
                 break
             for index in to_move:
                 others = np.delete(designs, index, axis=0)
-                designs[index] = self._optimized(designs[index], factors[index], others, move)
+                designs[index] = self._optimized(designs[index], factors[index], others, move_limit)
         return designs
 
     def converged_ratios(self, designs: Floats) -> Floats:
@@ -82,7 +87,9 @@ class Correction:
         finer = self.meshes.ratios(high, designs)
         return finer + np.maximum(finer - coarser, 0) * low / (high - low)
 
-    def _optimized(self, start: Floats, factors: Floats, others: Floats, move: float) -> Floats:
+    def _optimized(
+        self, start: Floats, factors: Floats, others: Floats, move_limit: float
+    ) -> Floats:
         """Returns the lightest design near `start` that meets the corrected limits."""
         from scipy.optimize import minimize
 
@@ -106,7 +113,7 @@ class Correction:
             start,
             jac=True,
             method="SLSQP",
-            bounds=[(max(value - move, 0), min(value + move, 1)) for value in start],
+            bounds=[(max(value - move_limit, 0), min(value + move_limit, 1)) for value in start],
             constraints=limits,
             tol=WEIGHT_TOLERANCE,
             options={"maxiter": self.iterations},

@@ -22,17 +22,19 @@ from apices.studies.lab import Lab, Record, Table
 from apices.studies.runs import mean_of
 
 RUNS = 5
-NO_LIMIT = 1000  # times the official budget
+NO_LIMIT = 1000  # times the official budget, which stands for having none
 QUICK_PROBLEMS = [1, 2, 4]
 DRAWN_PROBLEMS = [1, 4, 6, 7]
 DRAWN_ITERATIONS = 5  # as in the paper's figures
 
 
 class Published(NamedTuple):
+    """The paper's options and results for one problem."""
+
     iterations: int  # this and the next three are from table I
     samples: int
-    thr_e: float
-    thr_l: float
+    thr_e: float  # the Euclidean distance below which two nodes of the network merge
+    thr_l: float  # the line distance below which they do
     peak_ratio: float  # the mean of tables II to VI
     evaluations: int  # table VII, whose entry for problem 19 lacks its last digit
 

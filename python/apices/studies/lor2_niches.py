@@ -1,6 +1,7 @@
 """LOR2 keeps five peaks, where other searches gather on one: figure 2 of Duarte (2021).
 
-The figure has the paper's three hybrids with hill climbing (HC), at its generations 2, 4 and 6.
+The figure has the paper's three hybrids with hill climbing (HC), at its generations 2, 4 and 6: the
+genetic algorithm (GA), simulated annealing, and the GA with LOR2.
 
 Departures:
 - The paper does not give its function "5 local optima with noise". The benchmark `five-peaks`
@@ -74,7 +75,7 @@ def run(lab: Lab) -> None:
 
 def trial(name: str, seed: int) -> Record:
     """Returns the scores of one run of the method with that label."""
-    return scores(*_watch(name, seed))
+    return scores(*_run_recording_generations(name, seed))
 
 
 def scores(solutions: Floats, generations: list[Floats]) -> Record:
@@ -98,20 +99,20 @@ def _row(name: str, trials: list[Record]) -> Row:
     }
 
 
-def _watch(name: str, seed: int) -> tuple[Floats, list[Floats]]:
+def _run_recording_generations(name: str, seed: int) -> tuple[Floats, list[Floats]]:
     """Returns the solutions of a run, and the new points of each generation."""
     problem = benchmark("five-peaks")
     method, options = METHODS[name]
     generations = []
 
-    def watched(x: Floats) -> Any:
+    def recording_objective(x: Floats) -> Any:
         # The smaller batches are hill climbs, and the tests that tell the last optima apart.
         if len(x) == POPULATION:
             generations.append(x)
         return -problem(x)
 
     result = minimize(
-        watched,
+        recording_objective,
         problem.bounds,
         method=method,
         options=options | {"population": POPULATION},
@@ -131,7 +132,7 @@ def _draw(seed: int, panels: list[Any]) -> None:
     problem = benchmark("five-peaks")
     axes = iter(panels)
     for name in DRAWN_METHODS:
-        _, generations = _watch(name, seed)
+        _, generations = _run_recording_generations(name, seed)
         _, options = METHODS[name]
         for generation in DRAWN_GENERATIONS:
             x = generations[generation]

@@ -25,6 +25,8 @@ FORMS = {"default": {"printed": False}, "as printed": {"printed": True}}
 
 
 class BestRun(NamedTuple):
+    """The thesis's best run on one truss."""
+
     analyses: int
     weight: float  # kg
 

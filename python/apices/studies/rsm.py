@@ -1,7 +1,8 @@
 """Global against segmented kriging: experiment II of Duarte (2021), tables 2 to 5.
 
 The paper calls its segmentation a response surface mesh (RSM). Like the paper, the study trains on
-a grid of 71 by 71 points. The figure stands for its figure 5.
+a grid of 71 by 71 points. The figure stands for its figure 5. RAAE and RMAE are the mean and the
+largest absolute error, over the standard deviation of the function.
 
 Departures:
 - The paper gives no domains. Those of Ackley's and Booth's functions are inferred from its tables,
@@ -70,7 +71,7 @@ FUNCTIONS = {
 }
 LAYOUTS = ["grid", "scattered"]
 MODELS: dict[str, Record] = {
-    "global": {"radius": 1},  # the paper's KR
+    "global": {"radius": 1},  # one kriging model, the paper's KR
     "plain": {"radius": 0.05, "blend": False},  # its RSM-KR
     "blended": {},
 }

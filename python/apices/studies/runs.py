@@ -1,4 +1,7 @@
-"""One run of any method on any problem, as a record."""
+"""One run of any method on any problem, and the statistics of several.
+
+A run is kept as a record: a dict that JSON can hold, so that a checkpoint can store it.
+"""
 
 import os
 from collections.abc import Mapping
@@ -41,9 +44,11 @@ _open_built_in = lru_cache(4)(open_problem)
 
 
 def run_once(problem: Any, seed: int, settings: Mapping[str, Any]) -> Record:
-    """Returns the record of one run, as `Comparison.runs` describes it.
+    """Makes one run, and returns its record.
 
-    The problem is open already, or the name of a built-in one. The settings must hold a budget.
+    The problem is what `open_problem` returns, or the name of a built-in one. The settings are
+    keywords of `optimize` or `minimize`, and must hold a budget. The record's "convergence" is the
+    best feasible value at each of the `sample_points`, and its "diversity" the diversity index.
     """
     if isinstance(problem, str):
         problem = _open_built_in(problem)
@@ -62,7 +67,7 @@ def run_once(problem: Any, seed: int, settings: Mapping[str, Any]) -> Record:
     }
 
 
-def require_fit(problem: Any, settings: Mapping[str, Any]) -> None:
+def require_suitable_method(problem: Any, settings: Mapping[str, Any]) -> None:
     """Refuses a method that cannot serve the problem, before any other has spent time on it."""
     posed: Problem
     if isinstance(problem, Truss):
@@ -90,11 +95,15 @@ def curves_of(runs: list[Record], key: str = "convergence") -> Floats:
 
 
 def mean_of(runs: list[Record], key: str) -> float:
+    """Returns the mean of one entry of the records."""
     return float(np.mean([run[key] for run in runs]))
 
 
 def statistics(runs: list[Record], maximize: bool = False) -> Record:
-    """Summarizes runs. Only the feasible ones give values, which are NaN if there are too few."""
+    """Returns the best, mean and deviation of the feasible runs' values, or NaN for too few.
+
+    "feasible" is the share of those runs, and "nfev" and "seconds" are means of all.
+    """
     values = np.array([run["fun"] for run in runs if run["feasible"]])
     summary = {"best": np.nan, "mean": np.nan, "deviation": np.nan}
     if len(values) > 0:
@@ -106,6 +115,7 @@ def statistics(runs: list[Record], maximize: bool = False) -> Record:
 
 
 def feasible_count(runs: list[Record]) -> str:
+    """Returns a table's text for the number of feasible runs, such as "4 of 5"."""
     return f"{sum(run['feasible'] for run in runs)} of {len(runs)}"
 
 
