@@ -81,3 +81,10 @@ def test_a_niching_ga_keeps_designs_of_a_truss_apart():
     assert len(result.designs) == 3
     assert all(d.utilization <= 1 + 1e-9 and d.separation >= 0.05 for d in result.designs)
     assert result.funl[-1] < 1.1 * 545.04
+
+
+@pytest.mark.parametrize("function", [lambda x: 1.0, lambda x: np.floor(3 * x).sum()])
+def test_a_plateau_is_no_converged_optimum_with_constraints_either(function):
+    result = minimize(function, [(-1, 1)] * 2, constraints=lambda x: x[0] - 5, budget=3000, rng=0)
+    assert result.success
+    assert not result.converged.any()

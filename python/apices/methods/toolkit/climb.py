@@ -170,9 +170,13 @@ class Climb:
             centre = self.variables.to_unit(self.best.evaluation.points)[0]
             self._restart(centre, SHARE_OF_A_CELL / levels.max())
             return "moving"
-        if is_noisy or self._has_run_solver:  # then its step says nothing about a minimum
+        if is_noisy:  # then its step says nothing about a minimum
             return "converged"
-        return "stopped" if is_stuck or self.step > PLATEAU_STEP else "converged"
+        has_long_step = self.step > PLATEAU_STEP
+        if self._has_run_solver:  # a strategy gets stuck along a constraint, even at an optimum
+            is_flat = all(costs == (self.cost, self.cost) for costs in self._recent)
+            return "stopped" if is_flat and has_long_step else "converged"
+        return "stopped" if is_stuck or has_long_step else "converged"
 
     def _step_to_better_neighbours(self) -> Task[bool]:
         """Moves one discrete variable at a time while that gains, and returns whether any did."""
