@@ -120,7 +120,7 @@ class Optima:
     def explore(self) -> Steps[None]:
         """Looks for local optima until the apices stop improving.
 
-        The more optima it has met, the longer it waits, so that a structure with one is soon done.
+        The more optima it has met, the longer it waits for another.
         """
         yield from self._descend_from_the_start()
         effort = self._effort
