@@ -1,4 +1,5 @@
-// The small dense blocks of a factor: B is the number of freedoms at a node.
+// The small dense blocks of a Cholesky factor. B is the number of freedoms at a node, and T holds
+// one number for each SIMD lane.
 #pragma once
 
 #include "support/lanes.hpp"
@@ -16,16 +17,19 @@ APICES_INLINE void each_of(const Visit& visit, std::integer_sequence<int, kIndex
     (visit(kIndex), ...);
 }
 
-// Loops that are unrolled in the source. With plain ones, GCC keeps a block on the stack.
+// Calls visit(0) to visit(B - 1), unrolled in the source. With a plain loop, GCC keeps a block on
+// the stack.
 template <int B, class Visit> APICES_INLINE void each(const Visit& visit) {
     each_of(visit, std::make_integer_sequence<int, B>{});
 }
 
+// Calls visit(row, column) for each entry of a block.
 template <int B, class Visit> APICES_INLINE void each_entry(const Visit& visit) {
     each<B * B>([&](int index) { visit(index / B, index % B); });
 }
 
-// A running sum of block products, held in registers.
+// A running sum of block products a'b, held in registers. With kLowerHalf, only the entries on and
+// below the diagonal are added to.
 template <class T, int B, bool kLowerHalf = false> class ProductSum {
 public:
     static constexpr int kRegisters = B * B;

@@ -1,5 +1,6 @@
-// Block sparse Cholesky, K = L L', a few rows at a time, so that rows are assembled, eliminated and
-// substituted while they are in cache. T holds one design in each lane.
+// Block sparse Cholesky, K = L L'. A row is a row of B by B blocks, and belongs to one node. The
+// work goes by panels of a few rows, so that rows are assembled, eliminated and substituted while
+// they are in cache. T holds one design in each SIMD lane.
 #pragma once
 
 #include "sparse/factor.hpp"
@@ -13,10 +14,10 @@ namespace apices {
 
 // One row of the stiffness matrix, for an element routine to fill. It arrives zeroed.
 template <class T, int B> struct Row {
-    Block<T, B>* minus_left; // by Entries::slot, with their signs reversed
+    Block<T, B>* minus_left; // minus the blocks left of the diagonal, by Entries::slot
     Block<T, B> diagonal;    // only its lower half is read
     Piece<T, B> free;        // 1 for a freedom that moves, 0 for one that is held
-    T min_pivot;             // at or below it a pivot is singular, however small the round-off
+    T min_pivot;             // a pivot at or below this counts as singular
 
     void clear(Block<T, B>* blocks, int count) {
         minus_left = blocks;
@@ -41,9 +42,11 @@ public:
     // positive number in the lanes where a free pivot vanished; that freedom is then held, so the
     // lane stays finite.
     //
-    // A wide factor outgrows the cache, so that a backward pass alone waits for memory. That of the
-    // last factor may be left to `retire(factor, row)`. The new factor then grows from the other
-    // end, into the memory that this pass has just fetched.
+    // A large factor outgrows the cache, so a backward substitution by itself waits for memory. The
+    // caller may therefore put off that of the previous factor: `retire(previous, row)` is called
+    // for each of its rows, from the last to the first, before the row is overwritten. The new
+    // factor grows from the opposite end of the buffer, into the memory that `retire` has just
+    // fetched.
     template <class Assemble, class Done, class Retire = std::nullptr_t>
     T decompose(const Assemble& assemble, const Done& done, const Retire& retire = nullptr) {
         const Factor<T, B> last = std::exchange(factor_, factor_.mirrored());
@@ -77,6 +80,7 @@ private:
     // Two rows are eliminated at once if the registers can hold the sums of both.
     static constexpr bool kPairs = (2 * ProductSum<T, B>::kRegisters) + B < simd::kRegisters;
 
+    // Returns row `index`, zeroed, of the panel that begins at row `first`.
     APICES_HOT Row<T, B>& cleared(int index, int first) {
         const auto& start = pattern_.entries.start;
         Row<T, B>& row = rows_[index - first];
@@ -85,6 +89,7 @@ private:
         return row;
     }
 
+    // Computes the blocks left of the diagonal that the pattern has scheduled at this row.
     APICES_HOT void eliminate(int row) {
         const Factor<T, B> factor = factor_;
         const int first = pattern_.task_start[row];
@@ -151,7 +156,8 @@ private:
         return factor_diagonal(factor[diagonal], update, row);
     }
 
-    // `update` is what the earlier columns take from the diagonal block. No square root waits for
+    // Factors row.diagonal - update into `own`, where `update` is what the earlier columns take
+    // from the diagonal block. The elimination divides by the pivots, so no square root waits for
     // another.
     static T factor_diagonal(Block<T, B>& own, Block<T, B>& update, const Row<T, B>& row) {
         T singular{};
@@ -175,7 +181,7 @@ private:
     }
 
     const Pattern& pattern_;
-    Buffer<Block<T, B>> blocks_; // with spare ones for ProductSum, like entries_
+    Buffer<Block<T, B>> blocks_; // with spares, like entries_: ProductSum reads past a block
     Factor<T, B> factor_;
     std::vector<Block<T, B>> entries_; // a zero block, then the matrix's own in one panel
     std::vector<Row<T, B>> rows_;

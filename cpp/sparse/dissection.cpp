@@ -1,3 +1,5 @@
+// Nested dissection: a small set of vertices, the separator, cuts the graph into parts. The parts
+// are ordered first, in the same way, and the separator last.
 #include "sparse/ordering.hpp"
 
 #include <algorithm>
@@ -37,8 +39,8 @@ public:
 
 private:
     static constexpr int kUnseen = -1;
-    static constexpr int kCrossings = 4;    // of a part, each from the far end of the last
-    static constexpr double kMinSide = 0.1; // as a share of the part, which bounds the depth
+    static constexpr int kCrossings = 4;    // rounds of searches, each from the far end of the last
+    static constexpr double kMinSide = 0.1; // least share on each side of a cut; bounds the depth
 
     struct Cut {
         Vertices vertices;
@@ -67,6 +69,7 @@ private:
         }
     }
 
+    // Queues the connected parts that remain of these vertices without the placed ones.
     void add_parts_of(const Vertices& vertices) {
         for (const int vertex : vertices) {
             if (depth_[vertex] == kUnseen && !placed_[vertex]) {
@@ -87,7 +90,8 @@ private:
         return best.vertices;
     }
 
-    // Returns the last level.
+    // Tries each level of a search from `roots` as a cut, and keeps the cheapest in `best`. The
+    // cost is a cut's size over the product of the sizes of its two sides. Returns the last level.
     Vertices try_levels(const Vertices& roots, Cut& best) {
         const Vertices reached = search_from(roots);
         const auto size = static_cast<double>(reached.size());

@@ -1,4 +1,6 @@
-// A view of a Cholesky factor, and the substitutions with it.
+// A view of a block sparse Cholesky factor L, and the substitutions with it. A row is a row of B by
+// B blocks. T holds the SIMD lanes of the factor, and X those of the right-hand sides, so the
+// factor of a single design can solve for many loads at once.
 #pragma once
 
 #include "sparse/block.hpp"
@@ -27,8 +29,9 @@ APICES_INLINE void solve_diagonal(std::array<X, B>& v,
     });
 }
 
-// Blocks left of the diagonal are stored transposed. The diagonal itself is stored as -1/L, which
-// makes every update a multiply-add.
+// Blocks left of the diagonal are stored transposed. Each diagonal entry l is stored as -1/l, which
+// makes every update a multiply-add. So each substitution reverses the sign, and both together
+// restore it.
 template <class T, int B> class Factor {
 public:
     Factor(const Pattern& pattern, Block<T, B>* first, std::ptrdiff_t stride = 1)
@@ -54,7 +57,8 @@ public:
             x, [&](auto sides, RightHandSides<X, B> own) { forward_sides<sides.value>(row, own); });
     }
 
-    // Solves one row of L' x = y. The rows go from the last to the first.
+    // Solves one row of L' x = y. It takes the -y of `forward_row`, and leaves x. The rows go from
+    // the last to the first.
     template <class X> APICES_HOT void backward_row(int row, RightHandSides<X, B> x) const {
         in_groups(x, [&](auto sides, RightHandSides<X, B> own) {
             backward_sides<sides.value>(row, own);
@@ -82,7 +86,7 @@ public:
         }
     }
 
-    // Solves K x = f, where f is zero above `first_row`.
+    // Solves K x = f in place. The loads f must be zero above `first_row`.
     template <class X> void solve(RightHandSides<X, B> x, int first_row = 0) const {
         forward(x, first_row);
         backward(x);
@@ -93,6 +97,8 @@ public:
 private:
     static constexpr int kPrefetchDistance = 12; // blocks
 
+    // Calls visit(count, sides) for kSidesAtOnce right-hand sides at a time, then for each that is
+    // left. The count is a compile-time constant.
     template <class X, class Visit>
     static void in_groups(RightHandSides<X, B> x, const Visit& visit) {
         const Piece<X, B>* const end = x.values + x.count;

@@ -19,7 +19,7 @@ namespace {
 
 constexpr int kBlock = Wide::kWidth;
 constexpr double kResidual = 1e-8;      // as a share of the eigenvalue, whose error it bounds
-constexpr double kRoughResidual = 1e-6; // with a slack; the error is about its square
+constexpr double kRoughResidual = 1e-6; // if request.slack > 0; the error is about its square
 constexpr double kRepeated = 1e-6;      // eigenvalues within this share may hide further ones
 constexpr double kRoundOff = 1e-13;     // as a share of the matrix's norm
 constexpr double kCancellation = 0.1;   // a vector that shrinks to this share needs a second pass
@@ -83,7 +83,8 @@ private:
     std::uint64_t state_ = 1;
 };
 
-// One run. Its basis is orthogonal to the `locked` vectors.
+// One run of block Lanczos. Its basis is orthogonal to the `locked` vectors, which are the
+// eigenvectors that earlier runs found.
 class Lanczos {
 public:
     Lanczos(Index size, const Multiply& multiply, std::vector<Pack> locked, RandomNumbers& random)
@@ -143,7 +144,7 @@ private:
         }
     }
 
-    // Turns W into the Q of W = Q R, and returns R.
+    // Removes the basis from the pack, factors the rest as Q R, leaves Q in the pack and returns R.
     Square orthonormalize(Pack& pack) {
         const Norms before = norms_of(pack);
         project_out_basis(pack);
@@ -164,7 +165,8 @@ private:
         return upper;
     }
 
-    // A vector that the earlier ones account for gives way to a random one.
+    // Orthonormalizes the pack's vectors and returns R. One that depends on the earlier ones is
+    // replaced by a random one.
     Square gram_schmidt(Pack& pack, double negligible) {
         Square upper = Square::Zero();
         for (Index lane = 0; lane < kBlock; ++lane) {
@@ -229,6 +231,7 @@ private:
         return true;
     }
 
+    // Returns the estimates of the largest positive eigenpairs, at most `count` of them.
     [[nodiscard]] Eigenpairs ritz_pairs(Index count) const {
         const auto& values = ritz_.eigenvalues();
         count = std::min(count, (values.array() > kRoundOff * scale_).count());

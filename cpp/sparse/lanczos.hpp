@@ -8,15 +8,15 @@
 
 namespace apices {
 
-using Pack = std::vector<Wide>; // as many vectors as there are lanes
+using Pack = std::vector<Wide>; // one vector in each SIMD lane, entry by entry
 
 // Replaces the vectors by their products with the matrix.
 using Multiply = std::function<void(Pack&)>;
 
 struct EigenRequest {
     Index count;
-    // The share of its distance from the largest eigenvalue by which another one may be wrong. At
-    // 0, all of them are exact.
+    // How rough the smaller eigenvalues may be: each may be wrong by this share of its distance
+    // from the largest. At 0, all of them converge to the full tolerance.
     double slack;
 };
 

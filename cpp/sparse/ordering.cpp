@@ -38,7 +38,9 @@ int find_ends(const Graph& graph, int seed, std::vector<int>& depth) {
     return reached.back();
 }
 
-// Takes next the vertex that lies far from the end and brings few new ones into the front.
+// Sloan's ordering. The front holds the neighbours of the vertices that are numbered so far. The
+// next vertex is one that lies far from the end of the sweep and brings few new ones into the
+// front.
 class Sloan {
 public:
     explicit Sloan(const Graph& graph)

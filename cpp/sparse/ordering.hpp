@@ -1,4 +1,4 @@
-// Orders in which to eliminate the nodes of a structure.
+// Orders in which to eliminate the nodes of a structure, so that its Cholesky factor stays sparse.
 #pragma once
 
 #include "support/arrays.hpp"
@@ -10,7 +10,8 @@ namespace apices {
 // The neighbours of each vertex, without repeats or loops.
 using Graph = std::vector<std::vector<int>>;
 
-// Joins all nodes of each element. `vertex` numbers the nodes; a negative one is left out.
+// Returns the graph that joins all nodes of each element. `elements` has the nodes of one element
+// in each row. `vertex` gives each node's vertex, or a negative number to leave it out.
 Graph connect(const IntMatrix& elements, const std::vector<int>& vertex);
 
 // Sorts the neighbours of each vertex, and leaves one of each.

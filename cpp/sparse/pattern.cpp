@@ -1,3 +1,4 @@
+// Chooses the order of elimination, finds the blocks of the factor, and schedules their products.
 #include "sparse/pattern.hpp"
 
 #include <algorithm>
@@ -47,6 +48,8 @@ double predicted_work(const Graph& graph, const Order& order, double ceiling) {
     return work;
 }
 
+// Returns the order with the least predicted work, of those that it tries. It tries dissection only
+// if minimum degree beats the first two orders, or if none so far is within kMaxWork.
 Order cheapest_order(const Graph& graph) {
     Order given(graph.size());
     std::iota(given.begin(), given.end(), 0);
@@ -106,8 +109,8 @@ public:
 
 private:
     static constexpr double kMaxPadding = 0.15; // the share of zero blocks that pairing may add
-    static constexpr int kCachedBlocks = 1200;  // of the widest kind, in 700 kB
-    static constexpr int kColumnsAtOnce = 8; // whose rows all of a panel reads, one after another
+    static constexpr int kCachedBlocks = 1200;  // 700 kB of 3 by 3 blocks with 8 lanes
+    static constexpr int kColumnsAtOnce = 8;    // earlier rows that a panel uses together
 
     struct Planned {
         int row;
@@ -116,6 +119,7 @@ private:
         std::vector<Run> runs;
     };
 
+    // Returns 2 for the first row of a pair, and otherwise 1.
     [[nodiscard]] int height(int row) const { return is_pair_[row] ? 2 : 1; }
 
     void append_row(const Columns& columns) {
@@ -145,7 +149,8 @@ private:
         append_row(own);
     }
 
-    // A row that reads more of the factor than the cache holds shares that read with the next ones.
+    // Returns the end of the panel that begins at row `first`. If that row reads more of the factor
+    // than the cache holds, the next rows join its panel and share the reading.
     [[nodiscard]] int panel_end(int first) const {
         const int reach = pattern_.row_start[first] -
                           pattern_.row_start[pattern_.column[pattern_.row_start[first]]];
@@ -157,6 +162,8 @@ private:
         return end;
     }
 
+    // Schedules the tasks of the rows from `first` up to `end`. Those in columns left of the panel
+    // come first, a few columns at a time for all its rows. The rest follow row by row.
     void add_panel(int first, int end) {
         std::vector<Planned> planned;
         for (int row = first; row < end; row += height(row)) {
@@ -184,6 +191,7 @@ private:
                                                                   pattern_.entries.start[first]);
     }
 
+    // Plans the tasks of a row, or of the pair that it begins. `panel` is the panel's first row.
     void plan_rows(int row, int panel, std::vector<Planned>& planned) {
         const int start = pattern_.row_start[row];
         const int to_second = is_pair_[row] ? pattern_.row_start[row + 1] - start : 0;
@@ -210,6 +218,8 @@ private:
         }
     }
 
+    // Returns the place of the matrix's own block among those of the panel, counted from 1. It is 0
+    // where the matrix has none.
     [[nodiscard]] int entry(int row, int column, int panel) const {
         const int at = pattern_.entries.start[row] + pattern_.entries.slot(row, column);
         const bool exists =
@@ -217,6 +227,7 @@ private:
         return exists ? 1 + at - pattern_.entries.start[panel] : 0;
     }
 
+    // Returns the runs of columns that the row being planned shares with an earlier row.
     [[nodiscard]] std::vector<Run> runs_with(int earlier) const {
         std::vector<Run> runs;
         for (int right = pattern_.row_start[earlier]; right < pattern_.diagonal(earlier); ++right) {

@@ -1,4 +1,5 @@
-// The symbolic factorization: which blocks of the factor exist, and the order of their products.
+// The symbolic Cholesky factorization: which blocks of the factor exist, and the order of their
+// products. Each vertex of the graph has a row of blocks. The blocks are numbered row by row.
 #pragma once
 
 #include "sparse/ordering.hpp"
@@ -15,14 +16,14 @@ struct Run {
     int length;
 };
 
-// Computes one block of the factor, or those of a pair of rows, which share the earlier row's
-// loads.
+// The computation of one block of the factor. For a pair of rows it covers the blocks of both in
+// one column, so that the earlier row is read only once.
 struct Task {
     int block;
     int to_second;            // from a block to the one below it; 0 for a row that stands alone
     std::array<int, 2> entry; // the matrix's own blocks, among those of the panel; 0 for none
     int pivot;                // the diagonal block of the column
-    int end_run;
+    int end_run;              // its runs go from the previous task's end_run up to this
 };
 
 // The blocks that the matrix itself has left of its diagonal.
@@ -30,16 +31,17 @@ struct Entries {
     Entries() = default;
     Entries(const Graph& graph, const std::vector<int>& row_of);
 
-    // The place of a column among those of a row.
+    // Returns a block's slot, which is the place of its column among those of its row.
     [[nodiscard]] int slot(int row, int column_wanted) const;
 
     std::vector<int> start{0}; // by row
     std::vector<int> column;   // by entry
 };
 
-// The factor's blocks, row by row, in the order that needs the least work. Each row ends with its
-// diagonal block. A pair of rows is padded with zeros to the same columns. The rows of a panel are
-// assembled and eliminated together.
+// The factor's blocks, row by row, in the cheapest of several orders of elimination. Each row ends
+// with its diagonal block. Two consecutive rows with nearly the same columns form a pair, and are
+// padded with zeros to the same columns. A panel is some consecutive rows that are assembled and
+// eliminated together.
 struct Pattern {
     explicit Pattern(const Graph& graph);
 
@@ -52,7 +54,7 @@ struct Pattern {
     std::vector<int> column;    // by block
     Entries entries;
     std::vector<int> panel_start; // first row of each panel
-    std::vector<int> task_start; // by row: its diagonal is due after the tasks up to the next row's
+    std::vector<int> task_start;  // by row: the first task to run just before its diagonal block
     std::vector<Task> tasks;
     std::vector<Run> runs;
     int max_rows = 0;    // in a panel

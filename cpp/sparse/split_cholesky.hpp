@@ -1,4 +1,6 @@
-// The Cholesky factors of the parts into which mirrors split a matrix: see split_pattern.hpp.
+// The Cholesky factors of the parts into which mirror symmetry splits a matrix. A part holds the
+// motions that are even or odd in each mirror. It has a row for each orbit, which is a node with
+// its mirror images. One node represents the orbit. split_pattern.hpp derives this.
 //
 // With the parts' bases side by side in Q, the matrix has the inverse Q inv(L L') Q'. To its users
 // this is one factor. They assemble rows and give loads as they would without any symmetry.
@@ -23,7 +25,8 @@ public:
         }
     }
 
-    // As Cholesky::decompose, but only the rows that represent an orbit are assembled.
+    // Factors all parts. It calls assemble(index, Row&) only for the rows that represent an orbit.
+    // Returns a positive number in the lanes where the matrix is singular.
     template <class Assemble> T decompose(const Assemble& assemble) {
         const auto nothing = [](int) {};
         if (is_whole()) {
@@ -65,7 +68,8 @@ public:
         }
     }
 
-    // Finds x = Q inv(L') y, with its sign reversed as by Factor::backward. It overwrites y.
+    // Finds x = Q inv(L') y from the -y that `forward` leaves. It overwrites that with the
+    // solutions of the parts.
     template <class X> void backward(RightHandSides<X, B> y, RightHandSides<X, B> x) const {
         for (int part = 0; part < pattern_.parts(); ++part) {
             factor(part).backward(of_part(y, part));
@@ -75,7 +79,8 @@ public:
         }
     }
 
-    // Solves K x = f. It returns the solutions of the parts, which may live in `scratch`.
+    // Solves K x = f in place. It also returns the solutions of the parts, which may live in
+    // `scratch`.
     template <class X>
     RightHandSides<X, B> solve(RightHandSides<X, B> x, std::vector<Piece<X, B>>& scratch) const {
         if (is_whole()) {

@@ -1,3 +1,5 @@
+// Groups the vertices into orbits, each a vertex with its mirror images, and lays out the smaller
+// matrices that have one row for each orbit.
 #include "sparse/split_pattern.hpp"
 
 #include <bitset>
@@ -77,6 +79,7 @@ Graph SplitPattern::graph_of_orbits(const Graph& graph, const Partition& partiti
     return joined;
 }
 
+// Gives the orbit's vertices the next rows. They go in reverse, so that its representative is last.
 void SplitPattern::add_orbit(const std::vector<Image>& images) {
     const int first_row = static_cast<int>(reflections.size());
     for (auto image = images.rbegin(); image != images.rend(); ++image) {
@@ -89,6 +92,7 @@ void SplitPattern::add_orbit(const std::vector<Image>& images) {
     orbits.push_back({first_row, static_cast<int>(reflections.size()), all ^ moving});
 }
 
+// Notes for each block in the representative's row where it is added in the row of the orbit.
 void SplitPattern::add_folds(int orbit) {
     const int row = orbits[orbit].representative();
     for (int entry = entries_.start[row]; entry < entries_.start[row + 1]; ++entry) {

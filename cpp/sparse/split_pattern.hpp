@@ -12,7 +12,7 @@
 
 namespace apices {
 
-// A plane across one axis.
+// A plane of symmetry, normal to one axis.
 struct Mirror {
     int axis;
     std::vector<int> image; // by vertex
@@ -26,7 +26,8 @@ struct SplitPattern {
     static constexpr int kMaxAxes = 3;
     using Signs = std::array<double, kMaxAxes>;
 
-    // Its rows stand together. The last one represents it, and so has all others to its left.
+    // An orbit has consecutive rows of the whole matrix. The last one represents it, so its blocks
+    // with all the others lie left of the diagonal.
     struct Orbit {
         int first_row;
         int end_row;

@@ -14,6 +14,7 @@ using IntMatrix = Eigen::Matrix<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowM
 using VectorView = Eigen::Ref<const Vector>;
 using MatrixView = Eigen::Ref<const Matrix>;
 
+// Throws unless the condition holds. Python sees a ValueError.
 inline void require(bool condition, const char* message) {
     if (!condition) {
         throw std::invalid_argument(message);

@@ -1,4 +1,5 @@
-// Uninitialized storage for factors, which are too large for the TLB in ordinary pages.
+// Uninitialized, aligned storage for Cholesky factors. On Linux a large one asks for huge pages,
+// since ordinary ones would overflow the processor's cache of addresses (the TLB).
 #pragma once
 
 #include <cstddef>

@@ -32,6 +32,7 @@ template <bool kVector> struct Lanes {
 
     Raw raw;
 
+    // Returns the value in every lane.
     static Lanes all(double value) {
         if constexpr (kVector) {
             return {simd::broadcast(value)};
@@ -85,8 +86,8 @@ template <bool kVector> struct Lanes {
     }
 };
 
-using Single = Lanes<false>;
-using Wide = Lanes<true>;
+using Single = Lanes<false>; // one number
+using Wide = Lanes<true>;    // a whole register: 2, 4 or 8 numbers
 
 // Returns one column of the rows from `first` on. Lanes past the last row repeat it.
 template <class T> T gather(const MatrixView& rows, Index first, Index column) {
@@ -106,7 +107,8 @@ template <class T> void scatter(T value, Matrix& rows, Index first, Index column
     }
 }
 
-// Lets the factor of a single design act on right-hand sides that fill the lanes.
+// Copies a Single into all lanes of To, and leaves a value of type To as it is. That lets the
+// factor of a single design act on right-hand sides that fill the lanes.
 template <class To, class From> To widen(From value) {
     if constexpr (std::is_same_v<To, From>) {
         return value;
