@@ -1,3 +1,5 @@
+// Turns stresses into ratios to their limits, and picks the largest ratios of each family of
+// limits.
 #include "checks/ratios.hpp"
 
 #include <algorithm>
@@ -86,7 +88,7 @@ IntVector worst_ratios(const VectorView& ratios, const Eigen::Ref<const IntVecto
     const int last_family = families.size() > 0 ? std::max(families.maxCoeff(), -1) : -1;
     require(last_family < kMaxFamily, "a family is out of range");
 
-    // The shared ones come first.
+    // Entry 0 is shared by all ratios with a negative family. Family f has entry f + 1.
     std::vector<LargestRatios> by_family(last_family + 2, {quota.threshold, quota.per_family});
     by_family.front() = {quota.threshold, quota.shared};
     for (int place = 0; place < ratios.size(); ++place) {

@@ -5,8 +5,8 @@
 
 namespace apices {
 
-// What members can carry by their code. Each array has a column for each member, and all have the
-// same rows: one for each design or section.
+// What members can carry by their design code, as ratios. Each array has a column for each member,
+// and all have the same rows: one for each design or section.
 struct Capacities {
     MatrixView per_tension; // the largest ratio that a unit of stress gives
     MatrixView per_compression;
@@ -15,8 +15,8 @@ struct Capacities {
     MatrixView minimum;       // whatever its stress
 };
 
-// Returns the largest ratio that each stress gives. The rows of the capacities repeat down those of
-// the stresses.
+// Returns the governing ratio for each stress, where tension is positive. Row r of the stresses
+// uses row r of the capacities, modulo their number of rows.
 Matrix member_ratios(const MatrixView& stresses, const Capacities& capacities);
 
 // How many ratios are wanted above a threshold.
@@ -26,8 +26,9 @@ struct Quota {
     int shared; // of those whose family is negative
 };
 
-// Returns the places of the largest ratios of each family, in their order. Symmetry repeats a
-// limit, so of nearly equal ratios only the largest counts.
+// Returns the indices, ascending, of the largest ratios of each family. `families` gives each ratio
+// a number, and those with the same number compete for one quota. Symmetry repeats a limit, so of
+// nearly equal ratios in a family only the largest counts.
 IntVector worst_ratios(const VectorView& ratios, const Eigen::Ref<const IntVector>& families,
                        const Quota& quota);
 

@@ -1,4 +1,5 @@
-// The cases that are checked, each a sum of the load cases that are solved.
+// Load combinations. A load case is solved for. A case is checked against the limits, and is a sum
+// of load cases with factors.
 #pragma once
 
 #include "fem/truss_arrays.hpp"

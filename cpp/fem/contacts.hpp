@@ -1,4 +1,5 @@
-// Where the groups of a truss act on its nodes. A contact is one group at one orbit.
+// Where the area of each group of members acts on the nodes, for the derivatives by area. A contact
+// is one group at one orbit, which is a node together with its mirror images.
 #pragma once
 
 #include <algorithm>
@@ -20,12 +21,13 @@ struct Contacts {
 
     [[nodiscard]] int count() const { return static_cast<int>(all.size()); }
 
+    // Returns the index in `all` of a contact, which must exist.
     [[nodiscard]] int find(Contact wanted) const {
         return static_cast<int>(std::lower_bound(all.begin(), all.end(), wanted) - all.begin());
     }
 
     std::vector<Contact> all;                  // sorted
-    std::vector<std::array<int, 2>> of_member; // at each of its ends
+    std::vector<std::array<int, 2>> of_member; // by member: the contact at each of its ends
 };
 
 } // namespace apices

@@ -1,8 +1,12 @@
 // The state of a truss under load, with one design and case in each lane of T: its unbalanced
 // forces, and its tangent stiffness.
 //
-// To second order a bar's force is E A (l - L) / L, along its deformed axis. The springs at through
-// joints stay linear, since a rigid turn does not strain them.
+// To second order a bar's force is E A (l - L) / L, along its deformed axis. The hinges, which are
+// the bending springs where a member runs on through a joint, stay linear, since a rigid turn does
+// not strain them.
+//
+// A row is a node that can move, in the solver's order. A motion is a displacement, and `share` is
+// the share of the full load that acts.
 #pragma once
 
 #include "fem/loadings.hpp"
@@ -29,11 +33,11 @@ public:
     struct Bar {
         Piece<T, D> span; // undeformed
         T length;
-        T axial;
+        T axial;        // E A / L; 0 for a member that is removed
         T free_stretch; // under the whole change of temperature
 
         Piece<T, D> axis;
-        T per_length; // of the deformed bar
+        T per_length; // 1 / length; to second order, of the deformed bar
         T stretch;    // the elastic one, or minus the slack
         T taut;       // 1 or 0
         T force;      // the one that the last step predicted, which serves the tangent best
@@ -83,7 +87,8 @@ public:
         }
     }
 
-    // Writes the unbalanced forces by row. Returns the largest force that went into them.
+    // Writes the unbalanced forces by row. `forces` needs one more row, for the nodes that are
+    // held. Returns the largest load component or bar force that went into them.
     APICES_HOT T unbalanced(T share, Vectors& forces) const {
         T largest{};
         for (int row = 0; row < layout_.rows(); ++row) {
@@ -115,6 +120,7 @@ public:
             const T size = share * sqrt(dot<T, D>(loads_[row], loads_[row]));
             Piece<T, D> load;
             each<D>([&](int k) {
+                // The golden ratio gives each freedom a fixed, irregular number from -1 to 1.
                 const double freedom = (joint.node * D) + k;
                 const double uneven = (2 * std::fmod(freedom * freedom * kGoldenRatio, 1)) - 1;
                 load[k] = size * T::all(kNotional * uneven * joint.free[k]);
@@ -149,8 +155,8 @@ public:
     Vectors settlements;           // by node
 
 private:
-    // A member that may go slack drags on each step with this share of the stiffest bar. That keeps
-    // the tangent definite, but it carries no force at equilibrium.
+    // In the tangent, a tension-only member has this share of the stiffest bar's stiffness added to
+    // its own. That keeps the tangent definite when it is slack, and adds no force at equilibrium.
     static constexpr double kDrag = 1e-10;
     static constexpr double kNotional = 5e-3; // the most that a push adds to a node's load
     static constexpr double kGoldenRatio = 1.618033988749895;
@@ -234,6 +240,7 @@ private:
         }
     }
 
+    // Subtracts the forces of the springs, and clears the components that supports hold.
     void subtract_supports(Vectors& forces) const {
         for (int row = 0; row < layout_.rows(); ++row) {
             const auto& joint = layout_.joints[row];
@@ -249,6 +256,8 @@ private:
         forces[layout_.rows()] = {};
     }
 
+    // Assembles one row of the tangent. A bar has its elastic stiffness along its axis, and to
+    // second order its force over its length across it.
     APICES_HOT void assemble_row(int index, Row<T, D>& row, T softens) const {
         T attached{};
         const auto add = [&](const auto& listed, Block<T, D>* minus_left) {

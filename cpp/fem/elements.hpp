@@ -1,4 +1,5 @@
-// Plane elements with three strains: their stiffness is volume * B' D B.
+// Plane elements with three strains. Their stiffness is volume * B' D B, where B turns the nodes'
+// displacements into strains, and D those into stresses. T holds one design in each SIMD lane.
 #pragma once
 
 #include "sparse/block.hpp"
@@ -15,7 +16,9 @@ template <class T, int kNodes, int kFreedoms> struct ElementMatrices {
 
 template <class T, int kNodes> using Corners = std::array<Piece<T, 2>, kNodes>;
 
-// Euler and Bernoulli's beam. Its stresses are the axial force and the moments at its two ends.
+// Euler and Bernoulli's beam. Its strains are its elongation and the rotations of its ends against
+// its chord. Its stresses are the axial force and the moments at its two ends. D holds the length,
+// so its volume is 1.
 struct Beam {
     static constexpr int kNodes = 2;
     static constexpr int kFreedoms = 3;   // x, y, rotation

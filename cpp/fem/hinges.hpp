@@ -1,4 +1,6 @@
-// Where a member runs on through a joint, its bending resists the kink between its two bars.
+// Where a member runs on through a joint, its bending resists the kink between its two bars. That
+// spring is called a hinge here, though it is no free pin. A row is a node that can move, in the
+// solver's order.
 //
 // The moment is 3 E / (La / Ia + Lb / Ib) times the kink. With I = A r^2, that is a spring between
 // the joint and the chord of both bars, across the member. It needs no rotations of the nodes.
@@ -26,7 +28,8 @@ inline std::array<int, kHingeNodes> hinge_nodes(const TrussArrays& arrays, Index
     return {start, joint, end};
 }
 
-// Returns the nodes that each bar and each hinge couple.
+// Returns the nodes that each bar and each hinge couple, three in a row. A bar repeats its second
+// node.
 inline IntMatrix coupled_nodes(const TrussArrays& arrays) {
     const Index members = arrays.ends.rows();
     IntMatrix nodes(members + arrays.hinges.rows(), kHingeNodes);
@@ -42,7 +45,7 @@ struct Hinge {
     std::array<int, kHingeNodes> node;
     std::array<int, kHingeNodes> row; // of each of those
     std::array<int, 2> bar;
-    double stiffness;
+    double stiffness; // 3 (r / L)^2, where L is the length of both bars
 };
 
 // A hinge, seen from one of its nodes.

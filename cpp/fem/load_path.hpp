@@ -1,4 +1,5 @@
-// Steers the search for one equilibrium by Newton's method.
+// Steers the search for one equilibrium of a truss by Newton's method. It only decides: the caller
+// reports each Trial to `advance`, and carries out the Actions that it returns.
 //
 // Each step first settles which members are slack. To second order, a step is cut so short that it
 // cannot pass over a snap. If it meets an unstable tangent, the load rises in increments instead,
@@ -69,11 +70,11 @@ public:
     }
 
 private:
-    // A step with this share of the largest work is a millionth of the motion. It leaves an error
-    // of about the square of that.
+    // A step has converged if its work is this share of the largest so far. It is then a millionth
+    // of the motion, and leaves an error of about the square of that.
     static constexpr double kConvergedWork = 1e-12;
-    static constexpr double kBalanced = 1e-9;
-    static constexpr int kMaxSteps = 200;
+    static constexpr double kBalanced = 1e-9; // an imbalance that also counts as converged
+    static constexpr int kMaxSteps = 200;     // in one increment
 
     // A leaning is a step whose tangent was unstable. A panel that hardly tends to either side
     // drifts for ever, but it is then nearly in balance.
@@ -87,10 +88,12 @@ private:
     static constexpr double kMinIncrement = 1e-12;
     static constexpr int kMaxIncrements = 500;
 
-    // One step may switch members between taut and slack this often.
+    // One step may switch members between taut and slack kMinSwitches times, and kSwitchesPerMember
+    // more for each tension-only member.
     static constexpr int kMinSwitches = 50;
     static constexpr int kSwitchesPerMember = 5;
 
+    // Whether the notional loads are still to come, act now, or have been withstood and removed.
     enum class Push : char { kNotYet, kActing, kWithstood };
 
     // The search for the equilibrium after one increment.
@@ -164,6 +167,7 @@ private:
     // To first order, a smaller load would fare no better.
     Actions give_up(Outcome cause) { return is_second_order_ ? go_back(cause) : finish(cause); }
 
+    // Accepts the equilibrium. The next increment is twice as large, unless one has just failed.
     Actions keep() {
         reached_ = target();
         kept_work_ = work_;
@@ -175,6 +179,7 @@ private:
         return actions;
     }
 
+    // Tries half the increment, or ends with `cause` if the increment is already too small.
     Actions go_back(Outcome cause) {
         increment_ = target() - reached_;
         has_just_failed_ = true;

@@ -1,4 +1,5 @@
-// Designs under their cases, where each pair must be solved by itself.
+// The input of the nonlinear analysis. With slack members or second-order effects, load cases
+// cannot be added up. So each design in each case is a problem of its own.
 #pragma once
 
 #include "fem/truss_layout.hpp"
@@ -9,7 +10,7 @@ namespace apices {
 // mostly share a case, and need about as many steps.
 struct Loadings {
     // By design. All but `axial` may have one row for them all.
-    MatrixView spans;  // member * axis
+    MatrixView spans;  // member * axis: the vector from its first end to its second
     MatrixView axial;  // member: E A / L
     MatrixView hinges; // hinge: the stiffness of its spring
     // By case. The loads may have a row for each problem instead.
@@ -37,10 +38,11 @@ struct Loadings {
     }
 };
 
-// The rows of an array that belong to the lanes of T.
+// Reads a column of an array into the SIMD lanes of T, each lane from a row of its own.
 template <class T> class LaneRows {
 public:
-    // `row_of` gives the row of a lane, before the rows repeat.
+    // `row_of` gives the row of a lane. It is taken modulo the number of rows, so that a single row
+    // serves all lanes.
     template <class RowOf> LaneRows(const MatrixView& array, const RowOf& row_of) {
         for (int lane = 0; lane < T::kWidth; ++lane) {
             rows_[lane] = array.data() + (row_of(lane) % array.rows() * array.outerStride());

@@ -12,8 +12,12 @@
 
 namespace apices {
 
+// Designs are solved in packs, one in each SIMD lane of Wide. A row is a node in the solver's
+// order.
 template <class Element> class Mesh {
 public:
+    // `elements` has the nodes of one element in each row. `held` has a row for each node, and is
+    // not 0 where a support holds that freedom.
     Mesh(const IntMatrix& elements, const IntMatrix& held)
         : elements_(elements), held_(held), pattern_(checked_graph(elements, held)),
           node_of_(held.rows()), links_(held.rows()) {
@@ -33,9 +37,11 @@ public:
         }
     }
 
-    // Each argument has a row for each design, or one for all: node * axis, element * property,
-    // and case * node * freedom. Returns the displacements, as the loads are, and case * element *
-    // stress. A design that is singular, or has a flat or inverted element, gets NaN throughout.
+    // Each argument has a row for each design, or one for all. The columns are node * axis for the
+    // coordinates, element * property for the properties, and case * node * freedom for the loads.
+    //
+    // Returns the displacements, laid out as the loads are, and the stresses by case * element *
+    // component. A design that is singular, or has a flat or inverted element, gets NaN throughout.
     std::pair<Matrix, Matrix> solve(const MatrixView& coordinates, const MatrixView& properties,
                                     const MatrixView& loads, int threads) {
         const Index designs = std::max({coordinates.rows(), properties.rows(), loads.rows()});
@@ -85,7 +91,7 @@ private:
         Cholesky<Wide, kFreedoms> solver;
         std::vector<Piece<Wide, 2>> coordinates; // by node
         std::vector<Piece<Wide, Element::kProperties>> properties;
-        std::vector<Piece<Wide, kFreedoms>> x; // row, case
+        std::vector<Piece<Wide, kFreedoms>> x; // row, case: the loads, then the displacements
     };
 
     static Graph checked_graph(const IntMatrix& elements, const IntMatrix& held) {

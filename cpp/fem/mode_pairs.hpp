@@ -7,7 +7,8 @@
 
 namespace apices {
 
-// The products of two modes' motions of a bar's second node against its first.
+// Each of two modes moves a bar's second node against its first. These are the dot products of
+// those two motions' parts along the bar, and of their parts across it.
 struct BarProducts {
     Wide along;
     Wide across;
@@ -41,6 +42,7 @@ public:
         }
     }
 
+    // `rows` are the solver's rows of the bar's two ends, and `axis` is its unit vector.
     [[nodiscard]] BarProducts products(const std::array<int, 2>& rows,
                                        const std::array<Single, D>& axis) const {
         const auto& from = motions_[rows[0]];

@@ -1,5 +1,6 @@
-// Newton's method on the problems in the lanes of T. Each lane follows its own load path, and they
-// share only the passes over the truss. So a problem gives the same bits in any lane.
+// Newton's method for a truss with tension-only members or second-order effects. A problem is one
+// design in one case, and each SIMD lane of T holds one. Each lane follows its own load path, and
+// they share only the passes over the truss. So a problem gives the same bits in any lane.
 #pragma once
 
 #include "fem/load_path.hpp"
@@ -46,6 +47,7 @@ public:
 
             const std::array<Actions, T::kWidth> actions = judge(singular, largest_force);
             follow(actions);
+            // To first order, the tangent changes only when a member goes slack or taut.
             is_factored = !loadings.is_second_order && !any(actions, &Actions::switch_misfits);
         }
         write(found, first);
@@ -58,6 +60,8 @@ private:
 
     static constexpr double kRoundOff = 1e-12; // of a stretch, as a share of the largest motion
 
+    // Returns a field or a method's result of each item, in its lane. A flag becomes 1 or 0, which
+    // makes the masks that `keep` and `begin_increment` take as `lanes`.
     template <class Item, class Property>
     static T by_lane(const ByLane<Item>& items, Property property) {
         Numbers numbers{};

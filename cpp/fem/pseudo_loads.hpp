@@ -1,8 +1,11 @@
 // The pseudo-loads of one design in one case: the derivatives of f - K u by each group's area, with
 // u held. A response q'u has the derivatives v'P, where P holds these and K v = q.
 //
-// They are kept by the parts into which mirrors split the stiffness. Most load cases leave some
-// parts at rest, and no adjoint needs to be solved in those.
+// They are kept by the parts into which mirror symmetry splits the stiffness. Most load cases leave
+// some parts at rest, and no adjoint v needs to be solved in those.
+//
+// P is sparse. It has a load for each contact, which is one group at one orbit: a node together
+// with its mirror images.
 #pragma once
 
 #include "fem/truss_analysis.hpp"
@@ -33,7 +36,8 @@ public:
 
     [[nodiscard]] const std::vector<int>& loaded_parts() const { return loaded_parts_; }
 
-    // Adds v'P of one part to the sums, which stand by group and pack.
+    // Adds v'P of one part to the sums, which stand by group and pack. A pack has one adjoint in
+    // each SIMD lane.
     APICES_HOT void add_work(int part, RightHandSides<Wide, D> adjoints, Wide* sums) const {
         const Direction* load = &loads_[part];
         for (const auto [orbit, group] : layout_.contacts.all) {

@@ -22,7 +22,9 @@ public:
         T slack;
     };
 
-    // Takes each bar's stretch after the step.
+    // Counts the misfits and the slack members, and finds how far the gaps can move before one
+    // closes. `predicted` is each bar's stretch after the step. One within `tolerance` of 0 is no
+    // misfit.
     Counts examine(const std::vector<T>& predicted, T tolerance) {
         Counts counts{};
         step_length_ = T::all(1);
@@ -55,12 +57,14 @@ public:
         });
     }
 
+    // Remembers which members are taut, in the lanes where the mask is positive.
     void keep(T lanes) {
         each_member([&](Member& member, const Bar& bar, int /*index*/) {
             member.was_taut = where(lanes, bar.taut, member.was_taut);
         });
     }
 
+    // Restores what `keep` remembered.
     void go_back(T lanes) {
         each_member([&](const Member& member, Bar& bar, int /*index*/) {
             bar.taut = where(lanes, member.was_taut, bar.taut);
@@ -73,7 +77,7 @@ private:
     static constexpr double kNever = 2; // any share above 1
 
     struct Member {
-        T gap;
+        T gap;           // by how much it is slack; 0 if it is taut
         T wanted;        // the gap that the last solution gave it
         T step_to_close; // as a share of the way there; above 1 if its gap stays open
         T misfit;        // 1 or 0

@@ -20,7 +20,8 @@ public:
 
     Supports() = default;
 
-    // `row_of` gives each node's row in the pattern, or its number of rows for one that is held.
+    // `row_of` gives each node's row in the pattern, or pattern.rows() for one that is held in
+    // full.
     Supports(const TrussArrays& arrays, const SplitPattern& pattern,
              const std::vector<int>& row_of) {
         if (arrays.springs.isZero(0) && arrays.skew.isZero(0)) {
@@ -112,6 +113,7 @@ private:
         }
     }
 
+    // Multiplies a block by the P of its row on the left, and by the P of its column on the right.
     template <class T> void project_block(int row, Block<T, D>& block, int column) const {
         Block<T, D> transposed;
         each<D>([&](int r) { project(column, block[r]); });
@@ -120,6 +122,8 @@ private:
         each_entry<D>([&](int r, int c) { block[r][c] = transposed[c][r]; });
     }
 
+    // Turns a diagonal block K into P K P + s (I - P). The sizes of its diagonal entries add up to
+    // s.
     template <class T> void project_diagonal(int row, Block<T, D>& diagonal) const {
         T trace{};
         each<D>([&](int axis) { trace = trace + abs(diagonal[axis][axis]); });

@@ -1,4 +1,6 @@
 // The truss kernel in D dimensions. Its methods may be called from several threads at once.
+//
+// Designs are analysed in packs, one in each SIMD lane of Wide. Single has one lane.
 #pragma once
 
 #include "fem/truss_equilibria.hpp"
@@ -25,7 +27,8 @@ public:
     TrussModes<D>& modes() { return modes_; }
     TrussEquilibria<D>& equilibria() { return equilibria_; }
 
-    // Returns a row for each design.
+    // Returns a row for each design: its utilization, which is its largest ratio of a response to a
+    // limit, and then the `outputs` that are asked for.
     Matrix analyse(const TrussDesigns& designs, TrussOutputs outputs, int threads) {
         check(designs);
         const Index of_envelopes = outputs.envelopes ? 2 * layout_->members() : 0;
@@ -52,6 +55,7 @@ public:
         return result;
     }
 
+    // Analyses one design, and keeps its factor for the derivatives.
     [[nodiscard]] std::unique_ptr<TrussSolution<D>> solve(const TrussDesigns& design) const {
         check(design);
         require(design.areas.rows() == 1, "a solution is of one design");
@@ -59,6 +63,8 @@ public:
     }
 
     // Returns the motion that strains the present groups least, by inverse iteration from `motion`.
+    // That shows a mechanism, if there is one. `present` is 1 or 0 for each group. `shift` is the
+    // stiffness of a spring to the ground at each node, which keeps a mechanism solvable.
     [[nodiscard]] Matrix softest_motion(const VectorView& present, Matrix motion, double shift,
                                         int iterations) const {
         require(present.size() == layout_->groups && motion.cols() == D &&
@@ -148,7 +154,8 @@ private:
         pool.lend(analyse, *layout_);
     }
 
-    // The backward pass of each pack runs beside the factorization of the next.
+    // The backward substitution of each pack is interleaved with the factorization of the next, on
+    // one thread. So the factor's memory is fetched once for both.
     template <class T, class Next>
     static void analyse_overlapped(Workspace<T>& space, const Batch& batch, const Next& next) {
         Cholesky<T, D>& solver = space.solver.whole();

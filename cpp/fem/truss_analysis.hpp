@@ -1,4 +1,7 @@
-// Linear statics of the designs in the lanes of T, from assembly to utilization.
+// Linear statics of the designs in the SIMD lanes of T, from assembly to utilization.
+//
+// Call `read`, and then either `solve` and `check`, or `begin` and `end`. A row is a node that can
+// move, in the solver's order. One more row of zeros stands for all nodes that are held in full.
 #pragma once
 
 #include "fem/truss_layout.hpp"
@@ -34,8 +37,9 @@ public:
                     Piece<T, D>{});
     }
 
-    // Takes the designs from `first` on. If there are `envelopes`, each member's largest tension
-    // and compression will go to them.
+    // Takes the designs from `first` on. If `envelopes` is given, the checks write each member's
+    // largest tensile stress to it from column 1 on, and then each one's largest compressive
+    // stress.
     void read(const TrussDesigns& designs, Index first, Matrix* envelopes = nullptr) {
         first_ = first;
         envelopes_ = envelopes;
@@ -69,8 +73,8 @@ public:
     }
 
     // A factor that no mirror splits outgrows the cache, so `begin` and `end` solve and check row
-    // by row. `begin` does all but the backward pass, and ends `pending` on the way: see
-    // Cholesky::decompose.
+    // by row. `begin` does all but the backward substitution. On the way it does the work of `end`
+    // for `pending`, the analysis whose factor it overwrites.
     void begin(Cholesky<T, D>& solver, TrussAnalysis* pending = nullptr) {
         singular_ = solver.decompose([&](int index, Row<T, D>& row) { assemble(index, row); },
                                      [&](int row) {
@@ -153,8 +157,9 @@ public:
     }
 
 private:
-    // A search can line bars up. What they then resist across that line, as a share of a node's
-    // stiffness, is the square of a small angle.
+    // A search that moves nodes can line bars up. What they then resist across that line, as a
+    // share of a node's stiffness, is the square of a small angle. Below this share the design is
+    // singular.
     static constexpr double kCollinear = 1e-10;
     static constexpr int kRowsAhead = 40; // whose displacements are fetched early
 
@@ -255,6 +260,7 @@ private:
         add_hinge<T, D>(link, spring.stiffness, spring.weight, axis, row);
     }
 
+    // Writes a row's loads, with self-weight, where the solver will turn them into displacements.
     void load(int row) {
         T weight{};
         if (layout_.has_weight) {
@@ -320,6 +326,8 @@ private:
         return found;
     }
 
+    // Checks a row's displacements, and the bars whose earlier end it is. All later rows must be
+    // solved.
     APICES_HOT void check(int row) {
         T worst = worst_;
         T total = total_;

@@ -1,4 +1,7 @@
 // A truss and its designs, as Python hands them to the kernel.
+//
+// The comment beside an array names its rows, and then its columns. "node * axis" is one index that
+// runs over all axes of the first node, then over those of the second, and so on.
 #pragma once
 
 #include "support/arrays.hpp"
@@ -8,18 +11,19 @@ namespace apices {
 struct TrussArrays {
     Matrix coordinates; // node, axis
     IntMatrix ends;     // member, end
-    IntVector group;    // member
+    IntVector group;    // member: the members of a group share one area
     Vector modulus;     // member
     IntMatrix held;     // node, axis
     Matrix loads;       // load case, node * axis
-    // A response times its scale is its utilization. A scale of 0 is no limit.
+    // A response times its scale is its utilization. A scale of 0 is no limit. The scale for Euler
+    // buckling is divided by the member's area first.
     Matrix stress_scale;       // member; tension, compression, Euler times area
     Matrix displacement_scale; // node, axis
     Vector unit_weight;        // member: of a unit of volume, under standard gravity
     Matrix gravity;            // load case, axis: in multiples of standard gravity
     Matrix combinations;       // case, load case: the factors of each case that is checked
     IntMatrix limited;         // case; whether its stresses are limited, and its displacements
-    IntMatrix hinges;          // hinge; the two members in line that it joins
+    IntMatrix hinges;          // hinge; the two members in line that this bending spring joins
     Vector hinge_stiffness;    // hinge: 3 (r / L)^2, where L is the length of both members
     // Axis, node: its image in the mirror across that axis. Without one, each is its own image.
     IntMatrix mirrors;

@@ -1,4 +1,5 @@
-// The equilibria of many designs and cases, and the adjoints of one.
+// The nonlinear equilibria of many designs and cases, with tension-only members or second-order
+// effects. It also solves with the tangent stiffness at one of them, which gives its adjoints.
 #pragma once
 
 #include "fem/newton.hpp"
@@ -10,6 +11,8 @@ template <int D> class TrussEquilibria {
 public:
     explicit TrussEquilibria(const TrussLayout<D>& layout) : layout_(layout) {}
 
+    // Solves each design in each case, one in each SIMD lane. A last one that would be alone in the
+    // lanes is solved as a Single.
     Equilibria solve(const Loadings& loadings, int threads) {
         loadings.check(layout_);
         const Index problems = loadings.problems();
@@ -41,6 +44,8 @@ public:
         const auto deflect_all = [&](DeformedTruss<Single, D>& truss) {
             truss.read(loading, 0);
             set_state(truss, forces, displacements);
+            // If compression leaves the tangent indefinite, it is factored again without that
+            // softening.
             if (truss.decompose(Single::all(1)).raw > 0) { // a panel between two slack diagonals
                 truss.decompose(Single{});
             }

@@ -1,4 +1,7 @@
 // What all designs of one truss share: its geometry, loads and limits, in the solver's order.
+//
+// Each node that can move has a row of the stiffness matrix, and "earlier" and "later" compare
+// rows. A bar is a member in that order. An orbit is a node together with its mirror images.
 #pragma once
 
 #include "fem/cases.hpp"
@@ -32,10 +35,10 @@ template <int D> struct TrussLayout {
         int group;
         int member;
         BarShape<double, D> shape;
-        double half_weight; // for each unit of volume
+        double half_weight; // half the weight of a unit of volume
         double tension_scale;
         double compression_scale;
-        double euler_scale; // times area, over length squared
+        double euler_scale; // times length^2 / area, it turns compression into a ratio
     };
 
     // A bar, seen from its later end.
@@ -46,7 +49,7 @@ template <int D> struct TrussLayout {
 
     struct Joint {
         int node = 0;
-        Direction free{};
+        Direction free{}; // 1 along an axis on which it moves, 0 where it is held
         Direction displacement_scale{};
         bool loaded = false;
     };
@@ -75,7 +78,9 @@ template <int D> struct TrussLayout {
 
     [[nodiscard]] int rows() const { return pattern.rows(); }
     [[nodiscard]] Index members() const { return static_cast<Index>(bars.size()); }
-    // Calls to_earlier(bar, slot) or to_later(bar) for each bar at a row's node.
+    // Visits each bar at a row's node. It calls to_earlier(bar, slot) if the other end has an
+    // earlier row, where `slot` is the place of their block in this row. Otherwise it calls
+    // to_later(bar).
     template <class ToEarlier, class ToLater>
     APICES_INLINE void each_bar_at(int row, const ToEarlier& to_earlier,
                                    const ToLater& to_later) const {
@@ -86,7 +91,8 @@ template <int D> struct TrussLayout {
             to_later(bars[bar]);
         }
     }
-    // The nodes that are held in full share a contact, which comes after all others.
+    // Returns the index of a group's contact with a row's orbit. The nodes that are held in full
+    // share a contact, which comes after all others.
     [[nodiscard]] int contact(int group, int row) const {
         return row < rows() ? contacts.find({pattern.orbit_of[row], group}) : contacts.count();
     }
@@ -219,6 +225,7 @@ private:
         }
     }
 
+    // Sorts the bars by their earlier end, and lists the bars at each row.
     void sort_bars() {
         const auto earlier = [](const Bar& bar) { return std::min(bar.row[0], bar.row[1]); };
         const auto later = [](const Bar& bar) { return std::max(bar.row[0], bar.row[1]); };

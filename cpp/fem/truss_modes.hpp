@@ -40,9 +40,9 @@ public:
         return (singular.array() == 0).template cast<double>();
     }
 
-    // Returns the eigenvalues by problem and mode, and their shapes by problem * mode and freedom,
-    // with x'K x = 1. A mode that does not exist has an infinite eigenvalue. A problem with an
-    // eigenvalue below its shift has NaN.
+    // Returns the eigenvalues, with a row for each problem, and the shapes, with a row for each
+    // mode of each problem. A shape has x'K x = 1. A mode that does not exist has an infinite
+    // eigenvalue. A problem with an eigenvalue below its shift has NaN.
     std::pair<Matrix, Matrix> lowest(const Pencils& pencils, const EigenRequest& request,
                                      bool with_shapes, int threads) {
         pencils.check(layout_);
@@ -78,6 +78,7 @@ private:
         return {reinterpret_cast<Piece<Wide, D>*>(pack.data()), 1};
     }
 
+    // Returns the largest eigenpairs of inv(L) B inv(L').
     [[nodiscard]] Eigenpairs transformed_pairs(const Pencil& pencil,
                                                const EigenRequest& request) const {
         Pack motion = by_freedom();
@@ -96,6 +97,7 @@ private:
     // Returns zeros, with a last row for the nodes that are held.
     [[nodiscard]] Pack by_freedom() const { return Pack((Index{layout_.rows()} + 1) * D); }
 
+    // Turns those eigenvectors into mode shapes, and writes them to the rows from `first` on.
     void write_shapes(const Pencil& pencil, const std::vector<Vector>& vectors, Matrix& shapes,
                       Index first) const {
         std::vector<Pack> packs = packed(vectors);

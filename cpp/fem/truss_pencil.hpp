@@ -1,4 +1,5 @@
-// The matrices of the eigenproblem K x = lambda B x, of the designs in the lanes of T.
+// The pencil K - lambda B of the eigenproblem K x = lambda B x, for the designs in the SIMD lanes
+// of T. K is the elastic stiffness.
 //
 // For buckling, B is minus the geometric stiffness and lambda the factor on the loads. For
 // vibration, B is the mass and lambda the square of the circular frequency.
@@ -14,13 +15,13 @@ namespace apices {
 // One problem in each row. An array with a single row serves them all. Each problem must be the
 // same in the mirrors of its truss.
 struct Pencils {
-    MatrixView spans;       // member * axis
+    MatrixView spans;       // member * axis: the vector from its first end to its second
     MatrixView axial;       // member: E A / L
     MatrixView hinges;      // hinge: the stiffness of its spring
     MatrixView compression; // member: -N / L, which B has across the bar
     MatrixView bar_masses;  // member: B has their consistent mass matrix
     MatrixView node_masses; // node
-    MatrixView shifts;      // one column, with a row for every problem
+    MatrixView shifts;      // one column, with a row for every problem: a trial lambda
 
     [[nodiscard]] Index rows() const { return shifts.rows(); }
 

@@ -73,9 +73,13 @@ public:
         return result;
     }
 
-    // For each pair of modes y and x: the derivatives of the bars' y'K x by each group's area, and
-    // those of y'G x, where G is the geometric stiffness in this case. As G follows the forces,
-    // that takes an adjoint for each pair. These are returned too, if they are wanted.
+    // Returns three matrices, with a row for each pair of modes y and x. `shapes` has a row for
+    // each mode, and each column of `pairs` names two of them.
+    //
+    // The first holds the derivatives of the bars' y'K x by each group's area. The second holds
+    // those of y'G x, where G is the geometric stiffness in row `load_case` of responses(), which
+    // may be a combination. As G follows the forces, that takes an adjoint for each pair. The third
+    // holds these adjoints, or is empty without `with_adjoints`.
     [[nodiscard]] std::tuple<Matrix, Matrix, Matrix> pair_gradients(Index load_case,
                                                                     const MatrixView& shapes,
                                                                     const IntMatrix& pairs,
@@ -117,6 +121,7 @@ private:
         std::vector<Piece<Wide, D>> halfway;
     };
 
+    // Returns the number of responses in one case.
     [[nodiscard]] Index items() const { return layout_->members() + layout_->freedoms(); }
 
     [[nodiscard]] Matrix solved_responses() const {
@@ -153,7 +158,7 @@ private:
         return {*layout_, analysis_, responses_.row(row), layout_->cases.gravity.row(row)};
     }
 
-    // Returns this many right-hand sides of zeros, which live in `scratch`.
+    // Returns `count` right-hand sides of zeros, one in each SIMD lane. They live in `scratch`.
     static Packs zeros(int rows, Index count, Scratch& scratch) {
         const Index packs = (count + Wide::kWidth - 1) / Wide::kWidth;
         scratch.adjoints.resize(rows * packs);
@@ -187,7 +192,8 @@ private:
         }
     }
 
-    // Returns the adjoints of the chosen responses in one part. They live in `scratch`.
+    // Returns the adjoints of the chosen responses in one of the parts into which mirror symmetry
+    // splits the stiffness. They live in `scratch`.
     Packs solve_part(int part, const Eigen::Ref<const IntVector>& chosen, Scratch& scratch) const {
         const SplitPattern& pattern = layout_->pattern;
         const Packs adjoint = zeros(pattern.part.rows(), chosen.size(), scratch);
