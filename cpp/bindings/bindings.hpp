@@ -1,3 +1,4 @@
+// Each of these functions adds one family of kernels to a Python module.
 #pragma once
 
 #include <pybind11/eigen.h>

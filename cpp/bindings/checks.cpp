@@ -1,3 +1,4 @@
+// Python's access to the ratios of responses to their limits.
 #include "bindings/bindings.hpp"
 #include "checks/ratios.hpp"
 

@@ -3,6 +3,7 @@
 
 namespace {
 
+// Returns the names of the builds that this processor can run, the widest registers first.
 pybind11::list instruction_sets() {
     pybind11::list names;
 #ifdef APICES_X86_BUILDS

@@ -1,3 +1,4 @@
+// Python's access to the analysis of trusses, plane frames and plates.
 #include "bindings/bindings.hpp"
 #include "fem/elements.hpp"
 #include "fem/mesh.hpp"
@@ -10,6 +11,7 @@ namespace {
 
 using namespace pybind11::literals;
 
+// Python passes Pencils and Loadings as tuples, in the order of their fields.
 using PencilFields =
     std::tuple<MatrixView, MatrixView, MatrixView, MatrixView, MatrixView, MatrixView, MatrixView>;
 

@@ -1,3 +1,4 @@
+// Python's access to the benchmark functions.
 #include "bindings/bindings.hpp"
 #include "functions/landscapes.hpp"
 

@@ -1,3 +1,4 @@
+// Python's access to the distances between points, and to their ranking in niches.
 #include "bindings/bindings.hpp"
 #include "niching/lor2.hpp"
 

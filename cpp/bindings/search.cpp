@@ -1,3 +1,4 @@
+// Python's access to the line searches and to CMA-ES.
 #include "bindings/bindings.hpp"
 #include "search/cma_es.hpp"
 #include "search/line_search.hpp"

@@ -1,3 +1,4 @@
+// Python's access to the quadratic program of the gradient optimizer.
 #include "search/subproblem.hpp"
 
 #include "bindings/bindings.hpp"

@@ -1,3 +1,4 @@
+// Python's access to kriging.
 #include "bindings/bindings.hpp"
 #include "surrogate/kriging.hpp"
 

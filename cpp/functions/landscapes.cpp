@@ -1,3 +1,5 @@
+// The functions of the CEC 2013 niching suite. Those from `trap` to `modified_rastrigin` are to be
+// maximized. The rest have a minimum of 0 at the origin, and are the parts of compositions.
 #include "functions/landscapes.hpp"
 
 #include <algorithm>
@@ -10,9 +12,10 @@ namespace {
 
 constexpr double kPi = 3.141592653589793;
 
-// The report's numbers. Those of a single function stand in its formula, as they do there.
+// These numbers come from the suite's technical report. Those of a single function stand in its
+// formula, as they do there.
 constexpr int kWeierstrassWaves = 21;      // k_max + 1
-constexpr double kCompositionScale = 2000; // C: each part has this value at the corner of the box
+constexpr double kCompositionScale = 2000; // C: a part's value at its shift plus kCorner
 constexpr double kCorner = 5;
 
 double square(double x) { return x * x; }

@@ -10,12 +10,14 @@ namespace apices {
 
 using Landscape = double (*)(const VectorView&);
 
+// Returns the value of the named function at each row of `points`.
 Vector evaluate_landscape(const std::string& name, const MatrixView& points);
 
 // A blend of shifted, stretched and rotated landscapes, with a peak of 0 at each shift.
 class Composition {
 public:
-    // `rotations` stacks one square matrix for each part.
+    // Each part has a name, a row of `shifts`, and a square matrix in the stack `rotations`. Its
+    // width sets how far from its shift it has weight, and its stretch divides its coordinates.
     Composition(const std::vector<std::string>& names, const Matrix& shifts,
                 const Matrix& rotations, const Vector& widths, const Vector& stretches);
 

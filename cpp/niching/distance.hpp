@@ -1,4 +1,5 @@
-// Distances between points.
+// Distances between points: Euclidean ones in the unit cube, or the share of an amount, such as a
+// design's material, that two points place differently.
 #pragma once
 
 #include "support/arrays.hpp"

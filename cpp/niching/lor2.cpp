@@ -1,3 +1,5 @@
+// Local optimum ranking 2. The points stand best first, and the algorithms' numbers are those of
+// Duarte (2021).
 #include "niching/lor2.hpp"
 
 #include "niching/neighbours.hpp"
@@ -22,7 +24,8 @@ int nearest_niche(const Neighbours& space, const std::vector<int>& apices, int p
     return nearest;
 }
 
-// Algorithm 1.
+// Algorithm 1. A point joins the niche of the best leader within d1, or else founds a niche as its
+// apex. The leaders are the apices, or with `propagate` all better points.
 void assign_niches(const MatrixView& points, const Lor2Options& options, Lor2Ranks& ranks) {
     Neighbours leaders(points, options.metric, options.d1);
     std::vector<int> apices;
@@ -45,7 +48,9 @@ void assign_niches(const MatrixView& points, const Lor2Options& options, Lor2Ran
     ranks.apices = Eigen::Map<const IntVector>(apices.data(), static_cast<Index>(apices.size()));
 }
 
-// Algorithm 2, lines 3 to 12. Its test is strict, hence the radius just below d2.
+// Algorithm 2, lines 3 to 12. A point is a replica of the best better point closer than d2.
+// Replicas beyond the allowed number get a rising penalty. The test is strict, hence the radius
+// just below d2.
 void penalize_replicas(const MatrixView& points, const Lor2Options& options, Lor2Ranks& ranks) {
     if (options.d2 <= 0) {
         return;
@@ -62,7 +67,8 @@ void penalize_replicas(const MatrixView& points, const Lor2Options& options, Lor
     }
 }
 
-// Algorithm 2, lines 13 to 21.
+// Algorithm 2, lines 13 to 21. A point's local rank counts the better points of its niche that have
+// no penalty.
 void rank_within_niches(Lor2Ranks& ranks) {
     std::vector<int> count(ranks.apices.size());
     for (Index point = 0; point < ranks.niche.size(); ++point) {

@@ -10,7 +10,9 @@
 
 namespace apices {
 
-// Points are added best first, into cells one radius wide over their first few coordinates.
+// A point is known by its row in `points`, and the rows are added in their order, the best first.
+// They go into a grid over the first few coordinates. Its cells are so wide that all points within
+// the radius lie in adjacent ones.
 class Neighbours {
 public:
     Neighbours(const MatrixView& points, Metric metric, double radius)

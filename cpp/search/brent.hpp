@@ -1,4 +1,5 @@
-// Brent's minimization on an interval (1973), turned inside out: it asks, and is told.
+// Brent's minimization on an interval (1973). The caller evaluates the function at `trial()` and
+// passes the value to `tell`, until `done()`.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// CMA-ES in the unit cube. The symbols and the equations' numbers are those of Hansen's tutorial
+// (2016), and cma_es.hpp lists the departures from it.
 #include "search/cma_es.hpp"
 
 #include <Eigen/Cholesky>

@@ -20,7 +20,8 @@ class CmaEs {
 public:
     CmaEs(const VectorView& centre, double step, int population);
 
-    // `normals` has a row of standard normal numbers for each point.
+    // Returns the points of the next generation, one in each row. `normals` has a row of standard
+    // normal numbers for each.
     Matrix ask(const MatrixView& normals);
 
     // Returns the best row, its cost, the median cost, and the root mean square of a coordinate's

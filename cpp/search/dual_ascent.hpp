@@ -1,6 +1,9 @@
-// Coordinate ascent on the subproblem's dual (Hildreth 1957). A sweep costs one pass over the
-// segments of the Jacobian that matter, and the multipliers of the last step are a good start. It
-// suits limits that each govern a variable of their own, and crawls where many share them.
+// Coordinate ascent on the dual (Hildreth 1957) of the subproblem, which is to minimize gradient'd
+// + d'diag(curvature)d/2, with jacobian d <= room and lower <= d <= upper.
+//
+// A sweep improves the multiplier of each row in turn. It costs one pass over the segments of the
+// Jacobian that matter, and the multipliers of the last step are a good start. It suits limits that
+// each govern a variable of their own, and crawls where many share them.
 #pragma once
 
 #include "search/row_segments.hpp"
@@ -32,7 +35,8 @@ public:
 
     // Returns nothing if the sweeps do not reach the tolerance.
     std::optional<Step> solve(double tolerance, int max_sweeps) {
-        // These move along with each jump of an exact error or a transfer, so it adds no momentum.
+        // The state after the previous sweep, for the momentum. `exact_error` and the transfers
+        // make the state jump. These two then jump by as much, so that the jump adds no momentum.
         Vector before = dual_;
         Eigen::ArrayXd unclipped_before = unclipped_;
         double last_value = dual_value();
@@ -149,7 +153,9 @@ private:
         return error_of(gap, violation);
     }
 
-    // The excess falls piecewise linearly with the multiplier. Secants find a point near its zero.
+    // Returns a change of the row's multiplier that brings its excess, now `over`, near zero. The
+    // excess falls piecewise linearly with the multiplier. The first trial follows the last secant,
+    // and further ones expand the change or bisect it.
     double best_change(Index row, double over) {
         double short_of_zero = 0;
         double past_zero = std::numeric_limits<double>::quiet_NaN();
@@ -224,8 +230,8 @@ private:
         }
     }
 
-    // Returns the error, from whole rows. What the sweeps leave out goes into the step and the
-    // room.
+    // Returns the error, from whole rows of the Jacobian. It also corrects `unclipped_` and `room_`
+    // for the small entries that the sweeps leave out.
     double exact_error() {
         unclipped_ = -(problem_.gradient + problem_.jacobian.transpose() * dual_).array() *
                      inverse_curvature_;

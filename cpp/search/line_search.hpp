@@ -8,7 +8,8 @@
 
 namespace apices {
 
-// Equation 2: how far the middle's value lies from the chord, for two points `length` apart.
+// Equation 2. `start`, `middle` and `end` are the function's values along a line of this length.
+// The result grows with the middle's distance from the chord, and is 0 if it is not finite.
 inline double line_distance(double length, double start, double middle, double end) {
     constexpr double kEpsilon = 1e-20; // keeps a level chord from dividing by zero
     const double from_chord = std::abs(((start + end) / 2) - middle);
@@ -26,8 +27,9 @@ inline Vector line_distances(const MatrixView& lines) {
     return result;
 }
 
-// Rays from several origins, each cut into segments that double in length until they leave the
-// box. One Brent search runs in each segment, and all of them advance together.
+// Rays from several origins, each cut into segments. Each segment ends twice as far from the origin
+// as the last, until one would leave the box. One Brent search runs in each segment, and all of
+// them advance together.
 class LineSearches {
 public:
     LineSearches(Matrix origins, Vector values, Matrix directions, const VectorView& lower,

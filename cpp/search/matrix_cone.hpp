@@ -19,7 +19,8 @@ public:
     using Array = Eigen::ArrayXd;
     using Square = Eigen::MatrixXd;
 
-    // The entries stand in the rows from `first` on: the diagonal, then those above it row by row.
+    // The matrix is `order` by `order`. Its entries stand among the problem's inequalities from row
+    // `first` on: the diagonal, then those above it row by row.
     MatrixCone(Index first, Index order) : first_(first), basis_(Square::Identity(order, order)) {
         for (Index i = 0; i < order; ++i) {
             entries_.emplace_back(i, i);
@@ -38,8 +39,8 @@ public:
         return Eigen::seqN(first_ + order(), size() - order());
     }
 
-    // Changes the basis, and leaves the diagonal matrix in both. Fails if round-off has left either
-    // of them indefinite.
+    // Changes the basis so that the slack and the dual are the same diagonal matrix, and writes
+    // that to both. Returns false if round-off has left either of them indefinite.
     bool diagonalize(Array& slack, Array& dual) {
         const Eigen::LLT<Square> cholesky(matrix_of(dual));
         const Square root = cholesky.matrixL();
@@ -68,7 +69,7 @@ public:
         return change;
     }
 
-    // Returns the factor on each entry of a matrix, in its symmetric product with the diagonal one.
+    // With D the diagonal matrix, (D X + X D) / 2 scales each entry of X. Returns those factors.
     [[nodiscard]] Array factors() const {
         Array factors(size());
         for (Index row = 0; row < size(); ++row) {

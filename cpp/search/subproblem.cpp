@@ -1,5 +1,8 @@
-// Mehrotra's predictor-corrector method. Unlike an active set, it is not troubled by the nearly
-// parallel constraints that the members of one group give.
+// Minimizes gradient'd + d'diag(curvature)d/2, with jacobian d <= room and lower <= d <= upper.
+//
+// Without matrix inequalities, dual ascent is tried first. Otherwise, or if that does not converge,
+// Mehrotra's predictor-corrector interior point method solves it. Unlike an active set, that is not
+// troubled by the nearly parallel constraints that the members of one group give.
 #include "search/subproblem.hpp"
 
 #include "search/dual_ascent.hpp"
@@ -15,9 +18,9 @@ namespace {
 using Array = Eigen::ArrayXd;
 
 constexpr int kMaxIterations = 60;
-constexpr double kToBoundary = 0.995;      // the share of the longest step that is taken
-constexpr double kToCone = 0.97;           // a matrix that comes as near its boundary stalls there
-constexpr double kRidge = 1e-13;           // keeps repeated constraints solvable
+constexpr double kToBoundary = 0.995; // the share of the longest step that is taken
+constexpr double kToCone = 0.97;      // the same with matrices, which stall nearer their boundary
+constexpr double kRidge = 1e-13;      // keeps repeated constraints solvable
 constexpr double kMinStartingDual = 1e-12; // keeps the start inside where the gradient is 0
 
 // The inequalities stand in one list: the rows, the lower bounds, the upper bounds.
@@ -89,6 +92,8 @@ private:
         return jacobian_ * iterate_.d - room_ + iterate_.slack.head(m_).matrix();
     }
 
+    // Rewrites the rows of each matrix inequality in the basis in which its slack and its dual are
+    // diagonal. Returns false if either is no longer definite.
     bool change_bases() {
         slack_factors_ = iterate_.slack;
         dual_factors_ = iterate_.dual;
@@ -132,7 +137,8 @@ private:
         return 1 / std::max(1.0, steepness.maxCoeff());
     }
 
-    // The variables and their bounds are diagonal, which leaves one equation for each row.
+    // Factors the Newton equations, and returns false if that fails. The Hessian and the bounds are
+    // diagonal, so eliminating the variables leaves one equation for each row.
     bool factor() {
         const Array weight = dual_factors_ / slack_factors_;
         inverse_ = 1 / (problem_.curvature.array() + weight.segment(m_, n_) + weight.tail(n_));

@@ -39,8 +39,8 @@ struct Step {
     Status status = Status::solved;
 };
 
-// `guess` estimates the multipliers. `tolerance` bounds the duality gap, and a tenth of any
-// violation beyond 1e-8.
+// `guess` estimates the multipliers. A solved step has a duality gap of at most `tolerance`, and
+// violates no ordinary row by more than 10 * tolerance + 1e-8.
 Step solve_subproblem(const Subproblem& problem, const VectorView& guess, double tolerance);
 
 } // namespace apices

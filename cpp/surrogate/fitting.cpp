@@ -1,3 +1,5 @@
+// Fits the lengths and the noise of kriging models by maximum likelihood: a coarse grid, and then a
+// descent. Each SIMD lane fits one set of samples.
 #include "support/parallel.hpp"
 #include "surrogate/kriging.hpp"
 #include "surrogate/likelihood.hpp"
@@ -48,6 +50,7 @@ private:
         return parameters;
     }
 
+    // Keeps the parameters in each lane where they are the most likely so far.
     void evaluate(const Matrix& parameters) {
         const Vector deviance = likelihood_.deviance(parameters);
         for (Index lane = 0; lane < deviance.size(); ++lane) {

@@ -1,3 +1,4 @@
+// Ordinary kriging: a constant mean, and a Gaussian process with Matérn 5/2 correlations.
 #include "surrogate/kriging.hpp"
 
 #include <cmath>
@@ -8,7 +9,8 @@ namespace {
 constexpr double kMaxParameter = 100;      // in size, since they are logarithms
 constexpr double kMaxSquareDistance = 1e6; // the correlation is 0 long before
 
-// Rasmussen and Williams (2006), equation 4.17, where r is sqrt(5) distances over the length.
+// The Matérn 5/2 correlation (Rasmussen and Williams 2006, equation 4.17), where r is sqrt(5) times
+// the distance over the length.
 Eigen::ArrayXd matern(const Eigen::ArrayXd& r) { return (1 + r + r.square() / 3) * (-r).exp(); }
 
 } // namespace

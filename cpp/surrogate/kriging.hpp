@@ -19,18 +19,19 @@ class Kriging {
 public:
     Kriging(const MatrixView& points, const VectorView& values, const VectorView& parameters);
 
-    // Returns the means, and the variances unless `with_variance` is false.
+    // Returns the mean and the variance at each point. Without `with_variance`, the variances are
+    // 0.
     [[nodiscard]] std::pair<Vector, Vector> predict(const MatrixView& points,
                                                     bool with_variance) const;
 
 private:
     [[nodiscard]] Eigen::ArrayXd distances(const Eigen::RowVectorXd& scaled, Index first) const;
 
-    Eigen::RowVectorXd per_length_;
-    Eigen::MatrixXd points_; // in units of the lengths
+    Eigen::RowVectorXd per_length_; // by axis: the square root of 5, over its length
+    Eigen::MatrixXd points_;        // times per_length_
     Eigen::LLT<Eigen::MatrixXd> factor_;
     Vector inverse_times_ones_; // the inverse of the correlations times a vector of ones
-    Vector weights_;
+    Vector weights_;            // the same inverse times the values less their mean
     double mean_ = 0;
     double variance_ = 0;
 };

@@ -1,5 +1,9 @@
-// The likelihood of several kriging elements, one in each SIMD lane. Their matrices are too small
-// for a library's blocked kernels, but side by side they fill the registers.
+// The likelihood of several kriging models, one in each SIMD lane. Their matrices are too small for
+// a library's blocked kernels, but side by side they fill the registers.
+//
+// The parameters are logarithms: of a length for each axis, and then of the noise's share of the
+// variance. K = L L' holds the correlations and the noise. The mean and the variance take their
+// most likely values.
 #pragma once
 
 #include "sparse/block.hpp"
@@ -117,6 +121,7 @@ private:
         return (max_size + kTile - 1) / kTile * kTile;
     }
 
+    // Returns 1 in the lanes that have this point, and 0 where it is padding.
     [[nodiscard]] Wide present(Index point) const { return right_hand_sides_[0][point]; }
 
     [[nodiscard]] Wide dot(const Wide* a, const Wide* b, Index first) const {
@@ -180,7 +185,8 @@ private:
         }
     }
 
-    // Where round-off needs more noise than was asked for, it adds some and returns false.
+    // Factors K and solves for the right-hand sides. If round-off leaves a lane indefinite, it
+    // raises that lane's noise and returns false.
     bool factor() {
         Wide failed{};
         for (Index top = 0; top < size_; top += kTile) {
@@ -250,14 +256,14 @@ private:
     Index axes_;
     Index size_;
     Rows points_;
-    Rows scaled_;           // in units of the lengths, times the square root of 5
-    Rows right_hand_sides_; // a one for each point that is present, and the values
-    Rows solved_;           // the inverse of L times those
-    Rows factor_;           // L, without its diagonal
-    Rows slopes_;           // of the correlations
-    Rows inverse_root_;     // the inverse of L'
-    std::vector<Wide> per_pivot_;
-    std::vector<Wide> weights_;
+    Rows scaled_;                 // in units of the lengths, times the square root of 5
+    Rows right_hand_sides_;       // a one for each point that is present, and the values
+    Rows solved_;                 // the inverse of L times those
+    Rows factor_;                 // L, without its diagonal
+    Rows slopes_;                 // (1 + r) exp(-r) of each pair of points, for the gradient
+    Rows inverse_root_;           // the inverse of L'
+    std::vector<Wide> per_pivot_; // 1 over each diagonal entry of L
+    std::vector<Wide> weights_;   // w: the inverse of K times the values less their mean
     Wide count_{};
     Wide noise_{};
     Wide variance_{};
