@@ -64,7 +64,7 @@ Matrix CmaEs::ask(const MatrixView& normals) {
     require(normals.rows() == population_ && normals.cols() == mean_.size(),
             "each point needs a normal number for each coordinate");
     normals_ = normals;
-    moves_ = normals_.lazyProduct(root_.transpose()); // equation 39
+    moves_ = normals_.lazyProduct(root_.transpose());
     return ((sigma_ * moves_).rowwise() + mean_.transpose()).unaryExpr(&fold);
 }
 
@@ -82,7 +82,7 @@ std::tuple<Index, double, double, double> CmaEs::tell(const VectorView& costs) {
         y_w += weights_[rank] * moves_.row(best_first[rank]);
         z_w += weights_[rank] * normals_.row(best_first[rank]);
     }
-    mean_ += sigma_ * y_w; // equations 41 and 42
+    mean_ += sigma_ * y_w; // y_w is equation 41
     adapt_step(z_w);
     adapt_covariance(best_first, y_w);
     refresh_root();
@@ -93,7 +93,7 @@ std::tuple<Index, double, double, double> CmaEs::tell(const VectorView& costs) {
     return {best, costs[best], costs[best_first[population_ / 2]], sigma_ * size};
 }
 
-// Cumulative step-size adaptation, equations 43 and 44. The step grows by a factor of e at most.
+// Cumulative step-size adaptation. The step grows by a factor of e at most.
 void CmaEs::adapt_step(const Vector& z_w) {
     const double gain = std::sqrt(c_sigma_ * (2 - c_sigma_) * mu_eff_);
     p_sigma_ = (1 - c_sigma_) * p_sigma_ + gain * z_w;
