@@ -12,6 +12,7 @@ import os
 import shutil
 import subprocess
 import sys
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,21 +22,32 @@ MAX_STORED = 24  # six builds of four modules
 def main(store: Path, command: list[str]) -> int:
     """Makes the command's object file, and returns the compiler's exit status."""
     try:
-        stored = store / f"{fingerprint(command)}.o"
+        inputs = fingerprint(command)
     except subprocess.CalledProcessError:
         return subprocess.call(command)  # which reports the error
 
+    stored = store / f"{inputs}.o"
     output = Path(command[command.index("-o") + 1])
-    with suppress(OSError):
-        shutil.copyfile(stored, output)
-        stored.touch()
+    if restore(stored, output):
         return 0
 
     status = subprocess.call(command)
     if status == 0:
-        with suppress(OSError):  # the checkout may be read-only
-            save(output, stored)
+        with suppress(OSError, subprocess.CalledProcessError):  # the checkout may be read-only
+            if fingerprint(command) == inputs:  # or else a source was edited meanwhile
+                save(output, stored)
     return status
+
+
+def restore(stored: Path, output: Path) -> bool:
+    """Copies a stored object file if there is one, and returns whether it did."""
+    try:
+        shutil.copyfile(stored, output)
+    except OSError:
+        return False
+    with suppress(OSError):  # another build may have dropped it since
+        os.utime(stored)
+    return True
 
 
 def fingerprint(command: list[str]) -> str:
@@ -67,8 +79,11 @@ def movable_folders(command: list[str]) -> set[str]:
 def save(output: Path, stored: Path) -> None:
     """Stores an object file whole or not at all, and drops those that were used longest ago."""
     stored.parent.mkdir(parents=True, exist_ok=True)
-    partial = stored.with_suffix(f".{os.getpid()}")
-    shutil.copyfile(output, partial)
+    partial = stored.with_suffix(f".{uuid.uuid4().hex}")
+    with partial.open("wb") as file:
+        file.write(output.read_bytes())
+        file.flush()
+        os.fsync(file.fileno())
     partial.replace(stored)
     newest_first = sorted(stored.parent.glob("*.o"), key=os.path.getmtime, reverse=True)
     for old in newest_first[MAX_STORED:]:

@@ -70,3 +70,12 @@ def test_an_error_is_reported(build, source, capfd):
 def test_a_store_that_cannot_be_written_does_no_harm(build, tmp_path):
     (tmp_path / "file").touch()
     assert build("first", store="file/store")[0]
+
+
+def test_a_source_that_is_edited_during_the_build_is_not_stored(build, tmp_path):
+    edits = COMPILER.replace("touch compiled", "echo 'int edited;' >> ../../source.cpp")
+    (tmp_path / "compiler").write_text(edits)
+    _, first = build("first")
+    assert b"edited" in first
+    (tmp_path / "compiler").write_text(COMPILER)
+    assert b"edited" not in build("second")[1]
