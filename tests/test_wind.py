@@ -250,3 +250,17 @@ def test_the_legs_of_a_waisted_tower_run_up_to_its_two_peaks(shared):
     upright = Model(model | {"nodes": nodes})
     assert upright.legs.height == np.ptp(upright.coordinates[:, 2])
     assert len({leg[-1] for leg in upright.legs.nodes}) == 2
+
+
+def test_a_tower_cannot_shed_its_wind_by_removing_its_members():
+    antennas = {"name": "antennas", "height": 4, "drag_area": 3}  # with no weight to carry
+    sizing = {"sections": "equal-angles", "section": "L50x5", "removable": True}
+    limits = {"tension": 2e5, "compression": 1e5}
+    truss = Truss(mast(panels=2, equipment=[antennas], sizing=sizing, limits=limits))
+    nothing = np.zeros(len(truss.groups))
+    assert not truss.evaluate(nothing[None]).feasible[0]
+    with pytest.raises(InputError, match="where no member is left"):
+        truss.analyze(nothing)
+    result = feasible(apices.optimize(truss, method="gradient", rng=0))
+    assert result.fun > 0
+    assert result.analysis().reactions.any()

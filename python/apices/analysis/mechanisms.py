@@ -67,6 +67,15 @@ class Mechanisms:
             return self._nearly_free_motion(present, start)
         return None
 
+    @cached_property
+    def load_sizes(self) -> Floats:
+        """Positive where a load or the wind acts on a free axis, by case, node and axis."""
+        model = self.model
+        sizes = np.abs(model.loads)
+        if model.wind is not None:
+            sizes = sizes + np.abs(model.wind.pattern())
+        return sizes * ~model.held
+
     def bare_nodes(self, present: Bools) -> Bools:
         """Returns whether each node is left without a member."""
         model = self.model
@@ -127,7 +136,7 @@ class Mechanisms:
 
     def _stranded_loads(self, present: Bools) -> Ints:
         """Returns the cases and nodes where a load acts, but no member is left."""
-        is_loaded = (self.model.loads * ~self.model.held).any(axis=2)
+        is_loaded = self.load_sizes.any(axis=2)
         return np.argwhere(self.bare_nodes(present) & is_loaded)
 
     def _stranded_masses(self, present: Bools, is_asked: bool = False) -> Ints:

@@ -97,6 +97,8 @@ class SizingProblem(Differentiable):
     def bindings(self) -> str:
         """Names the revision of the checks, for the kinds of model whose outcomes it changed."""
         model = self.evaluator.model
+        if model.wind is not None and self.variables.vanishing.any():
+            return "revision 4"
         if model.limits.code:
             return "revision 3"
         has_sections = any(len(group.sections) for group in model.groups)
@@ -162,7 +164,7 @@ class SizingProblem(Differentiable):
         """Restores the group that resists a mechanism most, until there is none."""
         model, mechanisms = self.evaluator.model, self.evaluator.mechanisms
         point = point.copy()
-        loads = np.abs(model.loads).sum(axis=0)
+        loads = mechanisms.load_sizes.sum(axis=0)
         if model.frequency_limits:
             loads += model.masses[:, None]
         loads *= ~model.held

@@ -85,6 +85,11 @@ class Wind:
         by_axis = factors[:, None] * self.directions.T  # case, axis, direction
         return np.asarray((by_axis @ (forces @ self.shares)[:, None]).swapaxes(2, 3))
 
+    def pattern(self) -> Floats:
+        """Returns where the wind acts on any design, by case, node and axis, in no unit."""
+        unit_forces = np.ones((1, len(self.directions), len(self.shares)))
+        return self.nodal_loads(unit_forces, np.arange(len(self._model.cases)))[0]
+
     def loads_on(self, areas: Floats) -> Floats:
         """Returns the wind in every case on one design, with the nodes where the model has them."""
         model = self._model
