@@ -264,3 +264,13 @@ def test_a_tower_cannot_shed_its_wind_by_removing_its_members():
     result = feasible(apices.optimize(truss, method="gradient", rng=0))
     assert result.fun > 0
     assert result.analysis().reactions.any()
+
+
+def test_analyze_shows_the_sway_that_it_checks(model_file, capsys):
+    model = mast(panels=4, limits={"sway": 0.05})
+    assert main(["analyze", model_file(model)]) == 0
+    sway = 0.05 * Truss(model).analyze().utilization
+    shown = capsys.readouterr().out
+    assert sway > 0.002
+    assert f"Sway (degrees): {sway:.3f}, of 0.05 allowed." in shown
+    assert "Twist" not in shown

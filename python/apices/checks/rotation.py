@@ -106,6 +106,16 @@ class RotationCheck(Check):
         return gradients
 
 
+def largest_rotations(response: Response) -> dict[str, float]:
+    """Returns the sway and the twist of one design in degrees, as far as the model limits them."""
+    model = response.structure.model
+    return {
+        kind: float(RotationCheck(model, {kind: 1}).ratios(response).max())
+        for kind in COMPONENTS
+        if model.cases and getattr(model.limits, kind)
+    }
+
+
 def _watched_heights(model: Model) -> list[float]:
     """Returns the heights of the equipment, and that of the highest level that has some width."""
     legs = model.legs

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from apices.checks.checklist import Assessment
+from apices.checks.rotation import largest_rotations
 from apices.cli.overview import MAX_CASES, show_overview
 from apices.cli.terminal import say, show_table
 from apices.cli.text import counted, figure, printable, with_unit
@@ -43,7 +45,7 @@ def run(options: Namespace) -> int:
         if options.json:
             print(json.dumps(analysis_document(truss, analysis)))
         else:
-            _show(truss, analysis, stability_remark(assessment))
+            _show(truss, analysis, assessment)
         sys.stdout.flush()  # so that the other stream's line comes last
     finally:
         if options.report:
@@ -52,12 +54,13 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _show(truss: Truss, analysis: Analysis, remark: str | None) -> None:
+def _show(truss: Truss, analysis: Analysis, assessment: Assessment) -> None:
     _show_summary(truss, analysis)
+    _show_rotations(assessment)
     if truss.cases:
         say()
         _show_cases(truss, analysis)
-    if remark:
+    if remark := stability_remark(assessment):
         say()
         say(remark)
     if analysis.frequencies.size:
@@ -66,6 +69,7 @@ def _show(truss: Truss, analysis: Analysis, remark: str | None) -> None:
     if len(truss.cases) > MAX_CASES:  # the verdict has scrolled away
         say()
         _show_summary(truss, analysis)
+        _show_rotations(assessment)
 
 
 def _show_summary(truss: Truss, analysis: Analysis) -> None:
@@ -80,6 +84,14 @@ def _show_summary(truss: Truss, analysis: Analysis) -> None:
         say(f"Utilization: {used}. Governing: {analysis.governing}.")
     else:
         say("The model has no limits, so nothing is checked.")
+
+
+def _show_rotations(assessment: Assessment) -> None:
+    if np.isinf(assessment.utilization):
+        return
+    limits = assessment.checklist.model.limits
+    for kind, degrees in largest_rotations(assessment.response).items():
+        say(f"{kind.capitalize()} (degrees): {degrees:.3f}, of {getattr(limits, kind):g} allowed.")
 
 
 def _show_cases(truss: Truss, analysis: Analysis) -> None:

@@ -44,7 +44,13 @@ function byGroup(values, combine) {
 }
 
 function showDesigns() {
-  const headings = ["Design", "Verdict", "Kind", titled("Weight", units.mass), "Extra", "Utilization", "Governing limit", "Buckling factor", "Lowest frequency (Hz)", "Separation"];
+  // These columns stand only where some design has a figure for them.
+  const optional = [
+    ["Sway (°)", (d) => d.rotations.sway?.toFixed(3)],
+    ["Twist (°)", (d) => d.rotations.twist?.toFixed(3)],
+    ["Lowest frequency (Hz)", (d) => figure(d.frequencies[0])],
+  ].filter(([, cell]) => designs.some(cell));
+  const headings = ["Design", "Verdict", "Kind", titled("Weight", units.mass), "Extra", "Utilization", "Governing limit", "Buckling factor", ...optional.map(([heading]) => heading), "Separation"];
   const rows = designs.map((d, i) => [
     i + 1,
     d.verdict,
@@ -54,10 +60,10 @@ function showDesigns() {
     d.used < 1e9 ? utilizationText(d.used, 4) : "no solution",
     d.governing,
     d.buckling === null ? "none" : figure(d.buckling) + (d.buckles ? " BUCKLES" : ""),
-    figure(d.frequencies[0]),
+    ...optional.map(([, cell]) => cell(d) ?? ""),
     d.separation?.toFixed(3) ?? "",
   ]);
-  fill($("designs"), "lllrrrlrrr", headings, rows).forEach((row, i) => {
+  fill($("designs"), "lllrrrlrr" + "r".repeat(optional.length), headings, rows).forEach((row, i) => {
     row.children[headings.indexOf("Buckling factor")].classList.toggle("failed", designs[i].buckles);
     row.classList.toggle("chosen", designs[i] === chosen());
     row.classList.toggle("failed", !designs[i].feasible);

@@ -8,6 +8,7 @@ import numpy as np
 from apices.analysis.linearity import large_movement
 from apices.analysis.vibration import hertz, natural_modes
 from apices.checks.checklist import Assessment
+from apices.checks.rotation import largest_rotations
 from apices.report.assumptions import assumptions
 from apices.report.members import MemberChecks
 from apices.report.schedules import foundation_table, heading, material_table
@@ -28,6 +29,7 @@ def design_view(assessment: Assessment) -> dict[str, Any]:
         "verdict": assessment.verdict,
         "governing": assessment.governing,
         "warning": large_movement(response) if np.isfinite(assessment.utilization) else None,
+        "rotations": largest_rotations(response) if np.isfinite(assessment.utilization) else {},
         "sections": [structure.section_name(group) or "" for group in range(len(model.groups))],
         "nodes": structure.coordinates[0],
         "moves": np.nan_to_num(response.motions, posinf=0, neginf=0),
