@@ -31,3 +31,9 @@ def test_the_tables_need_a_unit_and_yield_to_the_model_s_own():
         Library({}).find("tubes", "sizing")
     own = Library({"sections": [{"name": "L50x5", "table": "tubes", "area": 1, "radius": 1}]})
     assert [section.area for section in own.find("tubes", "") + own.find("L50x5", "")] == [1, 1]
+
+
+def test_another_spelling_of_an_angle_is_answered_with_ours(bracket):
+    bracket["sizing"] = {"section": "L60x60x6"}
+    with pytest.raises(apices.InputError, match="Did you mean 'L60x6'"):
+        apices.Truss(bracket)
