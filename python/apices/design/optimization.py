@@ -266,10 +266,13 @@ def _result(run: Run, problem: SizingProblem) -> TrussResult:
 
 
 def _outside(problem: SizingProblem) -> str:
-    return (
+    note = (
         "The present design lies outside what the search may choose, at "
         f"{some(problem.moved_to_start, 3)}, so it starts from the nearest one inside."
     )
+    if problem.evaluator.checklist.code:
+        note += " It leaves out the sections that are too slender, or too narrow for their bolts."
+    return note
 
 
 def _saving(weight: float, present_weight: float, present: Solution | None) -> str:
@@ -278,7 +281,7 @@ def _saving(weight: float, present_weight: float, present: Solution | None) -> s
     change = f"{abs(share):.2%} {'lighter' if share >= 0 else 'heavier'} than"
     sentence = f"Design 1 is {change} the present design, which weighs {present_weight:,.6g}"
     if present is None:
-        return f"{sentence}."
+        return f"{sentence} and was not checked."
     return f"{sentence} and is {'feasible' if present.is_feasible else 'not feasible'}."
 
 
