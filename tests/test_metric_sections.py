@@ -2,7 +2,7 @@
 
 import pytest
 
-from apices import InputError
+from apices import InputError, Truss
 from apices.model.sections import Library
 
 IN_CM = Library({"units": {"length": "cm"}})
@@ -35,5 +35,5 @@ def test_the_tables_need_a_unit_and_yield_to_the_model_s_own():
 
 def test_another_spelling_of_an_angle_is_answered_with_ours(bracket):
     bracket["sizing"] = {"section": "L60x60x6"}
-    with pytest.raises(apices.InputError, match="Did you mean 'L60x6'"):
-        apices.Truss(bracket)
+    with pytest.raises(InputError, match="Did you mean 'L60x6'"):
+        Truss(bracket)

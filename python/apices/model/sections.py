@@ -117,10 +117,10 @@ class Library:
                 for section in self._aisc(table, place):
                     if section.name.lower() == key:
                         return [section]
-        built_in = [section.name for table in METRIC for section in _metric_table(table, 1.0)]
         known = [*self.by_name, *self.tables, *METRIC, *AISC]
-        looks_metric = re.match(r"(l|chs) ?\d", key)
-        hint = suggestion(name, known + built_in if looks_metric else known)
+        if not self.by_name and re.match(r"(l|chs) ?\d", key):
+            known += [section.name for table in METRIC for section in _metric_table(table, 1.0)]
+        hint = suggestion(name, known)
         raise InputError(f"{place}: there is no section or table {quoted(name)}. {hint}")
 
     def _metric(self, table: str, place: str) -> tuple[Section, ...]:
