@@ -3,7 +3,8 @@
 Equation B3's x_TR is read as x_CM, and step 4 as an explosion after a cycle that did not improve
 the best design. Departure: equation B9 alone keeps every design near the line from the best to the
 centre, and the population soon collapses. So an explosion also throws about three variables of each
-design, with a deviation of 0.001 to 0.3 of their range.
+design, with a deviation of 0.001 to 0.3 of their range. That can free a population that has
+collapsed short of the optimum, so equation B8 does not end the run.
 """
 
 from dataclasses import dataclass
@@ -46,14 +47,11 @@ class Hbbbcja(SeesEachLimit):
                 yield from memory.recover(trial)  # equations B6 and B7
             else:
                 yield from memory.admit(trial)  # equation B4
-            has_gained = memory.designs.costs[0] < cost_before
-            if not has_gained:  # step 4
+            if memory.designs.costs[0] >= cost_before:  # step 4
                 x = explode(memory.best, centre, self.population, search.rng)
                 debris = yield from memory.attempt(*x)
                 memory.designs = (memory.designs + debris).best(self.population)
             memory.report()
-            if has_gained and memory.has_converged():  # equation B8
-                break
         yield from memory.niches.conclude(memory.designs)
 
 
