@@ -198,6 +198,7 @@ def test_a_format_that_holds_no_plate_is_refused(name):
 
 @pytest.mark.parametrize("name", ["strip.xdmf", "strip.med"])
 def test_a_format_that_needs_h5py_says_so(name, monkeypatch):
+    pytest.importorskip("h5py")  # to write the file that is then read without it
     result = Plate(NODES, TRIANGLES, **PULLED).solve()
     result.write(name)
     monkeypatch.setitem(sys.modules, "h5py", None)
