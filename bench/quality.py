@@ -17,7 +17,7 @@ def measure() -> str:
         has_modal_limits = name.startswith("freq-") or name.endswith("-stable")
         if built_in.best_known is None or name in TARGETS or has_modal_limits:
             continue
-        truss, best = built_in.build(), built_in.best_known
+        truss, best = apices.Truss(built_in.document()), built_in.best_known
         runs = [apices.optimize(truss, rng=seed) for seed in SEEDS]
         fourth = [
             apices.optimize(truss, designs=4, rng=seed).funl[3]

@@ -1,7 +1,7 @@
 """The page of a model's keys, from the descriptions in their declarations."""
 
-from apices.model import parts, records
-from apices.model.keys import Descriptions, descriptions_of
+from apices.model.schema import parts, records
+from apices.model.schema.keys import Descriptions, descriptions_of
 from apices.towers.brief import OF_THE_LAYOUT, TOWER_KEYS
 from tools.reference.markdown import Page
 

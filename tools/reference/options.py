@@ -5,9 +5,9 @@ import math
 from dataclasses import Field, fields
 from typing import Any, Literal, get_args, get_origin
 
-from apices.core.search import Method
+from apices.api.tower_result import METHOD as FOR_BRIEFS
 from apices.methods import FOR_FUNCTIONS, FOR_STRUCTURES, METHODS
-from apices.towers.optimization import METHOD as FOR_BRIEFS
+from apices.search.method import Method
 from apices.towers.search import Lor2Layouts
 from tools.reference.docstrings import Docstring
 from tools.reference.markdown import Page, link

@@ -9,16 +9,16 @@ from functools import cached_property
 from typing import Any
 
 import apices
-from apices.core.result import History, Network
-from apices.core.run import Progress
-from apices.design.analysis import Analysis
-from apices.design.truss import Batch
+from apices.api.tower_result import TowerDesign, TowerResult
+from apices.api.truss import Batch
 from apices.plates.plate import PlateResult
-from apices.report.foundations import Foundation
-from apices.report.materials import BillItem
-from apices.report.members import MemberCheck
+from apices.results.analysis import Analysis
+from apices.results.foundations import Foundation
+from apices.results.materials import BillItem
+from apices.results.members import MemberCheck
+from apices.search.result import History, Network
+from apices.search.run import Progress
 from apices.towers.brief import Brief
-from apices.towers.optimization import TowerDesign, TowerResult
 from tools.reference.docstrings import Docstring, Entry
 from tools.reference.markdown import Page, Row, link
 

@@ -8,9 +8,9 @@ import numpy as np
 from apices.analysis.hinges import SLENDERNESS, HingeSprings
 from apices.analysis.static import StaticSolver
 from apices.analysis.structure import Structure
-from apices.errors import InputError
-from apices.kernels.interface import Floats
-from apices.model.joints import MAX_TILT, WEAK_TILT
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
+from apices.model.geometry.joints import MAX_TILT, WEAK_TILT
 from apices.model.model import Model
 
 SOFTER = 4  # times the slenderness, which leaves a spring a sixteenth of its stiffness

@@ -13,8 +13,8 @@ import numpy as np
 from apices.analysis.mechanisms import REMEMBERED
 from apices.analysis.static import StaticSolver
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Bools, Floats, Ints
-from apices.model.joints import WEAK_TILT, Pairs
+from apices.base.arrays import Bools, Floats, Ints
+from apices.model.geometry.joints import WEAK_TILT, Pairs
 from apices.model.model import Model
 
 BRACES = 0.5  # the least cosine between a direction and those in which a joint is held

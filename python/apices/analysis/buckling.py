@@ -15,7 +15,8 @@ from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.sensitivities import by_shape, relative_motions, wind_slopes
 from apices.analysis.static import LinearResponse
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Bools, Floats, Ints, Pencils
+from apices.base.arrays import Bools, Floats, Ints
+from apices.kernels.interface import Pencils
 
 NO_FORCE = 1e-10  # a smaller share of a case's largest strain is round-off
 MAX_STRAIN = 1e6  # a case that does not buckle before it strains a member so much never does

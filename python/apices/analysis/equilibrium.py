@@ -15,9 +15,10 @@ from apices.analysis.responses import SINGULAR, Failure, Response, StaticRespons
 from apices.analysis.static import NOT_GIVEN, KernelLimits, StaticSolver
 from apices.analysis.structure import Structure
 from apices.analysis.tangent import Tangent
-from apices.errors import InputError
-from apices.kernels.interface import Bools, Floats, Ints, Loadings, Outcome
-from apices.model import imposed
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError
+from apices.kernels.interface import Loadings, Outcome
+from apices.model.loads import imposed
 from apices.model.model import Model
 
 USUAL_FACTORIZATIONS = 4  # of one case

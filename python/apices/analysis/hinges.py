@@ -7,7 +7,7 @@ between the joint and their chord, which the kernel assembles. Here are its forc
 import numpy as np
 
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 # A spring's I is A r^2, where r is the length of its two bars over this. It is usual for bracing.
 # In statics it serves every section: the springs are so soft that the forces hardly depend on them.

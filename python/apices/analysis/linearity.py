@@ -3,7 +3,7 @@
 import numpy as np
 
 from apices.analysis.responses import StaticResponse, nodal_forces
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 MAX_DISTORTION = 0.1  # how far a member's ends move against each other, over its length
 MAX_IMBALANCE = 0.1  # at a node of the deformed structure, as a share of the case's total load

@@ -14,12 +14,12 @@ from apices.analysis.hinges import HingeSprings
 from apices.analysis.responses import nodal_forces
 from apices.analysis.static import StaticSolver
 from apices.analysis.structure import Structure
-from apices.errors import InputError, ModelWarning, some
-from apices.kernels.interface import Bools, Floats, Ints
-from apices.model.fields import AXES
-from apices.model.joints import MAX_TILT
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError, ModelWarning, some
+from apices.model.geometry.joints import MAX_TILT
+from apices.model.geometry.proximity import near_nodes
 from apices.model.model import Model
-from apices.model.proximity import near_nodes
+from apices.model.schema.fields import AXES
 
 # The stiffness of a motion is its strain squared, so below this it is lost in round-off.
 NO_STRAIN = 1e-7

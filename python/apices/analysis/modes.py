@@ -16,8 +16,9 @@ from apices.analysis.radii import Radii
 from apices.analysis.sensitivities import by_shape, stiffness_slopes
 from apices.analysis.structure import Structure
 from apices.analysis.truss_kernels import TrussKernels
-from apices.errors import InputError
-from apices.kernels.interface import Bools, Floats, Ints, Pencils
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError
+from apices.kernels.interface import Pencils
 from apices.model.model import Model
 
 

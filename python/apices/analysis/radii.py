@@ -3,9 +3,9 @@
 import numpy as np
 
 from apices.analysis.structure import NO_SECTION, Structure
-from apices.kernels.interface import Floats
-from apices.model.groups import Group
+from apices.base.arrays import Floats
 from apices.model.model import Model
+from apices.model.sections.groups import Group
 
 
 class Radii:

@@ -11,7 +11,8 @@ import numpy as np
 from apices.analysis.hinges import HingeSprings
 from apices.analysis.modes import BucklingModes, Modes
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Bools, Floats, Ints, Outcome
+from apices.base.arrays import Bools, Floats, Ints
+from apices.kernels.interface import Outcome
 from apices.model.model import Model
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 
 from apices.analysis.hinges import HingeSprings
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 
 def stiffness_slopes(

@@ -24,16 +24,8 @@ from apices.analysis.sensitivities import (
 from apices.analysis.structure import Structure
 from apices.analysis.symmetry import find_mirrors, unmirrored
 from apices.analysis.truss_kernels import TrussKernels
-from apices.kernels.interface import (
-    BY_AREA,
-    NO_LOADS,
-    UNMOVED,
-    Bools,
-    Floats,
-    Ints,
-    TrussArrays,
-    TrussSolution,
-)
+from apices.base.arrays import Bools, Floats, Ints
+from apices.kernels.interface import BY_AREA, NO_LOADS, UNMOVED, TrussArrays, TrussSolution
 from apices.model.model import Model
 
 MIN_MIRRORED_MEMBERS = 300  # a smaller structure is solved at once anyway

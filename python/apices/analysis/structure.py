@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 from apices.model.model import Model
 
 NO_SECTION = -1

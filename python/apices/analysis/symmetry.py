@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices.kernels.interface import Floats, Ints, Pencils, TrussArrays
+from apices.base.arrays import Floats, Ints
+from apices.kernels.interface import Pencils, TrussArrays
 
 SAME_PLACE = 1e-12  # as a share of the median member
 SAME_NUMBER = 1e-11  # as a share of the largest of its kind

@@ -13,7 +13,7 @@ import numpy as np
 from apices.analysis.modes import summed_by_group
 from apices.analysis.responses import nodal_forces
 from apices.analysis.sensitivities import by_shape, weight_slopes, wind_slopes
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from apices.analysis.equilibrium import EquilibriumResponse

@@ -2,8 +2,8 @@
 
 from apices import kernels
 from apices.analysis.symmetry import Mirror, with_mirrors
-from apices.core.arguments import require_memory, thread_count
-from apices.errors import InputError
+from apices.base.arguments import require_memory, thread_count
+from apices.base.errors import InputError
 from apices.kernels.interface import Pencils, TrussArrays, TrussKernel
 
 MAX_LANES = 8  # designs that the kernel factors side by side

@@ -5,7 +5,7 @@ import numpy as np
 from apices.analysis.modes import ModalSolver, Modes, pair_products, summed_by_group
 from apices.analysis.sensitivities import by_shape, relative_motions
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 
 def natural_modes(solver: ModalSolver, structure: Structure, count: int, threads: int = 1) -> Modes:

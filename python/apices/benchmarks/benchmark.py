@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apices.core.arguments import real_array
-from apices.core.result import Result
-from apices.errors import InputError
+from apices.base.arguments import real_array
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
 from apices.functions.minimization import minimize
-from apices.kernels.interface import Floats
+from apices.search.result import Result
 
 ACCURACIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 

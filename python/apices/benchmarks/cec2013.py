@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from apices import kernels
+from apices.base.arrays import Floats
+from apices.base.errors import optional
 from apices.benchmarks.benchmark import Benchmark
-from apices.errors import optional
-from apices.kernels.interface import Floats, Function
+from apices.kernels.interface import Function
 
 # Landscape, bounds, number of optima, their value, radius, and budget in thousands.
 PROBLEMS: list[tuple[str, list[tuple[float, float]], int, float, float, int]] = [

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.benchmark import Benchmark
-from apices.kernels.interface import Floats
 
 PEAKS = np.array([(0.2, 0.25), (0.75, 0.2), (0.5, 0.52), (0.22, 0.8), (0.8, 0.78)])
 HEIGHTS = np.array([1, 0.9, 0.8, 0.7, 0.6])

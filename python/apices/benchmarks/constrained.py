@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.benchmark import Benchmark
-from apices.kernels.interface import Floats
 
 Formula = Callable[[Floats], list[Any]]
 

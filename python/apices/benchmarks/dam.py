@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.benchmark import Benchmark
 from apices.benchmarks.constrained import from_formula
-from apices.kernels.interface import Floats
 
 # In m and kN.
 HEIGHT = 150

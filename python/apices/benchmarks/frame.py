@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from apices import kernels
+from apices.base.arrays import Floats, Ints
 from apices.benchmarks.benchmark import Benchmark
-from apices.core.variables import Integer
-from apices.kernels.interface import Floats, Ints, MeshKernel
+from apices.kernels.interface import MeshKernel
+from apices.search.variables import Integer
 
 # In SI units.
 MODULUS = 206.9e9

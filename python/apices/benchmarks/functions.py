@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from apices.base.errors import InputError, quoted, suggestion
 from apices.benchmarks.benchmark import Benchmark
 from apices.benchmarks.cec2013 import cec2013
 from apices.benchmarks.classic import CLASSIC
@@ -12,7 +13,6 @@ from apices.benchmarks.constrained import CONSTRAINED
 from apices.benchmarks.dam import dam
 from apices.benchmarks.frame import frame
 from apices.benchmarks.lander_leg import lander_leg
-from apices.errors import InputError, quoted, suggestion
 
 __all__ = ["FUNCTIONS", "Benchmark", "benchmark"]
 

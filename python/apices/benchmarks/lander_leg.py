@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apices.base.arrays import Bools, Floats, Ints
 from apices.benchmarks.benchmark import Benchmark
-from apices.kernels.interface import Bools, Floats, Ints
 from apices.plates.plate import Plate, PlateResult
 
 # Aluminium 2024-T4, in SI units like all that follows.

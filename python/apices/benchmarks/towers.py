@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from apices.design.truss import Truss
-from apices.kernels.interface import Floats
-from apices.towers.lattice import Segment, lattice_tower
+from apices.base.arrays import Floats
+from apices.model.schema.document import Document
+from apices.towers.lattice import LoadCases, Segment, lattice_model
 
 SQUARE = 2.5 * 2**0.5
 
@@ -18,7 +18,7 @@ SEGMENTS = [
 ]
 
 
-def thesis_tower(bars: int, printed: bool) -> Truss:
+def thesis_tower(bars: int, printed: bool) -> Document:
     parts = SEGMENTS if bars == 3586 else SEGMENTS[:-1]
     heights = np.array([segment.storeys * segment.storey_height for segment, _ in parts])
     feet = heights.sum() - heights.cumsum()
@@ -26,29 +26,33 @@ def thesis_tower(bars: int, printed: bool) -> Truss:
     def weight(floor: Floats) -> list[float]:
         return [0, 0, -parts[np.argmax(feet <= floor[0, 2])][1]]
 
-    tower = lattice_tower(
-        [segment for segment, _ in parts],
-        {"1": weight, "2": lambda f: wind(f, 0, 6672), "3": lambda f: wind(f, 1, 4448)},
-        name=f"tower-{bars}",
-        units={"length": "m", "force": "N", "mass": "kg"},
-        material={"E": 6.8971e10, "density": 2767.991},
-        limits={
+    loads: LoadCases = {
+        "1": weight,
+        "2": lambda floor: wind(floor, 0, 6672),
+        "3": lambda floor: wind(floor, 1, 4448),
+    }
+    keys = {
+        "name": f"tower-{bars}",
+        "units": {"length": "m", "force": "N", "mass": "kg"},
+        "material": {"E": 6.8971e10, "density": 2767.991},
+        "limits": {
             "tension": 2.759e8,
             "compression": 2.759e8,
             "displacement": 4.064,
             "euler": 39.27383516,
         },
-        sizing={"bounds": [6.4516e-5, 0.129032]},
-    )
+        "sizing": {"bounds": [6.4516e-5, 0.129032]},
+    }
+    tower = lattice_model([segment for segment, _ in parts], loads, keys)
     return _as_printed(tower) if printed else tower
 
 
-def stable_tower(bars: int) -> Truss:
+def stable_tower(bars: int) -> Document:
     """The thesis checks only each bar for buckling. This tower must also stand as a whole."""
-    model = thesis_tower(bars, printed=False).to_dict()
+    model = thesis_tower(bars, printed=False)
     model["name"] += "-stable"
     model["limits"]["buckling"] = 1.0
-    return Truss(model)
+    return model
 
 
 def wind(floor: Floats, axis: int, windward: float) -> Floats:
@@ -60,9 +64,8 @@ def wind(floor: Floats, axis: int, windward: float) -> Floats:
     return forces
 
 
-def _as_printed(tower: Truss) -> Truss:
+def _as_printed(model: Document) -> Document:
     """The printed load lists skip some nodes, and near the foot one repeats the wrong ones."""
-    model = tower.to_dict()
     model["name"] += "-printed"
     model["limits"]["displacement"] = 0.4064
     skipped = {("2", node) for node in (73, 74, 77, 78, 212)} | {("3", 254)}
@@ -72,4 +75,4 @@ def _as_printed(tower: Truss) -> Truss:
             row[1] -= 8
     if 878 in (row[0] for row in model["nodes"]):
         model["loads"].append(["2", 878, -4448, 0, 0])
-    return Truss(model)
+    return model

@@ -1,12 +1,12 @@
 """The built-in trusses, and the lightest weights that are known for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from apices.benchmarks.towers import stable_tower, thesis_tower
-from apices.design.truss import Truss
 from apices.formats import read_document
 
 
@@ -15,12 +15,12 @@ class BuiltIn:
     summary: str
     best_known: float | None
     mass_unit: str
-    build: Callable[[], Truss]
+    document: Callable[[], Mapping[str, Any]]
 
 
 def _file(name: str, summary: str, best_known: float, mass_unit: str) -> dict[str, BuiltIn]:
     path = Path(__file__).parent / "models" / f"{name}.json"
-    return {name: BuiltIn(summary, best_known, mass_unit, lambda: Truss(read_document(path)))}
+    return {name: BuiltIn(summary, best_known, mass_unit, partial(read_document, path))}
 
 
 def _tower(bars: int, printed: bool, summary: str, best_known: float | None) -> dict[str, BuiltIn]:

@@ -6,9 +6,9 @@ Diagonals in a warped face pass each other, and no straight member could be bolt
 import numpy as np
 
 from apices.analysis.responses import Response
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes, shape_slopes
-from apices.kernels.interface import Floats, Ints
-from apices.model.joints import MAX_KINK, MAX_TILT, tilts
+from apices.model.geometry.joints import MAX_KINK, MAX_TILT, tilts
 from apices.model.model import Model
 
 ALIGNED = 1e-3  # a smaller ratio is round-off

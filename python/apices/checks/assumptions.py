@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from apices.base.errors import some
 from apices.checks.candidates import Candidates
 from apices.checks.codes.bolts import LEAST_EDGE, LEAST_PITCH, USUAL_GRADE
 from apices.checks.codes.code import Member
-from apices.errors import some
 from apices.model.model import Model
-from apices.model.sections import LEAST_PARALLEL_RADIUS
+from apices.model.sections.library import LEAST_PARALLEL_RADIUS
 
 # A condition on a member, and the sentence about the groups in which it holds for some section.
 Rule = tuple[Callable[[Member], object], str]

@@ -2,8 +2,8 @@
 
 from apices.analysis.bending import LoadsAcross
 from apices.analysis.responses import Response
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes, log_slope, shape_slopes
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 

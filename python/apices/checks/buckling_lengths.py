@@ -6,8 +6,8 @@ import numpy as np
 
 from apices.analysis.bracing import Bracing
 from apices.analysis.structure import Structure
-from apices.errors import ModelWarning, some
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import ModelWarning, some
 from apices.model.model import Model
 
 TOLERANCE = 0.02  # by which given ratios may fall short of the bracing's without a note

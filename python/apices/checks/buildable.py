@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from apices.analysis.responses import Response
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, suggestion
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
-from apices.errors import InputError, suggestion
-from apices.kernels.interface import Floats, Ints
-from apices.model.groups import Group
 from apices.model.model import Model
+from apices.model.sections.groups import Group
 
 
 class WidthCheck(Check):

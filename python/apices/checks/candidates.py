@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apices.base.arrays import Bools, Floats
+from apices.base.errors import InputError, ModelWarning, some
 from apices.checks.codes import CODES, en1993
 from apices.checks.codes.bolts import TOO_NARROW, bolts_of, misfit, require_sound
 from apices.checks.codes.code import Code, Member, Resistances, Strut
-from apices.errors import InputError, ModelWarning, some
-from apices.kernels.interface import Bools, Floats
-from apices.model.groups import Group
 from apices.model.model import Model
-from apices.model.records import Detailing
-from apices.model.sections import Section
+from apices.model.schema.records import Detailing
+from apices.model.sections.groups import Group
+from apices.model.sections.library import Section
 
 MAX_SLENDERNESS = {"leg": 150, "bracing": 200, "redundant": 250, None: 200}
 IF_TENSION_ONLY = {"EN 1993-1-1": 300, "AISC 360": 300, "ASCE 10": 500}

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from apices import kernels
+from apices.base.arrays import Floats
 from apices.checks.candidates import Numbers
 from apices.checks.codes import CODES
 from apices.checks.codes.code import Buckling, Span
-from apices.kernels.interface import Floats
-from apices.model.joints import is_planar
+from apices.model.geometry.joints import is_planar
 from apices.model.model import Model
 
 KINDS = ["tension", "net section", "buckling", "bolt shear", "bearing", "slenderness", "range"]

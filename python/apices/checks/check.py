@@ -10,7 +10,7 @@ import numpy as np
 from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.static import KernelLimits
 from apices.analysis.structure import Structure
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 from apices.model.model import Model
 
 FEASIBLE = 1 + 1e-9  # the largest ratio that meets its limit

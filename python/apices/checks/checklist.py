@@ -10,6 +10,7 @@ from apices.analysis.buckling import Buckling
 from apices.analysis.modes import BucklingModes
 from apices.analysis.responses import SINGULAR, Response, StaticResponse
 from apices.analysis.static import KernelLimits
+from apices.base.arrays import Bools, Floats, Ints
 from apices.checks.alignment import AlignmentCheck
 from apices.checks.bending import BendingCheck
 from apices.checks.buildable import VarietyCheck, WidthCheck
@@ -22,9 +23,8 @@ from apices.checks.movement import MovementCheck
 from apices.checks.rotation import RotationCheck
 from apices.checks.stability import StabilityCheck
 from apices.checks.stress import StressCheck
-from apices.core.problem import NO_FAMILY, Spectrum
-from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
+from apices.search.problem import NO_FAMILY, Spectrum
 
 # Every kind of check. A model gets those that have a column for it.
 CHECKS: list[type[Check]] = [

@@ -8,8 +8,8 @@ import numpy as np
 from apices.analysis.bracing import Bracing
 from apices.analysis.responses import Response
 from apices.analysis.static import KernelLimits
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Figure, Needs, Slopes
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 

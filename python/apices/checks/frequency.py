@@ -7,8 +7,8 @@ import numpy as np
 from apices.analysis.modes import Modes
 from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.vibration import hertz, log_frequency_gradients, natural_modes
+from apices.base.arrays import Bools, Floats, Ints
 from apices.checks.check import NO_MEMBER, ModalCheck
-from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
 WATCHED_MODES = 5  # above the highest limited one; at a dome's optimum, three or more coincide

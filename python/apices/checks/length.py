@@ -3,8 +3,8 @@
 import numpy as np
 
 from apices.analysis.responses import Response
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 # A member is too short if it is below both of these.

@@ -9,14 +9,14 @@ import numpy as np
 from apices.analysis.bending import LoadsAcross
 from apices.analysis.responses import Response
 from apices.analysis.structure import NO_SECTION, Structure
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, ModelWarning
 from apices.checks.assumptions import code_assumptions, notes_on_joints
 from apices.checks.buckling_lengths import BucklingLengths
 from apices.checks.candidates import candidates_of
 from apices.checks.capacities import KINDS, Capacities, Formulas
 from apices.checks.check import FEASIBLE, STEP, Check, Figure, Needs, Slopes, shape_slopes
 from apices.checks.section_table import SectionTable, padded
-from apices.errors import InputError, ModelWarning
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 MIN_SIZE_STEP = 1.3  # between the sections through which a relaxed size passes

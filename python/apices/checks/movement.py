@@ -4,10 +4,10 @@ import numpy as np
 
 from apices.analysis.responses import Response
 from apices.analysis.static import KernelLimits
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
-from apices.kernels.interface import Floats, Ints
-from apices.model.fields import AXES
 from apices.model.model import Model
+from apices.model.schema.fields import AXES
 
 
 class MovementCheck(Check):

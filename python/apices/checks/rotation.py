@@ -9,8 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from apices.analysis.responses import Response, StaticResponse
+from apices.base.arrays import Floats, Ints
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
 
 MIN_WIDTH = 0.02  # of a level that can turn, as a share of the base; legs may meet in a point

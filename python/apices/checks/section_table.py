@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from apices.analysis.structure import NO_SECTION, Structure
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 from apices.model.model import Model
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from apices.analysis.buckling import Buckling, log_factor_gradients, surely_stable
 from apices.analysis.modes import BucklingModes
 from apices.analysis.responses import Response, StaticResponse
+from apices.base.arrays import Bools, Floats, Ints
 from apices.checks.check import NO_MEMBER, ModalCheck
-from apices.kernels.interface import Bools, Floats, Ints
 from apices.model.model import Model
 
 # Once a case has come near the limit, a search watches its modes down to a lower ratio. At an

@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from apices.base.errors import InputError, ModelWarning, SeveralErrors, Terminated
 from apices.cli.arguments import parser
 from apices.cli.status import BAD_INPUT, CUT_OFF, INTERRUPTED, TERMINATED
 from apices.cli.text import printable
-from apices.errors import InputError, ModelWarning, SeveralErrors, Terminated
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

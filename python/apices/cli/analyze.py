@@ -8,20 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
+from apices.api.loading import load_truss
+from apices.api.result_files import analysis_document, write_report
+from apices.api.truss import Truss
+from apices.base.errors import StabilityWarning
 from apices.checks.checklist import Assessment
 from apices.checks.rotation import largest_rotations
 from apices.cli.overview import MAX_CASES, show_overview
 from apices.cli.terminal import say, show_table
 from apices.cli.text import counted, figure, printable, with_unit
-from apices.design.analysis import Analysis
-from apices.design.result_files import analysis_document, write_report
-from apices.design.truss import Truss
-from apices.errors import StabilityWarning
-from apices.loading import load_truss
-from apices.model.fields import AXES
+from apices.model.schema.fields import AXES
 from apices.report.page import page
-from apices.report.stability import factor_in_words, stability_remark
 from apices.report.views import model_view
+from apices.results.analysis import Analysis
+from apices.results.stability import factor_in_words, stability_remark
 
 ROUND_OFF = 1e-12  # of a force, as a share of the largest one in its case
 

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
+from apices.api.loading import load_truss
+from apices.api.result_files import read_design
+from apices.api.saving import save
+from apices.base.errors import InputError
 from apices.cli.terminal import say
-from apices.design.result_files import read_design
-from apices.errors import InputError
-from apices.loading import load_truss
-from apices.saving import save
 
 
 def run(options: Namespace) -> int:

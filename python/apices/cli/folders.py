@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from apices.core.files import require_writable
-from apices.errors import InputError
+from apices.base.errors import InputError
+from apices.base.files import require_writable
 
 
 def _writable(out: str | None, stem: str) -> Path:

@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from apices.base.arguments import whole_number
 from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.terminal import progress_bar, say, show_table
-from apices.core.arguments import whole_number
-from apices.core.journal import Journal
+from apices.search.journal import Journal
 from apices.studies.lab import Lab, Table
 
 

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from apices.base.errors import InputError, optional
 from apices.cli.folders import claimed
 from apices.cli.text import printable
-from apices.errors import InputError, optional
 
 CHECKPOINT = "checkpoint"
 CONNECT_SECONDS = 10

@@ -3,23 +3,23 @@
 from argparse import Namespace
 from pathlib import Path
 
+from apices.api.loading import load
+from apices.api.optimizing import optimize
+from apices.api.saving import save
+from apices.api.tower_result import TowerDesign, TowerResult
+from apices.api.truss import Truss
+from apices.api.truss_result import Design, TrussResult
+from apices.base.errors import InputError
 from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.overview import show_brief, show_overview
 from apices.cli.status import NO_FEASIBLE_DESIGN, SUCCESS
 from apices.cli.terminal import progress_bar, say, show_table
 from apices.cli.text import counted, figure, with_unit
-from apices.core.execution import TIME_IS_UP
-from apices.core.run import Progress
-from apices.design.optimization import Design, TrussResult
-from apices.design.truss import Truss
-from apices.errors import InputError
-from apices.loading import load
-from apices.optimizing import optimize
-from apices.report.stability import factor_in_words
 from apices.report.towers import bracing_in_words
-from apices.saving import save
+from apices.results.stability import factor_in_words
+from apices.search.execution import TIME_IS_UP
+from apices.search.run import Progress
 from apices.towers.brief import Brief
-from apices.towers.optimization import TowerDesign, TowerResult
 
 KINDS = {"optimum": "local optimum", "best-found": "best found", "infeasible": "INFEASIBLE"}
 

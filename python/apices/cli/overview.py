@@ -7,14 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from apices.analysis.structure import Structure
+from apices.base.arrays import Floats
+from apices.base.errors import ModelWarning, some
 from apices.cli.terminal import say, show_table
 from apices.cli.text import short_figure, with_unit
 from apices.design.evaluator import Evaluator
-from apices.errors import ModelWarning, some
-from apices.kernels.interface import Floats
-from apices.model.fields import AXES
 from apices.model.model import Model
-from apices.model.units import BASE
+from apices.model.schema.fields import AXES
+from apices.model.schema.units import BASE
 from apices.towers.brief import Brief
 
 MAX_CASES = 20  # up to which each case has a row

@@ -12,14 +12,14 @@ from apices.analysis.responses import StaticResponse
 from apices.analysis.static import StaticSolver
 from apices.analysis.structure import Structure
 from apices.analysis.truss_kernels import MAX_LANES
+from apices.base.arrays import Floats
+from apices.base.errors import ModelWarning
 from apices.checks.checklist import Assessment, Checklist
-from apices.core.journal import digest
 from apices.design.design_map import DesignMap
-from apices.errors import ModelWarning
-from apices.kernels.interface import Floats
-from apices.model.joints import through_joints_note
+from apices.model.geometry.joints import through_joints_note
+from apices.model.geometry.proximity import warn_of_missed_joints
 from apices.model.model import Model
-from apices.model.proximity import warn_of_missed_joints
+from apices.search.journal import digest
 
 WORK_PER_CALL = 5e6  # block products for each lane; between calls, Ctrl-C is heard
 WORK_OF_MODES = 100  # about that of an eigenproblem, over that of a static analysis

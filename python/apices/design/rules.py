@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, some
 from apices.checks.buildable import kinds_of, width_pairs, widths_of
-from apices.core.problem import Rules
-from apices.errors import InputError, some
-from apices.kernels.interface import Floats, Ints
 from apices.model.model import Model
+from apices.search.problem import Rules
 
 
 def rules_of(model: Model, choices: list[Floats]) -> Rules:

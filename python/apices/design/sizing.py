@@ -9,14 +9,15 @@ from apices.analysis.mechanisms import elongations
 from apices.analysis.responses import StaticResponse
 from apices.analysis.structure import Structure
 from apices.analysis.truss_kernels import MAX_LANES
+from apices.api.truss import Truss
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError
 from apices.checks.check import FEASIBLE
-from apices.core.problem import Differentiable, Evaluation, Linearization, Spectrum
-from apices.core.variables import Variables
 from apices.design.evaluator import Evaluator
 from apices.design.rules import rules_of
-from apices.design.truss import Truss
-from apices.errors import InputError
-from apices.kernels.interface import Floats, Ints, Outcome, Share
+from apices.kernels.interface import Outcome, Share
+from apices.search.problem import Differentiable, Evaluation, Linearization, Spectrum
+from apices.search.variables import Variables
 
 # A disturbance is a few waves through the structure, mixed with noise.
 WAVES = 6

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from apices.errors import InputError, SeveralErrors, quoted
+from apices.base.errors import InputError, SeveralErrors, quoted
 from apices.formats.reading import Reading
 from apices.model.model import Model
 

@@ -5,12 +5,12 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import read_text, write_bytes
-from apices.errors import InputError
+from apices.base.errors import InputError
+from apices.base.files import read_text, write_bytes
 from apices.formats.reading import Reading
-from apices.model.document import Document
 from apices.model.model import Model
-from apices.model.parts import TABLES
+from apices.model.schema.document import Document
+from apices.model.schema.parts import TABLES
 
 
 def read(path: Path, reading: Reading) -> object:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from apices.errors import InputError, ModelWarning, SeveralErrors, quoted, some
+from apices.base.errors import InputError, ModelWarning, SeveralErrors, quoted, some
 
 MAX_LISTED_FAULTS = 30
 MAX_FAULTS = 1000  # after so many, the rest of a file is not worth the wait

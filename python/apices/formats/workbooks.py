@@ -9,8 +9,8 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import read_bytes, require_modest_archive
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
+from apices.base.files import read_bytes, require_modest_archive
 
 MAX_CELLS = 30_000_000  # of a sheet, counting the empty ones before the last of each row
 ERROR_VALUE = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.arguments import real_array, refuse_entries
-from apices.core.variables import Catalogue, Integer, Variables
-from apices.errors import InputError, quoted
-from apices.kernels.interface import Floats
+from apices.base.arguments import real_array, refuse_entries
+from apices.base.arrays import Floats
+from apices.base.errors import InputError, quoted
+from apices.search.variables import Catalogue, Integer, Variables
 
 
 def variables_from(bounds: Any, integrality: object = None, x0: object = None) -> Variables:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.arguments import real_array
-from apices.errors import InputError, quoted, suggestion
+from apices.base.arguments import real_array
+from apices.base.arrays import Floats
+from apices.base.errors import InputError, quoted, suggestion
 from apices.functions.identity import contents_of, name_of
 from apices.functions.objective import Function, with_args
 from apices.functions.returned import constraint_rows, constraint_values
-from apices.kernels.interface import Floats
 
 EQUALITY_TOLERANCE = 1e-6  # on either side, as SLSQP's default accuracy
 DICTIONARY_KEYS = ("type", "fun", "args", "jac")

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apices.core.arguments import Seed, real_number, seed_from, whole_number
-from apices.core.execution import CHECKPOINT_EVERY, Execution
-from apices.core.result import Result
-from apices.core.run import Callback, Run
-from apices.core.search import EVERY_OPTIMUM, Linearize, Search
-from apices.errors import InputError, quoted
+from apices.base.arguments import Seed, real_number, seed_from, whole_number
+from apices.base.arrays import Floats
+from apices.base.errors import InputError, quoted
 from apices.functions.bounds import start_from, variables_from
 from apices.functions.objective import Function, Jac
 from apices.functions.problem import FunctionProblem
 from apices.functions.progress_bar import print_summary, progress_bar
 from apices.functions.scipy_words import answering_scipy_words, callback_from
 from apices.functions.screen import SurfaceScreen
-from apices.kernels.interface import Floats
 from apices.methods import FOR_FUNCTIONS, method_named
+from apices.search.execution import CHECKPOINT_EVERY, Execution
+from apices.search.method import EVERY_OPTIMUM, Linearize, Search
+from apices.search.result import Result
+from apices.search.run import Callback, Run
 
 BUDGET_PER_VARIABLE = 10_000
 SAME_OPTIMUM = 1e-3  # the separation where every optimum is wanted

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError, quoted
+from apices.base.arrays import Floats
+from apices.base.errors import InputError, quoted
 from apices.functions.returned import numbers
-from apices.kernels.interface import Floats
 
 DIFFERENCES = ("2-point", "3-point", "cs")  # SciPy's words for a gradient that is not given
 KEPT_GRADIENTS = 512  # of the latest points, where `fun` returns them with its values

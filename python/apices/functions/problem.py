@@ -5,11 +5,9 @@ import time
 
 import numpy as np
 
-from apices.core.arguments import IN_WORKER
-from apices.core.journal import digest
-from apices.core.problem import Evaluation, Problem
-from apices.core.variables import Variables
-from apices.errors import InputError
+from apices.base.arguments import IN_WORKER
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
 from apices.functions.constraints import constraints_from
 from apices.functions.identity import bindings_of, contents_of, name_of
 from apices.functions.objective import Function, Jac, Objective
@@ -19,7 +17,9 @@ from apices.functions.returned import (
     objective_value,
     objective_values,
 )
-from apices.kernels.interface import Floats
+from apices.search.journal import digest
+from apices.search.problem import Evaluation, Problem
+from apices.search.variables import Variables
 
 LONGEST_SLICE = 1.0  # seconds, after which the rest of a batch is left for the next call
 

@@ -10,11 +10,11 @@ from typing import Protocol
 
 import numpy as np
 
-from apices.core.arguments import IN_WORKER
-from apices.core.execution import Watch
-from apices.core.result import Result
-from apices.core.run import Run
-from apices.errors import InputError, quoted
+from apices.base.arguments import IN_WORKER
+from apices.base.errors import InputError, quoted
+from apices.search.execution import Watch
+from apices.search.result import Result
+from apices.search.run import Run
 
 PATIENCE = 2.0  # seconds that a run lasts before it shows a bar unasked
 BAR_INTERVAL = 0.2  # seconds between two drawings

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from apices.core.arguments import real_array
-from apices.errors import InputError
-from apices.kernels.interface import Floats
+from apices.base.arguments import real_array
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
 
 OBJECTIVE = "the objective's result"
 CONSTRAINT = "a constraint's result"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from apices.core.run import Callback
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
+from apices.search.run import Callback
 
 P = ParamSpec("P")
 T = TypeVar("T")

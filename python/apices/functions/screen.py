@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from apices.core.problem import Evaluation
-from apices.core.variables import Variables
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.search.problem import Evaluation
+from apices.search.variables import Variables
 
 
 class SurfaceScreen:

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from typing import cast
 
-from apices.errors import InputError
+from apices.base.errors import InputError
 from apices.kernels.interface import CommonKernels, SimdKernels
 
 

@@ -5,11 +5,8 @@ from enum import IntEnum
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
-Bools = NDArray[np.bool_]
+from apices.base.arrays import Bools, Floats, Ints
 
 
 class Share(NamedTuple):

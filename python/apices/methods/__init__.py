@@ -2,9 +2,7 @@
 
 from collections.abc import Mapping
 
-from apices.core.options import with_options
-from apices.core.search import Method
-from apices.errors import InputError, quoted, suggestion
+from apices.base.errors import InputError, quoted, suggestion
 from apices.methods.apex import Apex
 from apices.methods.baselines.annealing import Annealing
 from apices.methods.baselines.ant_colony import AntColony
@@ -26,6 +24,8 @@ from apices.methods.search_group import SearchGroup
 from apices.methods.swarms.lor2 import Lor2Swarm
 from apices.methods.swarms.penalty import DynamicPenalty, StaticPenalty
 from apices.methods.swarms.pso_es import PsoEs
+from apices.search.method import Method
+from apices.search.options import with_options
 
 METHODS: dict[str, type[Method]] = {
     "lor2-gradient": Lor2Gradient,

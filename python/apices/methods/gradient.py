@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from apices.core.problem import Differentiable
-from apices.core.search import Method, Search, Steps
-from apices.methods.toolkit.descent import Descent, descend, first_start
-from apices.methods.toolkit.discrete import Builder, begin, is_rough
+from apices.methods.sizing.descent import Descent, descend, first_start
+from apices.methods.sizing.discrete import Builder, begin, is_rough
+from apices.search.method import Method, Search, Steps
+from apices.search.problem import Differentiable
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from typing import Literal
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Method, Search, Steps
-from apices.kernels.interface import Floats, Ints
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.operators import Rng
-from apices.methods.toolkit.population import Population, evaluate, random_population
+from apices.base.arrays import Floats, Ints
+from apices.methods.population.niches import Niches
+from apices.methods.population.operators import Rng
+from apices.methods.population.population import Population, evaluate, random_population
+from apices.search.method import Method, Search, Steps
+from apices.search.options import option
 
 FAMILIES = [16, 15, 14, 12, 10, 8, 6, 5, 3, 1]  # the children of each member, from table 5
 ITERATIONS = 500  # of table 5

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from apices.core.arguments import positive_number, real_number, whole_number
-from apices.errors import InputError, ModelWarning, quoted, some
-from apices.model import fields, units
-from apices.model.records import FrequencyLimit
+from apices.base.arguments import positive_number, real_number, whole_number
+from apices.base.errors import InputError, ModelWarning, quoted, some
+from apices.model.schema import fields, units
+from apices.model.schema.records import FrequencyLimit
 
 if TYPE_CHECKING:
     from apices.model.model import Model

@@ -8,19 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.arguments import require_memory
-from apices.errors import InputError, ModelWarning
-from apices.kernels.interface import Bools, Floats, Ints
-from apices.model import frequencies, geometry, units
-from apices.model.document import Document, checked, load_cases, moves_of
-from apices.model.equipment import nodal_masses
-from apices.model.fields import AXES
-from apices.model.followers import Followers
-from apices.model.groups import read_groups, record
-from apices.model.held_loads import warn_of_held_loads
-from apices.model.joints import Joints
-from apices.model.legs import Legs
-from apices.model.records import (
+from apices.base.arguments import require_memory
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError, ModelWarning
+from apices.model import frequencies
+from apices.model.geometry import faults as geometry
+from apices.model.geometry.followers import Followers
+from apices.model.geometry.joints import Joints
+from apices.model.geometry.legs import Legs
+from apices.model.geometry.supports import Supports
+from apices.model.loads.equipment import nodal_masses
+from apices.model.loads.held_loads import warn_of_held_loads
+from apices.model.loads.slack import TensionOnly
+from apices.model.loads.wind import Wind
+from apices.model.schema import units
+from apices.model.schema.document import Document, checked, load_cases, moves_of
+from apices.model.schema.fields import AXES
+from apices.model.schema.records import (
     AnalysisSettings,
     Equipment,
     FrequencyLimit,
@@ -29,9 +33,7 @@ from apices.model.records import (
     PartialFactors,
     ShapeVariable,
 )
-from apices.model.slack import TensionOnly
-from apices.model.supports import Supports
-from apices.model.wind.loads import Wind
+from apices.model.sections.groups import read_groups, record
 
 BYTES_PER_FREEDOM_AND_CASE = 200  # of the arrays that one analysis makes
 GRAVITY_TOLERANCE = 0.01  # between a given weight of a unit of mass and the usual one

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from apices.core.files import read_bytes
-from apices.errors import InputError
+from apices.base.errors import InputError
+from apices.base.files import read_bytes
 
 LEAVE_OUT = "Remove that from the file, or pass the nodes and triangles to Plate yourself."
 

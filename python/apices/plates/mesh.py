@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.arguments import real_array, refuse_entries
-from apices.errors import InputError, quoted
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arguments import real_array, refuse_entries
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError, quoted
 from apices.plates.orientation import counterclockwise, distinct
 
 MAX_COORDINATE = 1e100  # so that its square is finite

@@ -7,7 +7,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import ModuleType
 
-from apices.errors import InputError, optional
+from apices.base.errors import InputError, optional
 
 
 def import_meshio(purpose: str) -> ModuleType:

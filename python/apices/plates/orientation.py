@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from apices.errors import InputError
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError
 
 FLAT = 1e-10  # twice the area, over the square of the triangle's size
 

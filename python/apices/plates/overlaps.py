@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from apices.errors import ModelWarning, some
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import ModelWarning, some
 from apices.plates.mesh import boundary_edges
 from apices.plates.orientation import cross, distinct, signed_areas
 

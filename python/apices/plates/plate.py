@@ -14,16 +14,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apices.analysis.truss_kernels import MAX_LANES
-from apices.core.arguments import (
+from apices.base.arguments import (
     positive_number,
     real_array,
     real_number,
     refuse_entries,
     thread_count,
 )
-from apices.errors import InputError, quoted
-from apices.kernels.interface import Bools, Floats, Ints
-from apices.model.fields import axes
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError, quoted
+from apices.model.schema.fields import axes
 from apices.plates import mesh
 from apices.plates.orientation import signed_areas
 from apices.plates.overlaps import warn_of_repeats, warn_of_seams

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError, ModelWarning
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, ModelWarning
 from apices.plates.losses import LEAVE_OUT, refuse_lost_input
 from apices.plates.mesh import edges_of
 from apices.plates.meshio_calls import format_of, import_meshio, missing_package, silenced

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from apices import kernels
-from apices.errors import InputError
-from apices.kernels.interface import Bools, Floats, Ints, MeshKernel
+from apices.base.arrays import Bools, Floats, Ints
+from apices.base.errors import InputError
+from apices.kernels.interface import MeshKernel
 
 
 @dataclass(eq=False)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from apices.errors import InputError, ModelWarning
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, ModelWarning
 from apices.plates.meshio_calls import format_of, import_meshio, missing_package, silenced
 
 # By meshio's names. The other formats take the mesh, but not the values of its triangles.

@@ -3,7 +3,7 @@
 import io
 from typing import TYPE_CHECKING, Any
 
-from apices.errors import optional
+from apices.base.errors import optional
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

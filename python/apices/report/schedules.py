@@ -7,9 +7,9 @@ import numpy as np
 
 from apices.checks.checklist import Assessment
 from apices.model.model import Model
-from apices.report.foundations import foundations
-from apices.report.materials import bill_of_material
-from apices.report.members import MemberChecks
+from apices.results.foundations import foundations
+from apices.results.materials import bill_of_material
+from apices.results.members import MemberChecks
 
 Table = list[list[object]]
 

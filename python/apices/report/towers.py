@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from apices.analysis.vibration import hertz, natural_modes
+from apices.base.arrays import Ints
 from apices.checks.checklist import Assessment
 from apices.checks.rotation import RotationCheck
-from apices.kernels.interface import Ints
 from apices.model.model import Model
-from apices.report.assumptions import assumptions
 from apices.report.elevation import elevation
-from apices.report.foundations import foundations
 from apices.report.schedules import heading
-from apices.report.stability import factor_in_words
+from apices.results.assumptions import assumptions
+from apices.results.foundations import foundations
+from apices.results.stability import factor_in_words
 
 Layout = Mapping[str, Any]
 

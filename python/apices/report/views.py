@@ -9,10 +9,10 @@ from apices.analysis.linearity import large_movement
 from apices.analysis.vibration import hertz, natural_modes
 from apices.checks.checklist import Assessment
 from apices.checks.rotation import largest_rotations
-from apices.report.assumptions import assumptions
-from apices.report.members import MemberChecks
 from apices.report.schedules import foundation_table, heading, material_table
-from apices.report.stability import buckles, stability_remark
+from apices.results.assumptions import assumptions
+from apices.results.members import MemberChecks
+from apices.results.stability import buckles, stability_remark
 
 OFF_THE_SCALE = 1e99  # stands for infinity, which JSON lacks
 

@@ -9,7 +9,7 @@ departures of a method stand in that method's own file.
 
 from importlib import import_module
 
-from apices.errors import InputError, quoted, suggestion
+from apices.base.errors import InputError, quoted, suggestion
 from apices.studies.lab import Lab
 
 STUDIES = {

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.cec2013 import cec2013
-from apices.kernels.interface import Floats
 from apices.plots.landscapes import draw_bars
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.studies.runs import mean_of

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from apices.api.truss_result import USUAL_BUDGET
+from apices.base.arguments import Seed, seed_from, whole_number
+from apices.base.errors import InputError, quoted
 from apices.benchmarks.benchmark import Benchmark
-from apices.core.arguments import Seed, seed_from, whole_number
-from apices.core.journal import Journal
-from apices.design.optimization import USUAL_BUDGET
-from apices.errors import InputError, quoted
 from apices.formats.sheets import csv_bytes
 from apices.plots.curves import draw_runs
 from apices.plots.figures import own_axes
+from apices.search.journal import Journal
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.studies.runs import (
     cell,

@@ -20,9 +20,9 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.functions import benchmark
 from apices.benchmarks.trusses import TRUSSES
-from apices.kernels.interface import Floats
 from apices.methods.search_group import SearchGroup
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.studies.runs import cell, curves_of, run_once, sample_points, statistics

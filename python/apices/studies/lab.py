@@ -10,14 +10,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
-from apices.core.execution import hearing_sigterm
-from apices.core.files import write_bytes
-from apices.core.journal import OTHER_DATA, Journal, digest
-from apices.core.workers import farm_for
-from apices.design.truss import Truss
+from apices.api.truss import Truss
+from apices.base.files import write_bytes
 from apices.formats.sheets import csv_bytes
 from apices.functions.identity import bindings_of, name_of
 from apices.plots.figures import new_figure, png
+from apices.search.execution import hearing_sigterm
+from apices.search.journal import OTHER_DATA, Journal, digest
+from apices.search.workers import farm_for
 
 REVISION = 2  # of the methods; it rises when a release changes what one of them finds
 EARLIER_METHODS = (

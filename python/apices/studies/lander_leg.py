@@ -25,6 +25,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.lander_leg import (
     LIMITS,
     MAX_DISPLACEMENT,
@@ -37,7 +38,6 @@ from apices.benchmarks.lander_leg import (
 )
 from apices.formats.sheets import csv_bytes
 from apices.functions.minimization import Optimizer
-from apices.kernels.interface import Floats
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.studies.leg_correction import SEARCH_MESH, Correction, Meshes, nearest_distances
 

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.lander_leg import Leg
-from apices.kernels.interface import Floats
 
 SEARCH_MESH = 1  # a mesh is named by its fineness, which multiplies its divisions
 TARGET = 0.99  # the ratio that a round aims at, since the factors change as the design does

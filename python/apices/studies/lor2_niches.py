@@ -19,12 +19,12 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.benchmarks.classic import PEAKS
 from apices.benchmarks.functions import benchmark
-from apices.core.ranking import lor2
 from apices.functions.minimization import minimize
-from apices.kernels.interface import Floats
 from apices.plots.landscapes import draw_function
+from apices.search.ranking import lor2
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.studies.runs import mean_of
 

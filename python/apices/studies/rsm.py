@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.studies.lab import Lab, Record, Row, Table
 from apices.surrogate.segmentation import owners
 from apices.surrogate.segmented import SegmentedKriging

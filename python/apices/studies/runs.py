@@ -10,22 +10,22 @@ from typing import Any
 
 import numpy as np
 
+from apices.api.loading import is_built_in, load
+from apices.api.optimizing import optimize
+from apices.api.truss import Truss
+from apices.base.arrays import Floats, Ints
 from apices.benchmarks.benchmark import Benchmark
 from apices.benchmarks.functions import FUNCTIONS, benchmark
-from apices.core.problem import Problem
-from apices.core.result import Result
-from apices.core.run import Run
-from apices.core.search import Search
 from apices.design.sizing import SizingProblem
-from apices.design.truss import Truss
 from apices.functions.bounds import variables_from
 from apices.functions.minimization import minimize
 from apices.functions.problem import FunctionProblem
 from apices.functions.screen import SurfaceScreen
-from apices.kernels.interface import Floats, Ints
-from apices.loading import is_built_in, load
 from apices.methods import FOR_FUNCTIONS, FOR_STRUCTURES, method_named
-from apices.optimizing import optimize
+from apices.search.method import Search
+from apices.search.problem import Problem
+from apices.search.result import Result
+from apices.search.run import Run
 from apices.studies.lab import Record
 
 SAMPLES = 100  # of a run's history, at even shares of its budget

@@ -12,7 +12,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from apices.kernels.interface import Bools, Floats
+from apices.base.arrays import Bools, Floats
 from apices.surrogate.surface import Surface
 
 COVERAGE = 0.95

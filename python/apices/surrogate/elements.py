@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from apices import kernels
-from apices.core.arguments import thread_count
-from apices.errors import InputError
-from apices.kernels.interface import Floats, KrigingModel
+from apices.base.arguments import thread_count
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
+from apices.kernels.interface import KrigingModel
 
 MAX_FITTING_POINTS = 400  # a larger element's parameters are fitted on its central ones
 MAX_POINTS = 12_000  # whose matrix takes over 2 GB

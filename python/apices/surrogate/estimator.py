@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apices.errors import InputError, quoted, suggestion
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.base.errors import InputError, quoted, suggestion
 from apices.surrogate.inputs import samples
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
-from apices.core.arguments import real_array
-from apices.errors import InputError
-from apices.kernels.interface import Floats
+from apices.base.arguments import real_array
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
 
 LARGEST = 1e150  # squares must not overflow
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apices.kernels.interface import Bools, Floats
+from apices.base.arrays import Bools, Floats
 
 
 class Observations:

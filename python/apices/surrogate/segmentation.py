@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 NO_NICHE = -1
 FADE_OUT = 1.4  # an element has no weight where its vertex is this many times as far as the nearest

@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from apices.core.arguments import positive_number, whole_number
-from apices.errors import InputError, quoted
-from apices.kernels.interface import Floats, Ints
+from apices.base.arguments import positive_number, whole_number
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, quoted
 from apices.surrogate.calibration import deviation_factor
 from apices.surrogate.estimator import Regressor
 from apices.surrogate.inputs import points_of, samples

@@ -2,7 +2,7 @@
 
 from sklearn import exceptions  # type: ignore[import-untyped]
 
-from apices.errors import InputError
+from apices.base.errors import InputError
 
 
 class NotFittedError(InputError, exceptions.NotFittedError):  # type: ignore[misc]

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.archives import read_archive, write_archive
-from apices.errors import InputError
+from apices.base.archives import read_archive, write_archive
+from apices.base.errors import InputError
 
 KIND = "surface"
 FORMAT = 2

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from apices.errors import InputError
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError
 from apices.surrogate.elements import KrigingElement, RegressorElement, fit_parameters
 from apices.surrogate.observations import Observations
 from apices.surrogate.segmentation import blend_weights, owners, rows_by_element

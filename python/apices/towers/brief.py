@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apices.core.arguments import positive_number, real_number, whole_number
-from apices.design.truss import Truss
-from apices.errors import InputError, ModelWarning, quoted
-from apices.model import fields, units
-from apices.model.document import Document
-from apices.model.keys import REQUIRED, Description, Descriptions, one_of
-from apices.model.parts import KEYS
-from apices.model.records import UNITS
+from apices.api.truss import Truss
+from apices.base.arguments import positive_number, real_number, whole_number
+from apices.base.errors import InputError, ModelWarning, quoted
+from apices.model.schema import fields, units
+from apices.model.schema.document import Document
+from apices.model.schema.keys import REQUIRED, Description, Descriptions, one_of
+from apices.model.schema.parts import KEYS
+from apices.model.schema.records import UNITS
 from apices.towers.framing import framing
 from apices.towers.layout import BRACINGS, MAX_PANELS, MIN_PANELS, Layout, Outline
 

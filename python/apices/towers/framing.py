@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apices.model.document import Document
+from apices.model.schema.document import Document
 from apices.towers.layout import Layout
 
 # In metres.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 BRACINGS = ("X", "K", "zigzag")
 GROWTH = 0.75  # a panel's height grows with this power of its width

@@ -4,11 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from apices.core.journal import digest
-from apices.core.problem import Evaluation, Problem
-from apices.core.variables import Variables
-from apices.errors import InputError
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
+from apices.search.journal import digest
+from apices.search.problem import Evaluation, Problem
+from apices.search.variables import Variables
 from apices.towers.brief import Brief
 from apices.towers.layout import BRACINGS, Layout
 from apices.towers.sizing import Outcome, build, estimate

@@ -9,11 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.problem import Evaluation
-from apices.core.ranking import rank
-from apices.core.search import Method, Search, Solution, Steps
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.search.method import Method, Search, Solution, Steps
+from apices.search.options import option
+from apices.search.problem import Evaluation
+from apices.search.ranking import rank
 from apices.towers.layout import Layout
 from apices.towers.problem import Column, Constraint, LayoutProblem
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices.core.problem import Differentiable, Evaluation
-from apices.core.run import Run
-from apices.core.search import Linearize, Method, Search, Steps
-from apices.design.optimization import NO_BUDGET
+from apices.api.truss import Truss
+from apices.api.truss_result import NO_BUDGET
+from apices.base.errors import ModelWarning
 from apices.design.sizing import SizingProblem
-from apices.design.truss import Truss
-from apices.errors import ModelWarning
-from apices.methods.toolkit.descent import Descent, descend
-from apices.methods.toolkit.discrete import Builder, begin, is_rough
+from apices.methods.sizing.descent import Descent, descend
+from apices.methods.sizing.discrete import Builder, begin, is_rough
+from apices.search.method import Linearize, Method, Search, Steps
+from apices.search.problem import Differentiable, Evaluation
+from apices.search.run import Run
 
 ESTIMATE_GAIN = 1e-3  # of a step, from which the weight is known well enough to compare layouts
 MAX_ESTIMATE_STEPS = 25

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.checks.codes.aisc360 import is_thin_hollow_section
 from apices.checks.codes.bolts import Bolts
 from apices.checks.codes.code import TOO_THIN, Buckling, Member, Resistances, Span, Strut
-from apices.kernels.interface import Floats
 
 E_IN_KSI = 29_000
 MAX_FLAT_SLENDERNESS = 25

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apices.errors import InputError
-from apices.model.records import Detailing
-from apices.model.sections import Section
-from apices.model.units import base_size, factor
+from apices.base.errors import InputError
+from apices.model.schema.records import Detailing
+from apices.model.schema.units import base_size, factor
+from apices.model.sections.library import Section
 
 
 class Grade(NamedTuple):

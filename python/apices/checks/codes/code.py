@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from apices.base.arrays import Floats
 from apices.checks.codes.bolts import Bolts
-from apices.kernels.interface import Floats
-from apices.model.records import Detailing, PartialFactors
-from apices.model.sections import Section
+from apices.model.schema.records import Detailing, PartialFactors
+from apices.model.sections.library import Section
 
 TOO_THIN = "too thin-walled"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices.errors import ModelWarning, quoted
+from apices.base.errors import ModelWarning, quoted
 from apices.formats.dxf.drawing import Line
 from apices.formats.dxf.junctions import nodes_on_lines
 from apices.formats.dxf.nodes import Nodes

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError, ModelWarning, quoted, some
+from apices.base.errors import InputError, ModelWarning, quoted, some
 from apices.formats.dxf.bars import Bar, Settled, bars_of
 from apices.formats.dxf.drawing import Drawing
 from apices.formats.dxf.nodes import ROUND_OFF, Nodes, given_names, numbered
 from apices.formats.dxf.stored import Stored
 from apices.formats.reading import Faults
-from apices.model.document import Document
+from apices.model.schema.document import Document
 
 Row = list[Any]
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from apices.errors import InputError, ModelWarning, quoted, some
+from apices.base.errors import InputError, ModelWarning, quoted, some
 from apices.formats.dxf.drawing import LABEL_LAYER, Drawing, Label, Line, Point, Position
 from apices.formats.reading import Faults, Ignored, how_to_ignore
-from apices.model.document import MAX_MEMBERS
+from apices.model.schema.document import MAX_MEMBERS
 
 MAX_BLOCK_DEPTH = 16
 MAX_ENTITIES = 2 * MAX_MEMBERS  # with all blocks expanded; it leaves room for the nodes' labels

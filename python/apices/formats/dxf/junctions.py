@@ -5,9 +5,9 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from apices.errors import InputError
-from apices.kernels.interface import Floats, Ints
-from apices.model.document import MAX_MEMBERS
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError
+from apices.model.schema.document import MAX_MEMBERS
 
 LINES_AT_ONCE = 256
 MAX_PAIRS = 20_000_000  # of a line and a node that is no further from its middle than its ends are

@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 from scipy.spatial import KDTree
 
-from apices.errors import InputError, ModelWarning, quoted, some
+from apices.base.arrays import Floats, Ints
+from apices.base.errors import InputError, ModelWarning, quoted, some
 from apices.formats.dxf.drawing import LABEL_LAYER, Label, Line, Point, Position, shown
 from apices.formats.reading import Faults, how_to_ignore
-from apices.kernels.interface import Floats, Ints
 
 MERGE_SHARE = 1e-3  # of the median line: 2 mm where lines are 2 m long
 ROUND_OFF = 1e-6  # of that distance; ends that are closer count as drawn at one place

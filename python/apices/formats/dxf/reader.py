@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from apices.errors import ModelWarning
+from apices.base.errors import ModelWarning
 from apices.formats.dxf.bars import Settled, bars_of
 from apices.formats.dxf.drawing import LABEL_LAYER, Drawing
 from apices.formats.dxf.edits import Edits, is_as_written
@@ -14,7 +14,7 @@ from apices.formats.dxf.scale import scale_of
 from apices.formats.dxf.source import open_drawing
 from apices.formats.dxf.stored import Stored, decoded
 from apices.formats.reading import Faults, Reading
-from apices.model.document import Document
+from apices.model.schema.document import Document
 
 
 def read(path: Path, reading: Reading) -> Document:

@@ -3,9 +3,9 @@
 import warnings
 from typing import NamedTuple
 
-from apices.errors import InputError, ModelWarning, quoted
+from apices.base.errors import InputError, ModelWarning, quoted
 from apices.formats.reading import Ignored
-from apices.model.units import BASE, base_size
+from apices.model.schema.units import BASE, base_size
 
 UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}  # the values of $INSUNITS
 HEADER_NAME = "INSUNITS"

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import read_bytes
-from apices.errors import InputError, optional, quoted
+from apices.base.errors import InputError, optional, quoted
+from apices.base.files import read_bytes
 from apices.formats.dxf.drawing import Drawing
 from apices.formats.dxf.entities import Collector
 from apices.formats.dxf.stored import RECORD, TEXT_CODE

@@ -8,10 +8,10 @@ import json
 import warnings
 from dataclasses import dataclass
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.dxf.drawing import Label, Line, Position
 from apices.formats.reading import how_to_ignore
-from apices.model.document import Document, checked
+from apices.model.schema.document import Document, checked
 
 STORED_FORMAT = 1
 RECORD = "APICES"  # the key of an XRECORD in the drawing's root dictionary

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.files import write_bytes
-from apices.errors import optional
+from apices.base.errors import optional
+from apices.base.files import write_bytes
 from apices.formats.dxf.drawing import LABEL_LAYER
 from apices.formats.dxf.scale import code_of
 from apices.formats.dxf.stored import RECORD, TEXT_CODE, Stored, encoded
-from apices.model.groups import Group
 from apices.model.model import Model
+from apices.model.sections.groups import Group
 
 VERSION = "R2010"  # in UTF-8, and old enough for every current CAD program
 LABEL_HEIGHT = 0.04  # as a share of the median member

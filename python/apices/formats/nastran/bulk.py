@@ -7,7 +7,7 @@ from contextlib import suppress
 from difflib import get_close_matches
 from typing import Protocol, TypeVar
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.nastran import vocabulary
 from apices.formats.nastran.cards import LAYOUTS, Card
 from apices.formats.nastran.continuations import join_rows

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 
 FIELDS_PER_LINE = 8
 FIRST_FIELD = 2  # the name of a card is its field 1

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.nastran import vocabulary
 from apices.formats.nastran.findings import Findings
 from apices.formats.nastran.lines import Line

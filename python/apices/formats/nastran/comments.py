@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from types import UnionType
 from typing import Any
 
-from apices.errors import quoted, suggestion
+from apices.base.errors import quoted, suggestion
 from apices.formats.nastran.lines import Line
 from apices.formats.reading import Faults
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.nastran.bulk import Bulk, CardSets, Source, find
 from apices.formats.nastran.cards import Card
 from apices.formats.nastran.commands import Command

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.nastran.cards import FIELDS_PER_LINE, REAL, Card
 from apices.formats.nastran.rows import CONTINUATION_SIGNS, Row
 from apices.formats.nastran.vocabulary import CARD_NAMES, CARDS_WITH_KEYWORDS, KEYWORDS

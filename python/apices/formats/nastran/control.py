@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.nastran.cards import parse_real
 from apices.formats.nastran.commands import Command
 from apices.formats.nastran.findings import Findings
-from apices.model.document import MAX_CASES
+from apices.model.schema.document import MAX_CASES
 
 STATICS = ("1", "101", "24", "SESTATIC", "SESTATICS", "STATICS")
 MODES = ("3", "103", "SEMODES", "MODES")

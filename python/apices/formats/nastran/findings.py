@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 
-from apices.errors import ModelWarning, some
+from apices.base.errors import ModelWarning, some
 from apices.formats.reading import Faults, Ignored
 
 MAX_LISTED_NAMES = 30

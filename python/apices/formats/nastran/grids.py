@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.formats.nastran.bulk import Bulk, find
 from apices.formats.nastran.cards import Card, Field
 from apices.formats.nastran.systems import Systems
-from apices.kernels.interface import Floats
-from apices.model.fields import AXES
+from apices.model.schema.fields import AXES
 
 MAX_SKEW = 1e-12  # the squared share of a direction that may lie off the axes
 

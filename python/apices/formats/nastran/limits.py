@@ -10,14 +10,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from apices.errors import some
+from apices.base.errors import some
 from apices.formats.nastran.bulk import Bulk, CardSets
 from apices.formats.nastran.commands import Command
 from apices.formats.nastran.constraints import Constraints, Range, Responses, narrow
 from apices.formats.nastran.control import Control, Subcase
 from apices.formats.nastran.grids import Grids
 from apices.formats.nastran.rods import Rods
-from apices.model.document import Document
+from apices.model.schema.document import Document
 
 
 @dataclass

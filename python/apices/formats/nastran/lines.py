@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from apices.core.files import LARGEST_FILE, read_text
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
+from apices.base.files import LARGEST_FILE, read_text
 from apices.formats.nastran.findings import Findings
 
 MAX_INCLUDE_DEPTH = 16

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from apices.errors import some
+from apices.base.arrays import Floats
+from apices.base.errors import some
 from apices.formats.nastran.bulk import Bulk, CardSets, Source
 from apices.formats.nastran.cards import Card
 from apices.formats.nastran.control import Control, Subcase
@@ -15,8 +16,7 @@ from apices.formats.nastran.supports import Movements, Supports, movements_in
 from apices.formats.nastran.temperatures import Changes
 from apices.formats.nastran.vocabulary import OTHER_LOADS, SELECTED_BY_OTHER_COMMANDS
 from apices.formats.reading import how_to_ignore
-from apices.kernels.interface import Floats
-from apices.model.document import MAX_CASES
+from apices.model.schema.document import MAX_CASES
 
 READ_LOADS = ("FORCE", "FORCE1", "GRAV", "SPCD", "LOAD")
 MAX_FORCES = 5_000_000  # in all subcases together

@@ -22,7 +22,7 @@ from apices.formats.nastran.supports import Supports
 from apices.formats.nastran.temperatures import Temperatures
 from apices.formats.nastran.vocabulary import OTHER_RELATIONS, OTHER_RESPONSES
 from apices.formats.reading import Reading
-from apices.model.document import Document
+from apices.model.schema.document import Document
 
 DESIGN_CARDS = {
     *("DESVAR", "DDVAL", "DLINK", "DVPREL1", "DVCREL1", "DRESP1", "DCONSTR", "DCONADD"),

@@ -7,7 +7,7 @@ place of a card's name, `=n` or `=(n)` makes n more cards in the same way.
 import re
 from collections.abc import Iterable, Iterator
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.nastran.cards import FIELDS_PER_LINE, INTEGER, parse_real
 from apices.formats.nastran.rows import Row
 from apices.formats.reading import Faults

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError
+from apices.base.errors import InputError
 from apices.formats.nastran.comments import KEYS_IN_COMMENTS, Comments, checksum
 from apices.formats.nastran.findings import Findings
-from apices.model.document import Document, load_cases
-from apices.model.records import CHOICES
+from apices.model.schema.document import Document, load_cases
+from apices.model.schema.records import CHOICES
 
 STAND_IN_DENSITY = 1.0  # for a blank RHO
 SAME_NUMBER = 1e-9  # the share by which a number may differ from its sixteen columns

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.nastran.cards import FIELDS_PER_LINE, REAL
 from apices.formats.nastran.lines import Line
 from apices.formats.nastran.vocabulary import CARD_NAMES

@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from apices.errors import quoted, some
+from apices.base.errors import quoted, some
 from apices.formats.nastran.bulk import Bulk
 from apices.formats.nastran.cards import Card
 from apices.formats.nastran.rods import Property, Rods
 from apices.formats.nastran.variables import Variable, Variables, only_term, read_bounds
 from apices.formats.nastran.vocabulary import OTHER_RELATIONS
 from apices.formats.reading import how_to_ignore
-from apices.model.document import Document
+from apices.model.schema.document import Document
 
 # What a relation may name, by its name or by the number of its field.
 AREAS = {("DVPREL1", "PROD", "A"), ("DVPREL1", "PROD", "4"), ("DVCREL1", "CONROD", "A")}

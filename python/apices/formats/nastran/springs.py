@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from apices.base.arrays import Floats
 from apices.formats.nastran.bulk import Bulk, find
 from apices.formats.nastran.cards import Card
 from apices.formats.nastran.grids import Grids
 from apices.formats.nastran.rods import Rods
 from apices.formats.nastran.supports import Supports
 from apices.formats.reading import how_to_ignore
-from apices.kernels.interface import Floats
-from apices.model.fields import AXES
+from apices.model.schema.fields import AXES
 
 ROTATIONS = (4, 5, 6)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from apices.errors import InputError
-from apices.kernels.interface import Floats
-from apices.model import imposed
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
+from apices.model.loads import imposed
 from apices.model.model import Model
 
 Fields = tuple[Any, ...]  # the name of a card, and then its values

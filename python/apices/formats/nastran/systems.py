@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices.errors import InputError
+from apices.base.arrays import Floats
+from apices.base.errors import InputError
 from apices.formats.nastran.bulk import Bulk
 from apices.formats.nastran.cards import Card
-from apices.kernels.interface import Floats
 
 KINDS = {"CORD2R": "rectangular", "CORD2C": "cylindrical", "CORD2S": "spherical"}
 MIN_SINE = 1e-12  # of the angle between the two directions that define a system

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from apices.core.files import write_bytes
-from apices.errors import InputError, ModelWarning, some
+from apices.base.errors import InputError, ModelWarning, some
+from apices.base.files import write_bytes
 from apices.formats.nastran import comments
 from apices.formats.nastran.cards import FIELDS_PER_LINE
 from apices.formats.nastran.restoring import STAND_IN_DENSITY
 from apices.formats.nastran.rows import LARGE_FIELDS_PER_LINE, LARGE_WIDTH, SMALL_WIDTH
 from apices.formats.nastran.support_cards import SupportCards, temperature_cards
-from apices.model.fields import stored
 from apices.model.model import Model
+from apices.model.schema.fields import stored
 
 MAX_ID = 99_999_999
 POISSON_RATIO = 0.3  # Nastran needs it for the torsion of a rod, which is held

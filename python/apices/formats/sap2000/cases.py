@@ -1,6 +1,6 @@
 """SAP2000's linear static cases, as sums of its load patterns."""
 
-from apices.errors import InputError, quoted, some
+from apices.base.errors import InputError, quoted, some
 from apices.formats.reading import how_to_ignore
 from apices.formats.sap2000 import layout
 from apices.formats.sap2000.export import Export

@@ -1,12 +1,12 @@
 """SAP2000's combinations, each as factors on load cases."""
 
-from apices.errors import InputError, quoted, some
+from apices.base.errors import InputError, quoted, some
 from apices.formats.reading import how_to_ignore
 from apices.formats.sap2000 import layout
 from apices.formats.sap2000.export import Export
 from apices.formats.sap2000.patterns import Loading
 from apices.formats.sap2000.rows import Row, RowError
-from apices.model.document import MAX_CASES
+from apices.model.schema.document import MAX_CASES
 
 LINEAR, ENVELOPE = "linear add", "envelope"
 MAX_DEPTH = 16

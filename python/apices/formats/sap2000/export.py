@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from apices.errors import InputError, quoted, suggestion
+from apices.base.errors import InputError, quoted, suggestion
 from apices.formats.reading import Reading, how_to_ignore
 from apices.formats.sap2000 import layout, units
 from apices.formats.sap2000.rows import Causes, Index, Row, RowError, Table

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from apices.errors import quoted
+from apices.base.arrays import Floats
+from apices.base.errors import quoted
 from apices.formats.sap2000.export import Export
 from apices.formats.sap2000.rows import Row
 from apices.formats.sap2000.structure import Structure, require_global
 from apices.formats.sap2000.units import FORCE, LENGTH, LINE_FORCE
-from apices.kernels.interface import Floats
 
 DIRECTIONS = {
     "x": (1, 0, 0),

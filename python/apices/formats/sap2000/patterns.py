@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from apices.errors import quoted
+from apices.base.arrays import Floats
+from apices.base.errors import quoted
 from apices.formats.reading import how_to_ignore
 from apices.formats.sap2000 import layout
 from apices.formats.sap2000.export import Export
@@ -13,7 +14,6 @@ from apices.formats.sap2000.frame_loads import LoadedFrame
 from apices.formats.sap2000.rows import Row
 from apices.formats.sap2000.structure import Structure, require_global
 from apices.formats.sap2000.units import FORCE
-from apices.kernels.interface import Floats
 
 
 @dataclass

@@ -3,8 +3,8 @@
 import warnings
 from pathlib import Path
 
-from apices.core.files import read_text
-from apices.errors import InputError, ModelWarning, some
+from apices.base.errors import InputError, ModelWarning, some
+from apices.base.files import read_text
 from apices.formats.reading import Reading
 from apices.formats.sap2000 import text, workbook
 from apices.formats.sap2000.cases import read_cases
@@ -16,8 +16,8 @@ from apices.formats.sap2000.refusals import refuse_settings
 from apices.formats.sap2000.rows import Causes
 from apices.formats.sap2000.structure import Structure
 from apices.formats.workbooks import Sheet
-from apices.model.document import Document
 from apices.model.model import Model
+from apices.model.schema.document import Document
 
 
 def read(path: Path, reading: Reading) -> Document:

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.reading import Faults
 from apices.formats.workbooks import Unreadable
-from apices.model.fields import label
+from apices.model.schema.fields import label
 
 FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from apices.errors import quoted, some
+from apices.base.errors import quoted, some
 from apices.formats.dxf.junctions import nodes_on_lines
 from apices.formats.reading import how_to_ignore
 from apices.formats.sap2000 import layout
 from apices.formats.sap2000.export import Export
 from apices.formats.sap2000.rows import Row, RowError
 from apices.formats.sap2000.units import LENGTH, MASS
-from apices.model.fields import AXES
+from apices.model.schema.fields import AXES
 
 DEFAULT_MERGE_TOLERANCE = 1e-3  # in metres, as in a new metric model of SAP2000
 SAME_MASS = 1e-6

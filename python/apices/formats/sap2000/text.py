@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.reading import Ignored
 from apices.formats.sap2000.layout import has_effect, table_name
 from apices.formats.sap2000.rows import Causes, Field, Row, RowError, Table

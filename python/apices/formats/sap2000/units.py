@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from apices.model.units import BASE, STANDARD_GRAVITY, base_size
+from apices.model.schema.units import BASE, STANDARD_GRAVITY, base_size
 
 TONNE_FORCE = "Tonf"  # the one unit of SAP2000 that a model does not know by itself
 SPELLINGS = {"kn": "kN", "kip": "kip", "kgf": "kgf", "lb": "lbf", "n": "N", "tonf": TONNE_FORCE}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.reading import Ignored, how_to_ignore
 from apices.formats.sap2000.layout import FRAMES, JOINTS, has_effect, table_name
 from apices.formats.sap2000.rows import Causes, Field, Row, RowError, Table

@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.reading import Faults, Ignored
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.finding import MAX_HEADING_LENGTH, Block
 from apices.formats.tables.vocabulary import Kind
 from apices.formats.tables.wording import NO_UNIT, is_unit, plain_unit, quantities_of, readings
 from apices.formats.workbooks import Unreadable, column_letters
-from apices.model.fields import label, squeezed
+from apices.model.schema.fields import label, squeezed
 
 UNKNOWN, HARMLESS, IGNORED = "?", "harmless", "ignored"  # stand for the keys of unread columns
 MAX_COLUMNS = 4_000

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.tables.columns import UNKNOWN, Column
 from apices.formats.tables.table import Record, Table, is_nothing
 from apices.formats.tables.wording import PER_CENT, without_unit

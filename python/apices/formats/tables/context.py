@@ -4,12 +4,12 @@ import warnings
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from apices.errors import InputError, ModelWarning, quoted, some
+from apices.base.errors import InputError, ModelWarning, quoted, some
 from apices.formats.reading import Faults, Ignored
 from apices.formats.tables.numbers import Numbers
 from apices.formats.tables.wording import declared_units, quantities_of, stated_units
-from apices.model import units
-from apices.model.fields import AXES
+from apices.model.schema import units
+from apices.model.schema.fields import AXES
 
 
 class Statement(NamedTuple):

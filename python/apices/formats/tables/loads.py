@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from apices.errors import quoted, some
+from apices.base.errors import quoted, some
 from apices.formats.reading import how_to_ignore
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.columns import HARMLESS, UNKNOWN, Column, two_columns
@@ -11,7 +11,7 @@ from apices.formats.tables.context import Context
 from apices.formats.tables.nodes import in_plane, require_global_axes
 from apices.formats.tables.table import Located, Record, Table, is_nothing
 from apices.formats.tables.wording import is_unit, quantities_of, without_unit
-from apices.model.fields import AXES, squeezed
+from apices.model.schema.fields import AXES, squeezed
 
 ONLY_CASE = "1"
 COMPONENT = re.compile(r"(?<![^\W_])[fp][ _]?([xyz])(?![^\W_])", re.IGNORECASE)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.reading import how_to_ignore
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.context import Context

@@ -4,14 +4,14 @@ import math
 import re
 from typing import Any
 
-from apices.errors import quoted, suggestion
+from apices.base.errors import quoted, suggestion
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.context import Context
 from apices.formats.tables.sections import is_mere_area
 from apices.formats.tables.table import Located, Record, Table
-from apices.model.document import Document
-from apices.model.fields import squeezed
-from apices.model.records import GROUP, MATERIAL, PRESENT_SIZE
+from apices.model.schema.document import Document
+from apices.model.schema.fields import squeezed
+from apices.model.schema.records import GROUP, MATERIAL, PRESENT_SIZE
 
 MEMBER_KEYS = ["area", *MATERIAL, *words.MEMBER_KEYS]
 DESIGNATION = re.compile(

@@ -1,9 +1,9 @@
 """The nodes, and the axes in which all other tables are read."""
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.tables.context import Context
 from apices.formats.tables.table import Located, Record, Table
-from apices.model.fields import AXES
+from apices.model.schema.fields import AXES
 
 GLOBAL_SYSTEMS = ("", "0", "global", "cartesian", "basic", "world")
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
 from apices.formats.tables.wording import NO_UNIT, PER_CENT, is_unit, plain_unit, quantities_of
 from apices.formats.workbooks import Formatted
-from apices.model import units
+from apices.model.schema import units
 
 MAX_LENGTH = 400  # of a number's text
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)

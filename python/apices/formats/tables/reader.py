@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats import sap2000
 from apices.formats.reading import Reading, how_to_ignore
 from apices.formats.tables import vocabulary as words
@@ -25,9 +25,9 @@ from apices.formats.tables.table import Located, LocatedEntries, Record, Table, 
 from apices.formats.tables.vocabulary import Kind
 from apices.formats.tables.wording import NO_UNIT
 from apices.formats.workbooks import Sheet
-from apices.model.document import Document
-from apices.model.fields import AXES
-from apices.model.records import EQUIPMENT, SETTINGS
+from apices.model.schema.document import Document
+from apices.model.schema.fields import AXES
+from apices.model.schema.records import EQUIPMENT, SETTINGS
 
 # Of any other kind, a second sheet is more likely an old copy than a further part.
 ON_SEVERAL_SHEETS = (words.LOADS, words.SECTIONS, words.SETTINGS)

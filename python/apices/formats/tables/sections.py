@@ -2,11 +2,11 @@
 
 import re
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.tables.columns import HARMLESS
 from apices.formats.tables.table import LocatedEntries, Record, Table
-from apices.model.document import Document
-from apices.model.records import SECTION
+from apices.model.schema.document import Document
+from apices.model.schema.records import SECTION
 
 ANGLE_NAME = re.compile(r"(l|ea|ua|isa|rsa|angle)[ _-]?\d", re.IGNORECASE)
 FROM_SEVERAL_COLUMNS = ("radius", "width")

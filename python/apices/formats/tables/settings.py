@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from apices.errors import InputError, quoted, suggestion
+from apices.base.errors import InputError, quoted, suggestion
 from apices.formats.tables.context import Context
 from apices.formats.tables.finding import MAX_HEADING_LENGTH
 from apices.formats.tables.margins import Setting
@@ -11,8 +11,8 @@ from apices.formats.tables.table import NO, YES, Table, entries_of
 from apices.formats.tables.vocabulary import CELLS, QUANTITY, SETTING_KEYS
 from apices.formats.tables.wording import plain_unit, readings
 from apices.formats.workbooks import Unreadable
-from apices.model.document import Document
-from apices.model.records import UNITS
+from apices.model.schema.document import Document
+from apices.model.schema.records import UNITS
 
 
 def settings_in(table: Table) -> list[Setting]:

@@ -5,8 +5,8 @@ import io
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import read_text
-from apices.errors import InputError
+from apices.base.errors import InputError
+from apices.base.files import read_text
 from apices.formats.reading import Faults, Ignored, how_to_ignore
 from apices.formats.sheets import NUMBER, unguarded
 from apices.formats.tables.finding import heading_count

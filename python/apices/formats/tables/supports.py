@@ -5,12 +5,12 @@ Also their springs and settlements.
 
 import re
 
-from apices.errors import quoted
+from apices.base.errors import quoted
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.columns import HARMLESS, Column
 from apices.formats.tables.nodes import in_plane, model_axes
 from apices.formats.tables.table import NO, YES, Located, Record, Table
-from apices.model.fields import AXES, squeezed
+from apices.model.schema.fields import AXES, squeezed
 
 HELD = frozenset({"fixed", "fix", "held", "restrained", "locked", "reaction"})
 FREE = frozenset({"free", "released", "none"})

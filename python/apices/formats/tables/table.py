@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from apices.errors import InputError, quoted, suggestion
+from apices.base.errors import InputError, quoted, suggestion
 from apices.formats.reading import how_to_ignore
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables import wording
@@ -25,7 +25,7 @@ from apices.formats.tables.context import Context
 from apices.formats.tables.finding import Block
 from apices.formats.tables.numbers import has_own_unit, is_number
 from apices.formats.workbooks import Unreadable
-from apices.model.fields import label
+from apices.model.schema.fields import label
 
 YES = frozenset({"1", "true", "t", "yes", "y", "x", "✓", "✔"})
 NO = frozenset({"", "0", "false", "f", "no", "n", "-", "–"})

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
-from apices.model import records
-from apices.model.fields import AXES, squeezed
+from apices.model.schema import records
+from apices.model.schema.fields import AXES, squeezed
 
 SEPARATOR = " | "  # between the entries of a list in one cell
 

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from apices.model import units
-from apices.model.fields import squeezed
+from apices.model.schema import units
+from apices.model.schema.fields import squeezed
 
 SPELT_OUT = {
     **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),

@@ -5,16 +5,16 @@ import re
 from pathlib import Path
 from typing import Any
 
-from apices.core.files import write_bytes
-from apices.errors import InputError, quoted
+from apices.base.errors import InputError, quoted
+from apices.base.files import write_bytes
 from apices.formats.sheets import csv_bytes
 from apices.formats.tables import vocabulary as words
 from apices.formats.tables.sources import CSV_SUFFIXES
 from apices.formats.workbooks import Rows
-from apices.model import records, units
-from apices.model.document import Document
-from apices.model.fields import AXES
 from apices.model.model import Model
+from apices.model.schema import records, units
+from apices.model.schema.document import Document
+from apices.model.schema.fields import AXES
 
 COLUMN_WIDTH = 20  # characters
 MAX_CELL_LENGTH = 32_767  # that a workbook can hold

@@ -5,7 +5,7 @@ from math import exp, sqrt
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 MARGIN = 0.01  # the fold is rounded over this width, so that an optimum on a face is smooth
 

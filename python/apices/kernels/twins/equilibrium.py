@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from apices.kernels.interface import Bools, Floats, Loadings, Outcome, TrussArrays
+from apices.base.arrays import Bools, Floats
+from apices.kernels.interface import Loadings, Outcome, TrussArrays
 from apices.kernels.twins.hinges import Hinges
 from apices.kernels.twins.supports import allowed_motions, ground_springs
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from apices.kernels.interface import Floats, TrussArrays
+from apices.base.arrays import Floats
+from apices.kernels.interface import TrussArrays
 
 
 class Hinges:

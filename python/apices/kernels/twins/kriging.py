@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_solve, cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 # cpp/surrogate/ gives the reasons for these. A pair holds the logarithms of a length and the noise.
 NOISE_GROWTH = 100.0

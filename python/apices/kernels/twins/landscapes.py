@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy import cos, pi, sin
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 J, K = np.arange(1, 6), np.arange(21)
 TRAP = [0, 2.5, 5, 7.5, 12.5, 17.5, 22.5, 27.5, 30], [200, 0, 160, 0, 140, 0, 160, 0, 200]

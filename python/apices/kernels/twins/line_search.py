@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 GOLDEN = (3 - math.sqrt(5)) / 2
 MAX_TRIALS = 500

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 
 class MatrixCone:

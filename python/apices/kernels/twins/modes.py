@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from apices.kernels.interface import Floats, Pencils, TrussArrays
+from apices.base.arrays import Floats
+from apices.kernels.interface import Pencils, TrussArrays
 from apices.kernels.twins.hinges import Hinges
 from apices.kernels.twins.supports import allowed_motions, ground_springs
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from apices.kernels.interface import Floats, Ints, Metric
+from apices.base.arrays import Floats, Ints
+from apices.kernels.interface import Metric
 
 
 def distances(point: Floats, others: Floats, metric: Metric) -> Floats:

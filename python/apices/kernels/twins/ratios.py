@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 
 NEARLY_EQUAL = 1 - 1e-9
 

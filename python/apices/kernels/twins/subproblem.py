@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from apices.kernels.interface import Floats, Ints, Status
+from apices.base.arrays import Floats, Ints
+from apices.kernels.interface import Status
 from apices.kernels.twins.matrix_cone import MatrixCone
 
 MAX_ITERATIONS = 60

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from apices.kernels.interface import Bools, Floats, TrussArrays
+from apices.base.arrays import Bools, Floats
+from apices.kernels.interface import TrussArrays
 
 
 def allowed_motions(arrays: TrussArrays, may_move: Bools) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from apices.kernels.interface import NO_LOADS, Floats, Ints, Loadings, Pencils, TrussArrays
+from apices.base.arrays import Floats, Ints
+from apices.kernels.interface import NO_LOADS, Loadings, Pencils, TrussArrays
 from apices.kernels.twins import equilibrium, modes
 from apices.kernels.twins.hinges import Hinges
 from apices.kernels.twins.supports import allowed_motions, ground_springs

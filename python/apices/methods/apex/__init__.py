@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.search import EVERY_OPTIMUM, Search, Steps
 from apices.methods.apex.alternatives import find_designs
 from apices.methods.apex.archive import Archive
 from apices.methods.apex.climbs import Climbs
@@ -18,7 +17,8 @@ from apices.methods.apex.descents import Descents
 from apices.methods.apex.options import ApexOptions
 from apices.methods.apex.sampling import SpreadPoints
 from apices.methods.apex.shares import serve
-from apices.methods.toolkit.population import first_population, together
+from apices.methods.population.population import first_population, together
+from apices.search.method import EVERY_OPTIMUM, Search, Steps
 
 # Both are evaluations for each dimension.
 COST_OF_A_CLIMB = 150  # roughly

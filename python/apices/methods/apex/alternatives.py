@@ -11,9 +11,9 @@ from itertools import compress
 
 import numpy as np
 
-from apices.core.problem import Evaluation
-from apices.core.search import EVERY_OPTIMUM, Search, Solution, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.search.method import EVERY_OPTIMUM, Search, Solution, Steps
+from apices.search.problem import Evaluation
 
 FIRST_SHARE = 0.4  # of the budget, that the first search gets at least
 BINDING = 1e-3  # a distance within this share of the separation holds a point in place

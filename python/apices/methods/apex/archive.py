@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.ranking import rank
-from apices.core.search import Search, Solution
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 from apices.methods.apex.geometry import distances
 from apices.methods.apex.options import ApexOptions
-from apices.methods.toolkit.climb import PRECISION, Climb
-from apices.methods.toolkit.population import Population, Task, squared_distances
-from apices.methods.toolkit.valleys import FINE, share_valley
+from apices.methods.local.climb import PRECISION, Climb
+from apices.methods.population.population import Population, Task, squared_distances
+from apices.methods.population.valleys import FINE, share_valley
+from apices.search.method import Search, Solution
+from apices.search.ranking import rank
 
 SAME_PLACE = 1e-5  # in each coordinate of the unit cube
 SAME_CONSTRAINED_PLACE = 1e-3  # along a curved boundary, the valley test sees a ridge everywhere

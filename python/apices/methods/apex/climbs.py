@@ -13,9 +13,7 @@ logarithmic scale, and steps are in the unit cube.
 
 import numpy as np
 
-from apices.core.problem import WORST_FEASIBLE
-from apices.core.search import Search
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
 from apices.methods.apex.archive import Archive, Optimum
 from apices.methods.apex.geometry import are_inside, are_nearer, distances, gaps
 from apices.methods.apex.hopping import hop
@@ -23,9 +21,11 @@ from apices.methods.apex.options import ApexOptions
 from apices.methods.apex.sampling import FEW_DIMENSIONS, SpreadPoints, Start, cluster_leaders
 from apices.methods.apex.shares import REFUND, USUAL_PRICE, Source
 from apices.methods.apex.tunnelling import tunnel
-from apices.methods.toolkit.climb import Climb
-from apices.methods.toolkit.population import Population, Task, squared_distances
-from apices.methods.toolkit.valleys import MERGING, share_valley
+from apices.methods.local.climb import Climb
+from apices.methods.population.population import Population, Task, squared_distances
+from apices.methods.population.valleys import MERGING, share_valley
+from apices.search.method import Search
+from apices.search.problem import WORST_FEASIBLE
 
 MIN_FIRST_SAMPLE = 4
 MIN_SAMPLE = 8

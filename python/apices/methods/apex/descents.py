@@ -13,17 +13,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.search import Search
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 from apices.methods.apex.archive import Archive, Optimum
 from apices.methods.apex.climbs import Climbs
 from apices.methods.apex.geometry import are_inside, are_repeats, distances, gaps
 from apices.methods.apex.hollows import Hollows
 from apices.methods.apex.sampling import SpreadPoints, Start
 from apices.methods.apex.shares import USUAL_PRICE, Source
-from apices.methods.toolkit.local_solver import solve_constrained
-from apices.methods.toolkit.population import Population, Task, join
-from apices.methods.toolkit.quasi_newton import End, Ending, QuasiNewton, States
+from apices.methods.local.local_solver import solve_constrained
+from apices.methods.local.quasi_newton import End, Ending, QuasiNewton, States
+from apices.methods.population.population import Population, Task, join
+from apices.search.method import Search
 
 FIRST_RADIUS = 0.5  # the first descent may cross the box, as only the best value matters yet
 NUDGE = 1e-4  # takes a chosen start off a plane of symmetry, where it might end on a saddle

@@ -3,7 +3,7 @@
 import numpy as np
 
 from apices import kernels
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 
 
 def distances(a: Floats, b: Floats) -> Floats:

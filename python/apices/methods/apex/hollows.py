@@ -5,12 +5,12 @@ A hollow is a point that has no better neighbour.
 
 import numpy as np
 
-from apices.core.search import Search
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 from apices.methods.apex.archive import Archive
 from apices.methods.apex.geometry import nearest
 from apices.methods.apex.sampling import FEW_DIMENSIONS, MIN_STEP, SpreadPoints, Start
-from apices.methods.toolkit.population import Population, Task
+from apices.methods.population.population import Population, Task
+from apices.search.method import Search
 
 # A sample starts anew past these. In many dimensions a large one has few hollows for its cost.
 MAX_SAMPLE = 2**15

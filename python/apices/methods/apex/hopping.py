@@ -6,9 +6,9 @@ differential evolution on a population of optima, with differences that are not 
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.apex.geometry import are_inside, are_nearer, are_repeats, distances
-from apices.methods.toolkit.population import Population, Task
+from apices.methods.population.population import Population, Task
 
 PATIENCE = 6  # generations without a gain
 MIN_GAP = 1e-3  # between two members of the population, as a share of the diagonal

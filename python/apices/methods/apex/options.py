@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from apices.core.options import option
-from apices.core.search import Method
+from apices.search.method import Method
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

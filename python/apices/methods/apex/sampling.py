@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.apex.archive import Archive
 from apices.methods.apex.geometry import nearest
-from apices.methods.toolkit.population import Population, Task
-from apices.methods.toolkit.valleys import share_valley
+from apices.methods.population.population import Population, Task
+from apices.methods.population.valleys import share_valley
 
 FEW_DIMENSIONS = 6  # in more, an even sample is no better than a random one
 ROOT_ITERATIONS = 40  # enough for all the digits of a float

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.search import Search
-from apices.methods.toolkit.population import Task
+from apices.methods.population.population import Task
+from apices.search.method import Search
 
 MAX_CREDIT = 0.02  # of the budget, by which a refund may put a source behind the most charged
 IDLE_CHARGE = 100  # evaluations, so that a source without a job is not asked again at once

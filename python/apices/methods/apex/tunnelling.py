@@ -3,10 +3,10 @@
 import numpy as np
 
 from apices import kernels
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.apex.geometry import distances
-from apices.methods.toolkit.climb import usual_population
-from apices.methods.toolkit.population import Task
+from apices.methods.local.climb import usual_population
+from apices.methods.population.population import Task
 
 # The search only has to choose a valley, so it ends while its steps are still long.
 FIRST_STEP = 0.1

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Search
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.operators import some_variables
-from apices.methods.toolkit.population import Population
+from apices.methods.population.operators import some_variables
+from apices.methods.population.population import Population
+from apices.search.method import Search
+from apices.search.options import option
 
 MOVED_VARIABLES = 2  # on average, beside the one that moves for certain
 FIRST_TEMPERATURE = 0.1  # as a share of the median size of the values

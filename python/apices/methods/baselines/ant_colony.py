@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Search
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.population import Population
+from apices.methods.population.population import Population
+from apices.search.method import Search
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

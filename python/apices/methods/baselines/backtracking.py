@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Search
-from apices.kernels.interface import Bools, Floats
+from apices.base.arrays import Bools, Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.operators import Rng, is_outside
-from apices.methods.toolkit.population import Population
+from apices.methods.population.operators import Rng, is_outside
+from apices.methods.population.population import Population
+from apices.search.method import Search
+from apices.search.options import option
 
 EVEN_CHANCE = 0.5  # of each of the two cases in tables 3 and 4
 

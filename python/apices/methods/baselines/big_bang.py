@@ -9,12 +9,12 @@ The default weights each point by 1 / rank, in which feasible beats infeasible.
 
 from dataclasses import dataclass
 
-from apices.core.options import option
-from apices.core.search import Search
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.operators import centre_of_mass, ranks_of
-from apices.methods.toolkit.population import Population
+from apices.methods.population.operators import centre_of_mass, ranks_of
+from apices.methods.population.population import Population
+from apices.search.method import Search
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from apices.core.options import option
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats
-from apices.methods.toolkit.hill_climbing import HillClimbing
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.population import Population, evaluate, random_population, screened
+from apices.base.arrays import Floats
+from apices.methods.population.hill_climbing import HillClimbing
+from apices.methods.population.niches import Niches
+from apices.methods.population.population import Population, evaluate, random_population, screened
+from apices.search.method import Search, Steps
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ cube.
 
 from dataclasses import dataclass
 
-from apices.core.search import Search
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.baselines.generational import Generational
-from apices.methods.toolkit.operators import jaya
-from apices.methods.toolkit.population import Population
+from apices.methods.population.operators import jaya
+from apices.methods.population.population import Population
+from apices.search.method import Search
 
 
 @dataclass(frozen=True)

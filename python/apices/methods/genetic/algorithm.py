@@ -11,13 +11,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats, Ints
-from apices.methods.toolkit.hill_climbing import HillClimbing
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.operators import Rng
-from apices.methods.toolkit.population import Population, evaluate, random_population, screened
+from apices.base.arrays import Floats, Ints
+from apices.methods.population.hill_climbing import HillClimbing
+from apices.methods.population.niches import Niches
+from apices.methods.population.operators import Rng
+from apices.methods.population.population import Population, evaluate, random_population, screened
+from apices.search.method import Search, Steps
+from apices.search.options import option
 
 OVERSHOOT = 0.25  # how far a blend may lie beyond either parent, as a share of their distance
 

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from apices.core.options import option
-from apices.kernels.interface import Ints
+from apices.base.arrays import Ints
 from apices.methods.genetic.algorithm import Genetic
-from apices.methods.toolkit.niches import Lor2Options, Niches
-from apices.methods.toolkit.population import Population
+from apices.methods.population.niches import Lor2Options, Niches
+from apices.methods.population.population import Population
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.ranking import Ranking
-from apices.core.search import Search
-from apices.kernels.interface import Bools, Ints
+from apices.base.arrays import Bools, Ints
 from apices.methods.genetic.algorithm import Genetic
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.population import Population
+from apices.methods.population.niches import Niches
+from apices.methods.population.population import Population
+from apices.search.method import Search
+from apices.search.options import option
+from apices.search.ranking import Ranking
 
 
 @dataclass(frozen=True)

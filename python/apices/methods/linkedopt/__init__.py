@@ -15,12 +15,12 @@ from typing import Literal
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Method, Search, Steps
 from apices.methods.linkedopt.expansion import expand
 from apices.methods.linkedopt.network import Network
 from apices.methods.linkedopt.refinement import Refinement
-from apices.methods.toolkit.population import first_population
+from apices.methods.population.population import first_population
+from apices.search.method import Method, Search, Steps
+from apices.search.options import option
 
 
 @dataclass(frozen=True)

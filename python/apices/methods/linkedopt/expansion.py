@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from apices import kernels
-from apices.core.search import Steps
-from apices.kernels.interface import Bools, Floats, Ints
+from apices.base.arrays import Bools, Floats, Ints
 from apices.methods.linkedopt.network import Network, State
-from apices.methods.toolkit.population import Population, evaluate, join, squared_distances
+from apices.methods.population.population import Population, evaluate, join, squared_distances
+from apices.search.method import Steps
 
 BRENT_TOLERANCE = 1e-4  # as a share of thr_e; SciPy's default for the paper's usual 0.1
 

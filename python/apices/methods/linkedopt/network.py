@@ -5,11 +5,11 @@ from enum import IntEnum
 import numpy as np
 
 from apices import kernels
-from apices.core.problem import Evaluation
-from apices.core.ranking import rank
-from apices.core.search import Search, Solution, Steps
-from apices.kernels.interface import Floats, Ints
-from apices.methods.toolkit.population import Population, evaluate, squared_distances
+from apices.base.arrays import Floats, Ints
+from apices.methods.population.population import Population, evaluate, squared_distances
+from apices.search.method import Search, Solution, Steps
+from apices.search.problem import Evaluation
+from apices.search.ranking import rank
 
 # Without a threshold from the user, the box is like most of those in the paper's table I.
 USUAL_WIDTH = 10

@@ -9,12 +9,12 @@ from types import ModuleType
 
 import numpy as np
 
-from apices.core.search import Search, Steps
-from apices.errors import optional
+from apices.base.errors import optional
 from apices.methods.linkedopt.network import Network, State
-from apices.methods.toolkit.climb import Climb
-from apices.methods.toolkit.local_solver import solve_locally
-from apices.methods.toolkit.population import Population, Task, together
+from apices.methods.local.climb import Climb
+from apices.methods.local.local_solver import solve_locally
+from apices.methods.population.population import Population, Task, together
+from apices.search.method import Search, Steps
 
 # The paper takes CMA-ES for "many" optima, or from five variables on. The 12 is our choice.
 FEW_OPTIMA = 12

@@ -8,12 +8,12 @@ The constants were chosen on the built-in models and on random girders and tower
 
 from dataclasses import dataclass
 
-from apices.core.search import Method, Search, Steps
 from apices.methods.lor2_gradient.alternatives import Alternatives
 from apices.methods.lor2_gradient.construction import Construction
 from apices.methods.lor2_gradient.exploration import Exploration
 from apices.methods.lor2_gradient.population import Population
-from apices.methods.toolkit.discrete import begin
+from apices.methods.sizing.discrete import begin
+from apices.search.method import Method, Search, Steps
 
 
 @dataclass(frozen=True)

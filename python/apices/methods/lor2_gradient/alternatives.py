@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from apices.core.search import Solution, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lor2_gradient.construction import Construction
 from apices.methods.lor2_gradient.effort import USUAL, is_hopeless
 from apices.methods.lor2_gradient.population import SAME_VALUE, Population, topology
 from apices.methods.lor2_gradient.starts import Starts
-from apices.methods.toolkit.descent import Descent, descend
-from apices.methods.toolkit.discrete import Builder, is_rough, relaxed_value
+from apices.methods.sizing.descent import Descent, descend
+from apices.methods.sizing.discrete import Builder, is_rough, relaxed_value
+from apices.search.method import Solution, Steps
 
 ALTERNATIVES = 4  # descents that advance together, held apart from the chosen designs
 FIRST_SPREAD = 4  # the disturbance that starts an alternative, in separations

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from apices.core.search import Solution, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lor2_gradient.effort import USUAL, effort_for
 from apices.methods.lor2_gradient.population import Population
-from apices.methods.toolkit.descent import Descent, descend
-from apices.methods.toolkit.discrete import Builder, is_rough, relaxed_value
-from apices.methods.toolkit.selection import is_coupled
+from apices.methods.sizing.descent import Descent, descend
+from apices.methods.sizing.discrete import Builder, is_rough, relaxed_value
+from apices.methods.sizing.selection import is_coupled
+from apices.search.method import Solution, Steps
 
 BUILT_OF_MANY_SIZES = 2  # the best relaxed optima of a generation, where sizes are many
 MAX_FUTILE_REFINEMENTS = 2  # in a row, where all variables are discrete

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from apices.core.problem import Differentiable
-from apices.methods.toolkit.descent import Descent
-from apices.methods.toolkit.discrete import relaxed_value
-from apices.methods.toolkit.selection import is_coupled
+from apices.methods.sizing.descent import Descent
+from apices.methods.sizing.discrete import relaxed_value
+from apices.methods.sizing.selection import is_coupled
+from apices.search.problem import Differentiable
 
 
 class Effort(NamedTuple):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from apices.core.search import Solution, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lor2_gradient.construction import Construction
 from apices.methods.lor2_gradient.effort import SLOW_GAIN, USUAL, effort_for, is_hopeless
 from apices.methods.lor2_gradient.population import SAME_PLACE, SAME_VALUE, Population
 from apices.methods.lor2_gradient.starts import Starts
-from apices.methods.toolkit.descent import Descent, descend, first_start
-from apices.methods.toolkit.enumeration import lightest_below
+from apices.methods.sizing.descent import Descent, descend, first_start
+from apices.methods.sizing.enumeration import lightest_below
+from apices.search.method import Solution, Steps
 
 CHILD_DISTURBANCE = (0.5, 2.5)
 MERGING = 0.3 * SAME_PLACE  # a slow descent this near a known optimum would end on it

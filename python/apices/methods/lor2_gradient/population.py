@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from apices.core.problem import Differentiable, Evaluation
-from apices.core.ranking import REPLICA_RADIUS, rank
-from apices.core.search import Search, Solution
-from apices.kernels.interface import Floats
-from apices.methods.toolkit.descent import Descent
+from apices.base.arrays import Floats
+from apices.methods.sizing.descent import Descent
+from apices.search.method import Search, Solution
+from apices.search.problem import Differentiable, Evaluation
+from apices.search.ranking import REPLICA_RADIUS, rank
 
 SAME_VALUE = 1e-5  # a smaller share is the same optimum again
 SAME_PLACE = 0.01  # as a distance between designs

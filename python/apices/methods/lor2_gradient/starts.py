@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from apices.core.problem import Differentiable
-from apices.core.search import Solution
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.search.method import Solution
+from apices.search.problem import Differentiable
 
 FRESH_DISTURBANCE = 3.0  # of the scaled variables
 FEW_POSITIONS = 4

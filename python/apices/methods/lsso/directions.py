@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from apices.core.problem import Differentiable
-from apices.core.search import Linearize, Steps
-from apices.kernels.interface import Floats
-from apices.methods.toolkit.descent import Descent
-from apices.methods.toolkit.population import Population
+from apices.base.arrays import Floats
+from apices.methods.population.population import Population
+from apices.methods.sizing.descent import Descent
+from apices.search.method import Linearize, Steps
+from apices.search.problem import Differentiable
 
 CELLS_OF_A_REAL_VARIABLE = 1e6  # a difference spans one cell to each side
 

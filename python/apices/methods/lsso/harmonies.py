@@ -7,9 +7,9 @@ rates are kept within the bounds of equation 27.
 
 import numpy as np
 
-from apices.kernels.interface import Floats
-from apices.methods.toolkit.operators import Rng, jaya
-from apices.methods.toolkit.population import Population
+from apices.base.arrays import Floats
+from apices.methods.population.operators import Rng, jaya
+from apices.methods.population.population import Population
 
 RATE_BOUNDS = (0.01, 0.99)  # of HMCR and PAR, equation 27
 SMALLEST_WEIGHT = 1e-300  # so that equation 26 never divides by 0

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lsso.memory import Memory
-from apices.methods.toolkit.limits import SeesEachLimit
-from apices.methods.toolkit.operators import Rng, centre_of_mass, jaya
-from apices.methods.toolkit.population import Population, random_population
+from apices.methods.population.limits import SeesEachLimit
+from apices.methods.population.operators import Rng, centre_of_mass, jaya
+from apices.methods.population.population import Population, random_population
+from apices.search.method import Search, Steps
+from apices.search.options import option
 
 THROWN_VARIABLES = 3  # of each design, on average
 THROW_EXPONENTS = (-3, -0.5)  # a design's throws have a deviation of 10 to a power between these

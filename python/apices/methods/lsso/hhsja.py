@@ -12,15 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.problem import Differentiable
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lsso.directions import LagrangianDescent, WeightDescent
 from apices.methods.lsso.harmonies import Harmonies
 from apices.methods.lsso.memory import Memory
-from apices.methods.toolkit.limits import SeesEachLimit
-from apices.methods.toolkit.population import Population, random_population
+from apices.methods.population.limits import SeesEachLimit
+from apices.methods.population.population import Population, random_population
+from apices.search.method import Search, Steps
+from apices.search.options import option
+from apices.search.problem import Differentiable
 
 MIN_GAIN = 1e-5  # a harmony has failed unless the best weight falls by this share
 STEP_DECAY = 0.7  # for each failure in a row

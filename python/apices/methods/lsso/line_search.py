@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import polynomial
 
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 
 DEGREE = 4
 

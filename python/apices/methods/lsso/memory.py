@@ -7,12 +7,12 @@ designs, only the better is ranked. While no design is feasible, every trial is 
 
 import numpy as np
 
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
 from apices.methods.lsso.line_search import first_root
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.operators import jaya, mirror
-from apices.methods.toolkit.population import Population, evaluate
+from apices.methods.population.niches import Niches
+from apices.methods.population.operators import jaya, mirror
+from apices.methods.population.population import Population, evaluate
+from apices.search.method import Search, Steps
 
 CONVERGED = 1e-15  # equation 34's limit
 MAX_MIRRORINGS = 5  # appendix B3 never needed more

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.ranking import Ranking
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats, Ints
-from apices.methods.toolkit.niches import Lor2Options, Niches
-from apices.methods.toolkit.operators import swarm_pull
-from apices.methods.toolkit.population import Population, evaluate, random_population
+from apices.base.arrays import Floats, Ints
+from apices.methods.population.niches import Lor2Options, Niches
+from apices.methods.population.operators import swarm_pull
+from apices.methods.population.population import Population, evaluate, random_population
+from apices.search.method import Search, Steps
+from apices.search.options import option
+from apices.search.ranking import Ranking
 
 NUDGES_PER_RADIUS = 10  # a particle at rest is nudged by this part of a niche's radius
 

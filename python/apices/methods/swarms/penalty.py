@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.problem import UNDEFINED
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats
+from apices.base.arrays import Floats
+from apices.methods.population.limits import SeesEachLimit
+from apices.methods.population.niches import Niches
+from apices.methods.population.population import Population, first_population
 from apices.methods.swarms.swarm import Swarm
-from apices.methods.toolkit.limits import SeesEachLimit
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.population import Population, first_population
+from apices.search.method import Search, Steps
+from apices.search.problem import UNDEFINED
 
 # Equation 5's theta for a violation below the first end, between two ends, and above the last.
 STAGE_ENDS = [0.001, 0.1, 1]

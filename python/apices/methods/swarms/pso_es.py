@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.problem import UNDEFINED, Evaluation
-from apices.core.search import Search, Steps
-from apices.kernels.interface import Floats, Ints
+from apices.base.arrays import Floats, Ints
+from apices.methods.population.niches import Niches
+from apices.methods.population.population import Population, evaluate, first_population
 from apices.methods.swarms.swarm import Swarm
-from apices.methods.toolkit.niches import Niches
-from apices.methods.toolkit.population import Population, evaluate, first_population
+from apices.search.method import Search, Steps
+from apices.search.problem import UNDEFINED, Evaluation
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apices.core.options import option
-from apices.core.search import Method, Search, Steps
-from apices.kernels.interface import Floats
-from apices.methods.toolkit.operators import is_outside, latin_hypercube, swarm_pull
-from apices.methods.toolkit.population import Population, evaluate
+from apices.base.arrays import Floats
+from apices.methods.population.operators import is_outside, latin_hypercube, swarm_pull
+from apices.methods.population.population import Population, evaluate
+from apices.search.method import Method, Search, Steps
+from apices.search.options import option
 
 FIRST_INERTIA = 0.9
 FALL_OF_INERTIA = 0.5  # over the whole budget

@@ -1,0 +1,1 @@
+"""What a script calls for a structure: `Truss`, `load`, `optimize` and `save`."""

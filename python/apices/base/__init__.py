@@ -1,0 +1,1 @@
+"""Errors, array types, arguments and files, which serve every other folder."""

@@ -1,0 +1,1 @@
+"""The searches that take one point of a function to its optimum."""

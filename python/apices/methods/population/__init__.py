@@ -1,0 +1,1 @@
+"""What the population methods share: the population, its niches and its operators."""

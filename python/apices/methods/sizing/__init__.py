@@ -1,0 +1,1 @@
+"""The steps that size a structure: resizing, the gradient descent and integer programs."""

@@ -1,0 +1,1 @@
+"""The second stage of a model: its frame, with supports, joints and legs."""

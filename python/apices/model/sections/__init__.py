@@ -1,0 +1,1 @@
+"""The third stage of a model: its groups, and the sections that they may take."""
