@@ -86,7 +86,7 @@ def test_each_combination_has_its_own_slack_members(case):
     assert [*right, *left] == pytest.approx([50, 0, 0, 50])
 
 
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 @pytest.mark.parametrize(("order", "slack", "load"), [(2, False, 60), (1, True, 1), (2, True, 10)])
 @pytest.mark.parametrize("seed", range(4))
 def test_random_towers_agree_with_opensees(seed, order, slack, load):

@@ -74,7 +74,7 @@ def test_a_crossing_does_not_add_weight(case):
 
 
 @given(st.integers(0, 10**6), st.sampled_from(REDUNDANTS))
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_a_rounded_tower_has_the_forces_of_the_plain_one(seed, redundants):
     plain = Truss(braced_tower(seed))
     jointed = Truss(braced_tower(seed, joints=True, redundants=redundants, digits=3))
@@ -82,7 +82,7 @@ def test_a_rounded_tower_has_the_forces_of_the_plain_one(seed, redundants):
 
 
 @pytest.mark.parametrize("redundants", REDUNDANTS)
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_joints_follow_their_members(redundants):
     plain, shape = with_shape(braced_tower(0, turned=False))
     jointed, _ = with_shape(braced_tower(0, True, redundants, turned=False))
@@ -184,7 +184,7 @@ def post(**changes):
     } | changes
 
 
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_a_shape_variable_cannot_turn_a_load_across_a_member():
     truss = Truss(post(shape=[{"name": "x", "nodes": ["T"], "axis": "x", "bounds": [0, 3]}]))
     assert not truss.evaluate([5e-4, 5e-4], shape=[3]).feasible[0]

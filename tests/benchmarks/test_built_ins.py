@@ -11,7 +11,7 @@ from apices.benchmarks.trusses import TRUSSES
 
 @pytest.mark.parametrize("name", TRUSSES)
 @pytest.mark.filterwarnings("ignore:The movements are too large")  # the towers' rings go oval
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_a_built_in_is_the_benchmark(shared, name):
     ours, theirs = apices.load(name), apices.load(shared(f"benchmarks/{name}.json"))
     assert_allclose(ours.evaluator.model.coordinates, theirs.evaluator.model.coordinates, atol=1e-9)

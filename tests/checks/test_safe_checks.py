@@ -133,14 +133,14 @@ def test_round_hollow_sections_do_too(case, name, per_foot):
     assert truss.analyze().weight == pytest.approx(10 * per_foot)
 
 
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_a_post_buckles_over_the_length_that_nothing_braces(case):
     assert Truss(case("braced-in-one-plane")).analyze().utilization == pytest.approx(
         0.685, abs=5e-4
     )
 
 
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_a_small_load_across_a_strut_adds_its_bending(case):
     post = case("braced-in-one-plane")
     straight = Truss(post).analyze().utilization
@@ -166,7 +166,7 @@ def test_a_plane_truss_stays_plane_when_it_is_turned_and_rounded():
     assert resistance(0) == pytest.approx(resistance(4), rel=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_length_ratios_replace_the_bracing_and_say_so_if_they_are_shorter(case):
     post = case("braced-in-one-plane")
     assert limited(post, length_ratios=[2, 1, 1]).analyze().utilization == pytest.approx(

@@ -42,7 +42,7 @@ def test_the_example_is_what_its_script_makes():
 
 
 @pytest.mark.filterwarnings("ignore:At 87 joints")
-@pytest.mark.filterwarnings("ignore::apices.errors.StabilityWarning")
+@pytest.mark.filterwarnings("ignore::apices.base.errors.StabilityWarning")
 def test_the_transmission_tower_is_what_its_script_makes_and_can_be_sized(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(EXAMPLE.parent)
     made = runpy.run_path(str(EXAMPLE.parent / "make_transmission_tower.py"))["tower"]()

@@ -62,7 +62,7 @@ def _meanings(method: type[Method]) -> dict[str, str]:
 
 
 def _range(option: Field[Any]) -> str:
-    """Returns the values that `apices.core.options` accepts, in words."""
+    """Returns the values that `apices.search.options` accepts, in words."""
     kinds = get_args(option.type)
     if get_origin(option.type) is Literal or not kinds:
         kinds = (option.type,)
