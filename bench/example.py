@@ -14,7 +14,7 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "tower-50m"
 def usual_loop(truss: apices.Truss) -> float:
     """The lightest feasible weight that it passes. No section answers to a displacement, so it is
     repeated with ever lower allowed utilizations: for all groups, and for the legs alone."""
-    problem, best = SizingProblem(truss), np.inf
+    problem, best = SizingProblem(truss.evaluator), np.inf
     legs = np.array([group.startswith("legs") for group in truss.groups])
     for allowed in np.linspace(1, 0.5, 26):
         for tightened in (legs, True):

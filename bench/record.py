@@ -12,7 +12,7 @@ DESCENTS, SEARCHES = 1000, 50
 
 def measure() -> str:
     truss, rng = apices.load("bar-200"), np.random.default_rng(0)
-    box, record = SizingProblem(truss).variables, TRUSSES["bar-200"].best_known
+    box, record = SizingProblem(truss.evaluator).variables, TRUSSES["bar-200"].best_known
     starts = box.lower * (box.upper / box.lower) ** rng.random((DESCENTS, len(box.lower)))
     runs = {
         "`gradient` from random areas": (

@@ -14,7 +14,7 @@ def slsqp(truss: apices.Truss, reached: Callable[[float, float], bool]) -> tuple
     """Seconds and analyses until SciPy's SLSQP meets `reached(weight, utilization)`. It works in
     log(area), on apices's own analyses and exact gradients, with the worst limit of each group in
     each case and the worst displacements of each case."""
-    problem = SizingProblem(truss)
+    problem = SizingProblem(truss.evaluator)
     low, high = np.log(problem.variables.lower), np.log(problem.variables.upper)
     start, lines = (low + high) / 2, {}
     first = problem.linearize(np.exp(start))

@@ -34,7 +34,7 @@ def _truss(backend: str) -> Tasks:
     tower = apices.load("tower-3586")
     kernel = kernels.simd(backend).SpaceTruss(*tower.evaluator.solver.arrays)
     areas, members = some_areas(tower, 16), np.arange(0, 3584, 14, dtype=np.int32)
-    motion = np.random.default_rng(0).random(tower.evaluator.model.held.shape)
+    motion = np.random.default_rng(0).random((1, tower.evaluator.model.held.size))
     return {
         "tower-3586, one design": partial(kernel.solve, areas[:1], UNMOVED, BY_AREA),
         "tower-3586, 16 designs": partial(kernel.analyse, areas, UNMOVED, BY_AREA, False, 1),
@@ -42,7 +42,7 @@ def _truss(backend: str) -> Tasks:
             kernel.solve(areas[:1], UNMOVED, BY_AREA).gradients, 0 * members, members
         ),
         "tower-3586, search for a mechanism": partial(
-            kernel.softest_motion, np.ones(areas.shape[1]), motion, 1e-13, 8
+            kernel.softest_motions, np.ones(areas.shape[1]), motion, 1e-13, 8
         ),
     }
 

@@ -12,6 +12,7 @@ using WithoutGil = py::call_guard<py::gil_scoped_release>;
 void bind_checks(py::module_& module);
 void bind_fem(py::module_& module);
 void bind_functions(py::module_& module);
+void bind_geometry(py::module_& module);
 void bind_niching(py::module_& module);
 void bind_search(py::module_& module);
 void bind_subproblem(py::module_& module);

@@ -24,6 +24,7 @@ pybind11::list instruction_sets() {
 PYBIND11_MODULE(_common, module) {
     module.def("instruction_sets", &instruction_sets);
     apices::bind_functions(module);
+    apices::bind_geometry(module);
     apices::bind_niching(module);
     apices::bind_search(module);
 }

@@ -20,7 +20,7 @@ Pencils pencils_of(const PencilFields& fields) {
 }
 
 using LoadingFields = std::tuple<MatrixView, MatrixView, MatrixView, MatrixView, MatrixView,
-                                 MatrixView, VectorView, bool>;
+                                 MatrixView, VectorView, bool, bool>;
 
 Loadings loadings_of(const LoadingFields& fields) {
     return std::apply([](const auto&... field) { return Loadings{field...}; }, fields);
@@ -96,7 +96,8 @@ template <int D> void bind_truss(py::module_& module, const char* truss, const c
                 return t.equilibria().deflect(loadings_of(fields), forces, displacements, loads);
             },
             WithoutGil())
-        .def("softest_motion", &Truss<D>::softest_motion, WithoutGil());
+        .def("hinge_forces", &Truss<D>::hinge_forces, WithoutGil())
+        .def("softest_motions", &Truss<D>::softest_motions, WithoutGil());
 }
 
 template <class Element> void bind_mesh(py::module_& module, const char* name) {

@@ -17,6 +17,9 @@ struct Contacts {
         bool operator<(const Contact& other) const {
             return std::pair(orbit, group) < std::pair(other.orbit, other.group);
         }
+        bool operator==(const Contact& other) const {
+            return orbit == other.orbit && group == other.group;
+        }
     };
 
     [[nodiscard]] int count() const { return static_cast<int>(all.size()); }

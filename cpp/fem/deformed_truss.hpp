@@ -9,6 +9,7 @@
 // the share of the full load that acts.
 #pragma once
 
+#include "fem/bar.hpp"
 #include "fem/loadings.hpp"
 #include "sparse/split_cholesky.hpp"
 
@@ -268,16 +269,7 @@ private:
             const T along =
                 tension_only.empty() ? bar.axial : madd(bar.taut, bar.axial, drags_[number]);
             attached = attached + bar.axial;
-            each_entry<D>([&](int r, int c) {
-                const T pull = (along - across) * bar.axis[r];
-                const T entry = madd(pull, bar.axis[c], r == c ? across : T{});
-                if (c <= r) {
-                    row.diagonal[r][c] = row.diagonal[r][c] + entry;
-                }
-                if (minus_left != nullptr) {
-                    (*minus_left)[r][c] = (*minus_left)[r][c] + entry;
-                }
-            });
+            add_bar<T, D>(bar.axis, along, across, row.diagonal, minus_left);
         };
         layout_.each_bar_at(
             index, [&](const auto& bar, int slot) { add(bar, row.minus_left + slot); },

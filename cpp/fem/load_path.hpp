@@ -44,8 +44,9 @@ struct Actions {
 class LoadPath {
 public:
     LoadPath() = default;
-    LoadPath(bool is_second_order, int may_go_slack)
+    LoadPath(bool is_second_order, bool finds_collapse, int may_go_slack)
         : is_second_order_(is_second_order),
+          min_increment_(finds_collapse ? kMinIncrement : kMinIncrementOfATrial),
           max_switches_(kMinSwitches + (kSwitchesPerMember * may_go_slack)) {}
 
     [[nodiscard]] bool is_done() const { return is_done_; }
@@ -86,6 +87,8 @@ private:
     static constexpr double kMaxTurn = 0.014;
     static constexpr double kResolution = 1e-4; // of the share at which stability ends
     static constexpr double kMinIncrement = 1e-12;
+    // A search only asks whether a design stands. One that fails in quarters of its load does not.
+    static constexpr double kMinIncrementOfATrial = 0.3;
     static constexpr int kMaxIncrements = 500;
 
     // One step may switch members between taut and slack kMinSwitches times, and kSwitchesPerMember
@@ -183,7 +186,7 @@ private:
     Actions go_back(Outcome cause) {
         increment_ = target() - reached_;
         has_just_failed_ = true;
-        if (increment_ < std::max(kResolution * reached_, kMinIncrement)) {
+        if (increment_ < std::max(kResolution * reached_, min_increment_)) {
             return finish(cause);
         }
         return begin_increment(0.5);
@@ -209,6 +212,7 @@ private:
     }
 
     bool is_second_order_ = false;
+    double min_increment_ = 0;
     int max_switches_ = 0;
 
     double reached_ = 0; // the share of the load at the last equilibrium

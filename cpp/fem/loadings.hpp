@@ -20,6 +20,7 @@ struct Loadings {
     // The same for all.
     VectorView tension_only; // member: 1 if it goes slack in compression
     bool is_second_order;
+    bool finds_collapse; // whether a problem that fails is to say at which share of its load
 
     [[nodiscard]] Index designs() const { return axial.rows(); }
     [[nodiscard]] Index problems() const { return designs() * strains.rows(); }

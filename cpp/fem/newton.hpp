@@ -85,7 +85,7 @@ private:
     void begin(const Loadings& loadings, Index first) {
         truss_.read(loadings, first);
         const int may_go_slack = static_cast<int>(truss_.tension_only.size());
-        paths_.fill(LoadPath(loadings.is_second_order, may_go_slack));
+        paths_.fill(LoadPath(loadings.is_second_order, loadings.finds_collapse, may_go_slack));
         slack_.begin();
         keep(T::all(1));
         begin_increment(T::all(1));

@@ -3,6 +3,7 @@
 // Designs are analysed in packs, one in each SIMD lane of Wide. Single has one lane.
 #pragma once
 
+#include "fem/linear_statics.hpp"
 #include "fem/truss_equilibria.hpp"
 #include "fem/truss_modes.hpp"
 #include "fem/truss_solution.hpp"
@@ -24,6 +25,7 @@ public:
     [[nodiscard]] Index blocks() const { return Index{parts()} * layout_->pattern.part.blocks(); }
     [[nodiscard]] double products() const { return parts() * layout_->pattern.part.products; }
 
+    [[nodiscard]] const TrussLayout<D>& layout() const { return *layout_; }
     TrussModes<D>& modes() { return modes_; }
     TrussEquilibria<D>& equilibria() { return equilibria_; }
 
@@ -62,28 +64,32 @@ public:
         return std::make_unique<TrussSolution<D>>(layout_, design);
     }
 
-    // Returns the motion that strains the present groups least, by inverse iteration from `motion`.
-    // That shows a mechanism, if there is one. `present` is 1 or 0 for each group. `shift` is the
-    // stiffness of a spring to the ground at each node, which keeps a mechanism solvable.
-    [[nodiscard]] Matrix softest_motion(const VectorView& present, Matrix motion, double shift,
-                                        int iterations) const {
-        require(present.size() == layout_->groups && motion.cols() == D &&
-                    motion.size() == layout_->freedoms(),
-                "a motion needs a value for each freedom, and each group a flag");
+    // Returns motions that strain the present groups least, by inverse iteration from each row of
+    // `motions`. That shows a mechanism, if there is one. `present` is 1 or 0 for each group.
+    // `shift` is the stiffness of a spring to the ground at each node, which keeps a mechanism
+    // solvable.
+    [[nodiscard]] Matrix softest_motions(const VectorView& present, Matrix motions, double shift,
+                                         int iterations) const {
+        require(present.size() == layout_->groups, "each group needs a flag");
         SplitCholesky<Single, D> solver(layout_->pattern);
         TrussAnalysis<Single, D>(*layout_).factor_geometry(solver, present, shift);
-        std::vector<Piece<Single, D>> x(layout_->rows());
-        std::vector<Piece<Single, D>> scratch;
+        RowVectors<D> vectors(*layout_);
         for (int iteration = 0; iteration < iterations; ++iteration) {
-            for_each_freedom(
-                [&](int row, int node, int axis) { x[row][axis].raw = motion(node, axis); });
-            solver.solve(RightHandSides<Single, D>{x.data(), 1}, scratch);
-            motion.setZero();
-            for_each_freedom(
-                [&](int row, int node, int axis) { motion(node, axis) = x[row][axis].raw; });
-            motion.normalize();
+            vectors.read(motions);
+            vectors.solve(solver);
+            motions = vectors.matrix();
+            for (auto motion : motions.rowwise()) {
+                motion.normalize();
+            }
         }
-        return motion;
+        return motions;
+    }
+
+    [[nodiscard]] std::pair<Matrix, Matrix> hinge_forces(const VectorView& axial,
+                                                         double hinge_factor,
+                                                         const MatrixView& loads,
+                                                         const MatrixView& combinations) const {
+        return LinearStatics<D>(*layout_).hinge_forces(axial, hinge_factor, loads, combinations);
     }
 
 private:
@@ -176,14 +182,6 @@ private:
             }
             batch.write(*older, first);
             first = following;
-        }
-    }
-
-    template <class Visit> void for_each_freedom(const Visit& visit) const {
-        for (int row = 0; row < layout_->rows(); ++row) {
-            for (int axis = 0; axis < D; ++axis) {
-                visit(row, layout_->joints[row].node, axis);
-            }
         }
     }
 

@@ -4,6 +4,7 @@
 // move, in the solver's order. One more row of zeros stands for all nodes that are held in full.
 #pragma once
 
+#include "fem/bar.hpp"
 #include "fem/truss_layout.hpp"
 #include "sparse/split_cholesky.hpp"
 
@@ -220,15 +221,7 @@ private:
             const BarShape<T, D> now = shape(bar);
             const T spring = stiffness(bar.group, now);
             attached = attached + spring;
-            each_entry<D>([&](int r, int c) {
-                const T pull = spring * now.axis[r];
-                if (c <= r) {
-                    diagonal[r][c] = madd(pull, now.axis[c], diagonal[r][c]);
-                }
-                if (minus_left != nullptr) {
-                    (*minus_left)[r][c] = madd(pull, now.axis[c], (*minus_left)[r][c]);
-                }
-            });
+            add_bar<T, D>(now.axis, spring, diagonal, minus_left);
         };
         layout_.each_bar_at(
             index, [&](const Bar& bar, int slot) { add(bar, row.minus_left + slot); },

@@ -14,7 +14,6 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <set>
 #include <vector>
 
 namespace apices {
@@ -202,11 +201,11 @@ private:
     }
 
     void add_contacts() {
-        std::set<Contacts::Contact> found;
+        std::vector<Contacts::Contact>& found = contacts.all;
         const auto add = [&](const Bar& bar, const auto& acted_on) {
             for (const int row : acted_on) {
                 if (row < rows()) {
-                    found.insert({pattern.orbit_of[row], bar.group});
+                    found.push_back({pattern.orbit_of[row], bar.group});
                 }
             }
         };
@@ -217,7 +216,8 @@ private:
             add(bars[hinge.bar[0]], hinge.row);
             add(bars[hinge.bar[1]], hinge.row);
         }
-        contacts.all.assign(found.begin(), found.end());
+        std::sort(found.begin(), found.end());
+        found.erase(std::unique(found.begin(), found.end()), found.end());
         for (const int index : bar_of) {
             const Bar& bar = bars[index];
             contacts.of_member.push_back(

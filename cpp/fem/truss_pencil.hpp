@@ -5,6 +5,7 @@
 // vibration, B is the mass and lambda the square of the circular frequency.
 #pragma once
 
+#include "fem/bar.hpp"
 #include "fem/truss_layout.hpp"
 #include "sparse/split_cholesky.hpp"
 
@@ -115,27 +116,18 @@ private:
 
     APICES_HOT void assemble(int index, Row<T, D>& row) const {
         T attached{};
-        T isotropic = shift_ * node_masses_[index]; // what each diagonal entry loses
         const auto add = [&](const auto& listed, Block<T, D>* minus_left) {
             const Bar& bar = bars_[&listed - layout_.bars.data()];
-            const T softening = shift_ * bar.compression;
-            const T inertia = shift_ * bar.sixth_of_mass;
             attached = attached + bar.axial;
-            isotropic = isotropic + softening + inertia + inertia;
-            each_entry<D>([&](int r, int c) {
-                const T along = (bar.axial + softening) * bar.axis[r] * bar.axis[c];
-                row.diagonal[r][c] = row.diagonal[r][c] + along;
-                if (minus_left != nullptr) {
-                    const T own = r == c ? along + inertia - softening : along;
-                    (*minus_left)[r][c] = (*minus_left)[r][c] + own;
-                }
-            });
+            const T geometric = T{} - (shift_ * bar.compression);
+            add_bar<T, D>(bar.axis, bar.axial, geometric, row.diagonal, minus_left);
+            subtract_bar_mass<T, D>(shift_ * bar.sixth_of_mass, row.diagonal, minus_left);
         };
         layout_.each_bar_at(
             index, [&](const auto& bar, int slot) { add(bar, row.minus_left + slot); },
             [&](const auto& bar) { add(bar, nullptr); });
         for (int axis = 0; axis < D; ++axis) {
-            row.diagonal[axis][axis] = row.diagonal[axis][axis] - isotropic;
+            row.diagonal[axis][axis] = row.diagonal[axis][axis] - (shift_ * node_masses_[index]);
             // A node whose members have all vanished is no longer part of the structure.
             row.free[axis] = if_less(T{}, attached, T::all(layout_.joints[index].free[axis]), T{});
         }

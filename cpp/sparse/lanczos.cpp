@@ -218,7 +218,8 @@ private:
 
     [[nodiscard]] bool has_converged(const EigenRequest& request) const {
         const auto& values = ritz_.eigenvalues(); // ascending
-        const double tolerance = request.slack > 0 ? kRoughResidual : kResidual;
+        const double tolerance =
+            std::max(request.slack > 0 ? kRoughResidual : kResidual, request.min_residual);
         for (Index at = std::max<Index>(dimension() - request.count, 0); at < dimension(); ++at) {
             const auto last_block = ritz_.eigenvectors().col(at).tail<kBlock>();
             const double residual = (couplings_.back() * last_block).norm();

@@ -18,6 +18,7 @@ struct EigenRequest {
     // How rough the smaller eigenvalues may be: each may be wrong by this share of its distance
     // from the largest. At 0, all of them converge to the full tolerance.
     double slack;
+    double min_residual = 0; // a share of an eigenvalue, below which its residual need not fall
 };
 
 struct Eigenpairs {

@@ -256,7 +256,7 @@ def test_sensitivities_agree_with_differences(order, backend, use_backend):
         {"name": "z", "nodes": ["2.1"], "axis": "z", "bounds": [1, 9]},
     ]
     use_backend(backend)
-    problem = SizingProblem(Truss(model))
+    problem = SizingProblem(Truss(model).evaluator)
     exact, differences = exact_and_differences(problem, problem.present, 1e-6)
     assert exact == pytest.approx(differences, rel=1e-4, abs=1e-5)
 
@@ -266,7 +266,7 @@ def test_sensitivities_with_wind_agree_with_differences():
     model["sizing"] = {"sections": "equal-angles"}
     model["groups"] = {"diagonals": {"tension_only": True}}
     model["limits"] = {"tension": 2e4, "compression": 2e4, "sway": 0.01}
-    problem = SizingProblem(Truss(model))
+    problem = SizingProblem(Truss(model).evaluator)
     exact, differences = exact_and_differences(problem, problem.centre, 1e-6)
     assert exact == pytest.approx(differences, rel=1e-3, abs=1e-4)
 

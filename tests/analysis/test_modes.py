@@ -197,7 +197,7 @@ def shaped_tower(joints, limits):
     model["masses"] = [["2.0", 300], ["1.1", 100]]
     model["limits"] = limits
     model["groups"]["diagonals"]["euler"] = 40
-    return SizingProblem(Truss(model))
+    return SizingProblem(Truss(model).evaluator)
 
 
 def near_the_limits(problem):
@@ -225,7 +225,7 @@ def test_the_couplings_predict_how_equal_modes_part(backend, limits):
     loads = {"down": [0, 0, -2e5]}
     tower = apices.lattice_tower([apices.Segment(4, 3, 4.0, 2.0)], loads, **STEEL).to_dict()
     tower["members"] = [[*row[:3], str(row[0])] for row in tower["members"]]
-    problem = SizingProblem(Truss(tower | {"groups": {}, "limits": limits}))
+    problem = SizingProblem(Truss(tower | {"groups": {}, "limits": limits}).evaluator)
     point = np.full(len(problem.variables), AREA)
     before = problem.linearize(point)
     spectrum = before.spectra[0]

@@ -100,7 +100,7 @@ def test_joints_follow_their_members(redundants):
 def test_sensitivities_match_finite_differences(redundants):
     model, shape = with_shape(braced_tower(0, True, redundants, digits=3, turned=False))
     model["limits"]["euler"] = 4
-    problem = SizingProblem(Truss(model))
+    problem = SizingProblem(Truss(model).evaluator)
     point = np.append(problem.evaluator.present_areas(), shape)
     exact, differences = exact_and_differences(problem, point, step=1e-5)
     assert_allclose(exact, differences, rtol=1e-5, atol=1e-5)

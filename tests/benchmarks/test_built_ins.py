@@ -15,7 +15,7 @@ from apices.benchmarks.trusses import TRUSSES
 def test_a_built_in_is_the_benchmark(shared, name):
     ours, theirs = apices.load(name), apices.load(shared(f"benchmarks/{name}.json"))
     assert_allclose(ours.evaluator.model.coordinates, theirs.evaluator.model.coordinates, atol=1e-9)
-    assert_allclose(ours.evaluator.model.loads, theirs.evaluator.model.loads)
+    assert_allclose(ours.evaluator.model.nodal_loads, theirs.evaluator.model.nodal_loads)
     rest = {"nodes": None, "loads": None}
     assert ours.to_dict() | rest == theirs.to_dict() | rest
 

@@ -147,7 +147,7 @@ def test_the_lightest_sections_are_those_of_enumeration(code):
 
 def test_sensitivities_with_self_weight_code_and_shape():
     problem = SizingProblem(
-        steel_truss(shape=[{"name": "y", "nodes": [3, 5], "axis": "y", "bounds": [0, 1]}])
+        steel_truss(shape=[{"name": "y", "nodes": [3, 5], "axis": "y", "bounds": [0, 1]}]).evaluator
     )
     point = np.array([5e-4, 6.1e-4, 3e-4, 2.2e-4, 0.3])
     line, inner = problem.linearize(point), problem.to_scaled(point)

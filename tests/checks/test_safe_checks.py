@@ -305,7 +305,7 @@ def test_sensitivities_of_a_coded_tower_with_crossings(code, table):
     model["material"] |= {"fy": 275e3, "fu": 430e3}
     model["limits"] = {"code": code, "role": "bracing", "bolts": 3, "bolt_grade": "8.8"}
     model["groups"] = {"legs": {"role": "leg", "bolts": 0}, "rails": {"length_ratios": [1, 1, 0.5]}}
-    problem = SizingProblem(Truss(model | {"sizing": {"sections": table}}))
-    point = np.append(np.linspace(2.1e-3, 0.9e-3, len(problem.truss.groups)), top + 0.3)
+    problem = SizingProblem(Truss(model | {"sizing": {"sections": table}}).evaluator)
+    point = np.append(np.linspace(2.1e-3, 0.9e-3, problem.groups), top + 0.3)
     exact, differences = exact_and_differences(problem, point, step=1e-6)
     assert_allclose(exact, differences, rtol=1e-4, atol=1e-4)

@@ -87,7 +87,7 @@ def test_every_method_takes_catalogues_removal_and_shape(method):
 
 
 def test_derivatives_by_shape_match_finite_differences():
-    problem = SizingProblem(mixed_model())
+    problem = SizingProblem(mixed_model().evaluator)
     point = np.array([13, 17, 5, 4, 900, 170, 650, 140, 410, 90, 200, 30.0])
     line, other, inner = problem.linearize(point), point[None] * 0.9, problem.to_scaled(point)
     rows = np.flatnonzero(line.ratios > 1e-3)
@@ -214,8 +214,9 @@ def test_a_change_of_shape_makes_room_for_a_lighter_section():
 
 
 def test_an_optimum_of_size_and_shape_is_one_for_slsqp_too():
-    problem = SizingProblem(apices.load("bar-18-shape"))
-    result = feasible(apices.optimize(problem.truss, method="gradient"))
+    truss = apices.load("bar-18-shape")
+    problem = SizingProblem(truss.evaluator)
+    result = feasible(apices.optimize(truss, method="gradient"))
     assert result.designs[0].kind == "optimum"
     box = problem.variables
     polished = minimize(
@@ -242,5 +243,5 @@ def test_a_point_is_no_optimum_if_its_subproblem_was_not_solved(monkeypatch, bra
 
 def test_no_points_have_no_weights():
     """A design whose sizes are all at their least has no step down to weigh."""
-    problem = SizingProblem(apices.load("bar-25-shape"))
+    problem = SizingProblem(apices.load("bar-25-shape").evaluator)
     assert problem.objective(np.empty((0, len(problem.variables)))).shape == (0,)

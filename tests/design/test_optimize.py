@@ -85,7 +85,7 @@ def test_new_towers_are_as_light_as_slsqp_makes_them(seed):
         limits={"tension": 2e8, "compression": 1.5e8, "euler": 8, "displacement": 0.02},
         sizing={"bounds": [1e-5, 1e-1]},
     )
-    problem = SizingProblem(truss)
+    problem = SizingProblem(truss.evaluator)
     peer = minimize(
         lambda z: np.log(truss.evaluate(np.exp(z)).weight[0]),
         np.full(len(truss.groups), np.log(1e-2)),
@@ -103,7 +103,7 @@ def test_new_towers_are_as_light_as_slsqp_makes_them(seed):
 def test_log_gradients_match_finite_differences():
     model = apices.load("bar-25").to_dict()
     model["limits"]["euler"] = 39
-    problem = SizingProblem(Truss(model))
+    problem = SizingProblem(Truss(model).evaluator)
     point, other = np.random.default_rng(0).uniform(1, 3, (2, 8))
     line = problem.linearize(point)
     rows = np.flatnonzero(line.ratios > 1e-3)

@@ -16,7 +16,7 @@ from apices.cli import main
 from apices.formats import read_document, write_model
 from apices.formats.dxf import entities, junctions
 from apices.formats.reading import Ignored, Reading
-from apices.model.model import Model
+from apices.model.reading import read_model
 from support.every_key import EVERY_KEY
 
 ezdxf = pytest.importorskip("ezdxf")
@@ -56,7 +56,7 @@ def read(tmp_path):
 @pytest.fixture
 def written(tmp_path):
     def written(model):
-        write_model(Model(model), tmp_path / "written.dxf")
+        write_model(read_model(model), tmp_path / "written.dxf")
         file = ezdxf.readfile(tmp_path / "written.dxf")
         return file, file.modelspace()
 
@@ -203,7 +203,7 @@ def test_what_is_no_drawing_is_refused(tmp_path):
 
 
 def test_every_key_comes_back(written, read):
-    model = Model(EVERY_KEY).document
+    model = read_model(EVERY_KEY).document
     file, space = written(model)
     assert not file.audit().has_errors
     assert [line.dxf.layer for line in space.query("LINE")] == [
@@ -211,7 +211,7 @@ def test_every_key_comes_back(written, read):
         "area 0.000333333",
         "L60_6",
     ]
-    assert Model(read(file)).document == model
+    assert read_model(read(file)).document == model
     assert read.notes == ""
 
     # A program that rounds the last digit, or reorders the lines, has edited nothing.
@@ -219,7 +219,7 @@ def test_every_key_comes_back(written, read):
     line.dxf.end += (1e-15, 0)
     space.unlink_entity(line)
     space.add_entity(line)
-    assert Model(read(file)).document == model
+    assert read_model(read(file)).document == model
     assert read.notes == ""
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import apices
 from apices import InputError, Truss
 from apices.formats.nastran import comments, write
-from apices.model.model import Model
+from apices.model.reading import read_model
 from apices.model.schema.parts import KEYS
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
@@ -67,7 +67,7 @@ def test_every_key_of_a_model_has_its_place():
 
 
 def test_a_key_without_a_place_is_refused(bracket, tmp_path):
-    model = Model(bracket)
+    model = read_model(bracket)
     model.document["hinges"] = [["C"]]
     with pytest.raises(InputError, match="a deck cannot hold hinges"):
         write(model, tmp_path / "deck.bdf")

@@ -4,7 +4,7 @@ import pytest
 
 from apices import InputError
 from apices.formats import read_document, write_model
-from apices.model.model import Model
+from apices.model.reading import read_model
 from apices.model.schema import parts, records
 from support.every_key import EVERY_KEY, TOWERS
 
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 
 
 def test_the_models_have_every_key():
-    model, tower = Model(EVERY_KEY).document, Model(TOWERS[0]).document
+    model, tower = read_model(EVERY_KEY).document, read_model(TOWERS[0]).document
     assert model.keys() | tower.keys() == set(parts.KEYS)
     assert set().union(*(own["wind"] for own in TOWERS)) == {*records.WIND, "pressures"}
     assert tower["equipment"][0].keys() == records.EQUIPMENT.keys()
@@ -26,9 +26,9 @@ def test_the_models_have_every_key():
 @pytest.mark.parametrize("suffix", [".json", ".toml", ".xlsx", "", ".bdf", ".dxf"])
 @pytest.mark.parametrize("given", [EVERY_KEY, *TOWERS])
 def test_every_key_comes_back(tmp_path, given, suffix):
-    model, path = Model(given), tmp_path / f"copy{suffix}"
+    model, path = read_model(given), tmp_path / f"copy{suffix}"
     write_model(model, path)
-    assert Model(read_document(path)).document == model.document
+    assert read_model(read_document(path)).document == model.document
 
 
 @pytest.mark.parametrize(
@@ -42,5 +42,5 @@ def test_every_key_comes_back(tmp_path, given, suffix):
 )
 def test_what_a_format_cannot_hold_is_refused(bracket, tmp_path, name, changes, reason):
     with pytest.raises(InputError, match=reason):
-        write_model(Model(bracket | changes), tmp_path / name)
+        write_model(read_model(bracket | changes), tmp_path / name)
     assert not (tmp_path / name).exists()

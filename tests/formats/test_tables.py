@@ -47,7 +47,9 @@ def test_every_format_round_trips(tmp_path, name, suffix):
             rtol=1e-13,
             atol=1e-13,
         )
-        assert_allclose(Truss(back).evaluator.model.loads, truss.evaluator.model.loads, rtol=1e-13)
+        assert_allclose(
+            Truss(back).evaluator.model.nodal_loads, truss.evaluator.model.nodal_loads, rtol=1e-13
+        )
         back |= {key: ours[key] for key in ("nodes", "loads") if key in ours}
     assert back == ours
 

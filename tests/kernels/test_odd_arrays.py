@@ -58,10 +58,10 @@ def calls(simd, common, rng):
             r(bars).round(),
         ),
         (
-            lambda motion, present: simd.SpaceTruss(*truss).softest_motion(
+            lambda motion, present: simd.SpaceTruss(*truss).softest_motions(
                 present, motion, 1e-13, 2
             ),
-            r((6, 3)),
+            r((2, 18)),
             r(5),
         ),
         (

@@ -16,14 +16,14 @@ def random_points(problem, count):
 
 
 def test_the_constraints_of_the_bracket_are_its_stresses_and_movements(bracket):
-    problem = SizingProblem(apices.Truss(bracket), each_limit=True)
+    problem = SizingProblem(apices.Truss(bracket).evaluator, each_limit=True)
     ratios = 1 + problem.evaluate(np.array([[1e-3]]), threads=1).constraints[0]
     stress = 2500 / 3 / 1e-3 / 250e6
     assert_allclose(ratios[1:5], [stress, stress, 0, 1 / 57600 / 0.01], atol=2e-9)
 
 
 def assert_largest_is_the_utilization(truss, count=9):
-    each, one = SizingProblem(truss, each_limit=True), SizingProblem(truss)
+    each, one = SizingProblem(truss.evaluator, each_limit=True), SizingProblem(truss.evaluator)
     points = random_points(one, count)
     found = each.evaluate(points, threads=2)
     expected = one.evaluate(points, threads=1)
@@ -63,7 +63,7 @@ def test_so_it_is_with_a_limit_on_buckling():
 
 def test_each_frequency_has_its_own_constraint_even_where_it_is_met():
     truss = apices.load("freq-10")
-    problem = SizingProblem(truss, each_limit=True)
+    problem = SizingProblem(truss.evaluator, each_limit=True)
     areas = problem.variables.upper
     ratios = 1 + problem.evaluate(areas[None], threads=1).constraints[0, 1:]
     assert_allclose(ratios, [7, 15, 20] / truss.analyze(areas).frequencies, rtol=1e-6)
@@ -73,7 +73,7 @@ def test_each_frequency_has_its_own_constraint_even_where_it_is_met():
 def test_a_mechanism_is_infeasible_in_a_model_without_limits(bracket):
     bracket["sizing"]["removable"] = True
     del bracket["limits"]
-    problem = SizingProblem(apices.Truss(bracket), each_limit=True)
+    problem = SizingProblem(apices.Truss(bracket).evaluator, each_limit=True)
     assert list(problem.evaluate(np.array([[0], [1e-3]]), threads=1).violations) == [np.inf, 0]
 
 

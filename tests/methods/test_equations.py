@@ -445,7 +445,7 @@ def test_equation_18_steps_down_the_weight_towards_the_further_bound():
 
 
 def test_the_step_of_the_lagrangian_lightens_a_design_with_much_to_spare():
-    problem = SizingProblem(apices.load("bar-25"))
+    problem = SizingProblem(apices.load("bar-25").evaluator)
     x = np.full((1, 8), 0.9)
     found = problem.evaluate(problem.variables.from_unit(x), threads=1)
     steps = LagrangianDescent(problem).step_from(Population(x, found.costs, found))
@@ -457,7 +457,7 @@ def test_the_step_of_the_lagrangian_lightens_a_design_with_much_to_spare():
 
 
 def test_an_infeasible_harmony_is_scaled_onto_its_limits():
-    problem = SizingProblem(apices.load("bar-25"))
+    problem = SizingProblem(apices.load("bar-25").evaluator)
     x = np.full((3, 8), 0.2)
     found = problem.evaluate(problem.variables.from_unit(x), threads=1)
     own = memory.Memory(search_with(Dice(), problem), Population(x, found.costs, found))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import apices
 from apices import ModelWarning, Truss
 from apices.model.geometry.proximity import NEAR, passed_nodes
-from apices.model.model import Model
+from apices.model.reading import read_model
 
 
 @pytest.mark.parametrize("rounding", [0, 1e-3])
@@ -42,7 +42,7 @@ def test_a_long_guy_does_not_make_the_nodes_of_a_mast_near(bracket):
 def test_the_sweep_finds_what_trying_every_pair_finds(seed):
     points = np.array(list(product(range(3), range(3), range(4))), dtype=float)
     bars = np.random.default_rng(seed).permutation(list(combinations(range(len(points)), 2)))[:60]
-    model = Model(
+    model = read_model(
         {
             "material": {"E": 1},
             "nodes": [[node, *point] for node, point in enumerate(points)],

@@ -108,7 +108,7 @@ def test_sensitivities_agree_with_differences():
     model["springs"] = [["2.0", 2e3, 0, 5e3]]
     model["limits"] |= {"buckling": 3, "frequencies": [[1, 4]]}
     model["shape"] = [{"name": "x", "nodes": ["0.2"], "axis": "x", "bounds": [-9, 9]}]
-    problem = SizingProblem(apices.Truss(model))
+    problem = SizingProblem(apices.Truss(model).evaluator)
     exact, differences = exact_and_differences(problem, problem.present, 1e-5)
     assert exact == pytest.approx(differences, rel=1e-5, abs=2e-5)
 

@@ -8,7 +8,7 @@ import apices
 from apices import InputError, Truss, kernels
 from apices.cli import main
 from apices.design.sizing import SizingProblem
-from apices.model.model import Model
+from apices.model.reading import read_model
 from support.feasibility import feasible
 from support.masts import EUROCODE, TIA, mast
 
@@ -152,7 +152,7 @@ def designed(legs, table):
     ("legs", "table", "wind"), [(4, "equal-angles", EUROCODE), (3, "tubes", TIA)]
 )
 def test_sensitivities_agree_with_differences(legs, table, wind):
-    problem = SizingProblem(Truss(designed(legs, table) | {"wind": wind}))
+    problem = SizingProblem(Truss(designed(legs, table) | {"wind": wind}).evaluator)
     point = np.array([1.3e-3, 4e-4, 3e-4, 5e-4, 1.1, 0.95, 2.2])
     line = problem.linearize(point)
     checklist = problem.evaluator.checklist
@@ -176,7 +176,7 @@ def test_a_batch_agrees_with_single_designs(backend, monkeypatch):
     build = kernels.simd(backend)
     monkeypatch.setattr(kernels, "simd", lambda: build)
     model = designed(4, "equal-angles")
-    problem = SizingProblem(Truss(model | {"limits": {"sway": 0.01, "tension": 1e6}}))
+    problem = SizingProblem(Truss(model | {"limits": {"sway": 0.01, "tension": 1e6}}).evaluator)
     points = problem.variables.from_unit(np.random.default_rng(0).random((9, 7)))
     found = problem.evaluate(points, threads=2).constraints
     alone = [problem.linearize(point).evaluation.constraints[0] for point in points]
@@ -247,7 +247,7 @@ def test_only_an_upright_tower_takes_wind_or_sway(bracket):
 def test_the_legs_of_a_waisted_tower_run_up_to_its_two_peaks(shared):
     model = apices.load(shared("public-models/towers/du-tower.json")).to_dict()
     nodes = [[name, x, -z, y] for name, x, y, z in model["nodes"]]
-    upright = Model(model | {"nodes": nodes})
+    upright = read_model(model | {"nodes": nodes})
     assert upright.legs.height == np.ptp(upright.coordinates[:, 2])
     assert len({leg[-1] for leg in upright.legs.nodes}) == 2
 

@@ -79,7 +79,7 @@ def test_each_design_is_a_model_that_passes_by_itself(written):
         assert len(design["layout"]["bracing"]) == design["layout"]["panels"]
         assert all(group.detailing.bolts >= 2 for group in model.groups)
         legs = [own for own in model.groups if own.detailing.role == "leg"]
-        widths = [own.sections.sections[own.sections.present].width for own in legs]
+        widths = [own.section.width for own in legs]
         assert all(lower >= upper for lower, upper in pairwise(widths))
 
 

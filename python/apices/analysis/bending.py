@@ -5,12 +5,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from apices.analysis.hinges import SLENDERNESS, HingeSprings
-from apices.analysis.static import StaticSolver
+from apices.analysis.hinges import SLENDERNESS, stiffness_factor
 from apices.analysis.structure import Structure
-from apices.base.arrays import Floats
+from apices.analysis.truss_kernels import frame_kernel
+from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError
-from apices.model.geometry.joints import MAX_TILT, WEAK_TILT
+from apices.model.geometry.joints import MAX_TILT
+from apices.model.loads.loading import Loading
 from apices.model.model import Model
 
 SOFTER = 4  # times the slenderness, which leaves a spring a sixteenth of its stiffness
@@ -20,8 +21,8 @@ ROUND_OFF = 1e-6  # as a share of the load
 SHARE_OF_ALL_LOAD = 0.2
 BENDING_STRAIN = 1e-3  # in a square bar of the member's area; an angle has about half of it
 
-# Several checks of a model need these, and each time would cost two solvers.
-_PASSED_ON: WeakKeyDictionary[Model, Floats] = WeakKeyDictionary()
+# Several checks need these, and the variants of a model that share its loads share them too.
+_PASSED_ON: WeakKeyDictionary[Loading, Floats] = WeakKeyDictionary()
 
 
 class LoadsAcross:
@@ -33,22 +34,17 @@ class LoadsAcross:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._hinges = model.joints.hinges
-        self._loads = model.loads[model.checked_cases][:, self._hinges.joints]
-        if model not in _PASSED_ON:
-            _PASSED_ON[model] = _loads_passed_on(model)
-        self._passed_on = _PASSED_ON[model]
+        if model.loading not in _PASSED_ON:
+            _PASSED_ON[model.loading] = _loads_passed_on(model)
+        self._passed_on = _PASSED_ON[model.loading]
 
         # The members that may have a moment. A load on a joint can turn across it with the shape.
-        may_bend = self._forces(model.spans).any(axis=0)
-        if model.shape:
-            may_bend |= self._loads.any(axis=(0, 2))
-        self.members = np.unique(self._hinges.bars[may_bend])
-
-        # Self-weight has no known size, so beside it no load is a large share.
-        all_load = np.linalg.norm(model.loads[model.checked_cases], axis=2).sum(axis=1)
-        self._small_force = SHARE_OF_ALL_LOAD * all_load.max(initial=0)
-        if model.gravity.any():
-            self._small_force = np.inf
+        self.members: Ints = np.empty(0, dtype=int)
+        if model.loading.is_loaded[self._hinges.joints].any() or self._passed_on.any():
+            may_bend = self._forces(model.spans).any(axis=0)
+            if model.shape:
+                may_bend |= self._loads.any(axis=(0, 2))
+            self.members = np.unique(self._hinges.bars[may_bend])
 
     def moments(self, spans: Floats) -> Floats:
         """Returns the largest moment in each member, for the design in each row."""
@@ -84,6 +80,20 @@ class LoadsAcross:
         )
 
     @cached_property
+    def _loads(self) -> Floats:
+        """Those on the joint of each hinge, by case."""
+        return self.model.nodal_loads[self.model.checked_cases][:, self._hinges.joints]
+
+    @cached_property
+    def _small_force(self) -> float:
+        """Self-weight has no known size, so beside it no load is a large share."""
+        model = self.model
+        if model.gravity.any():
+            return np.inf
+        all_load = np.linalg.norm(model.nodal_loads[model.checked_cases], axis=2).sum(axis=1)
+        return float(SHARE_OF_ALL_LOAD * all_load.max(initial=0))
+
+    @cached_property
     def _moments_in_place(self) -> Floats:
         return self._moments(self.model.spans)[None]
 
@@ -102,7 +112,7 @@ class LoadsAcross:
             return self._passed_on
         joints = self._hinges.joints
         axes = np.nan_to_num(spans / np.maximum(np.linalg.norm(spans, axis=1), 1e-100)[:, None])
-        unheld = self.model.joints.unheld(np.ones(len(axes), dtype=bool), WEAK_TILT, axes)[joints]
+        unheld = self.model.joints.unheld(axes)[joints]
         across = np.linalg.norm(np.einsum("hab,chb->cha", unheld, self._loads), axis=2)
         across *= across > ROUND_OFF * np.linalg.norm(self._loads, axis=2)
         return np.maximum(across / np.bincount(joints)[joints], self._passed_on)
@@ -118,22 +128,22 @@ def _loads_passed_on(model: Model) -> Floats:
     if not joints.size or not model.cases:
         return np.zeros((len(model.checked_cases), len(joints)))
     structure = Structure.of_areas(model, np.ones(len(model.groups)), weightless=True)
-    forces = []
-    for slenderness in (SLENDERNESS, SOFTER * SLENDERNESS):
-        response = StaticSolver(model, model.checked_cases, slenderness=slenderness).solve(
-            structure
-        )
-        springs = HingeSprings(structure, slenderness)
-        forces.append(np.linalg.norm(springs.forces(response.motions), axis=2))
-    stiff, soft = forces
+    cases, combinations = model.loading.cases.basis
+    loads = np.ascontiguousarray(structure.loads(cases)).reshape(len(cases), -1)
 
+    def forces_at(slenderness: float) -> tuple[Floats, Floats]:
+        kernel, factor = frame_kernel(model.frame), stiffness_factor(slenderness)
+        return kernel.hinge_forces(model.modulus / model.lengths, factor, loads, combinations)
+
+    soft, of_bars = forces_at(SOFTER * SLENDERNESS)
     # A member counts as straight, so what its bars pull across a slight kink is left out too.
-    at_nodes = np.zeros((len(model.nodes), len(soft)))
-    np.add.at(at_nodes, model.ends, np.abs(response.forces).T[:, None])
-    from_kinks = MAX_TILT * at_nodes[joints].T
-    round_off = ROUND_OFF * np.abs(model.loads).max()
-    is_needed = (soft > stiff / SOFTER) & (soft > from_kinks + round_off)
+    round_off = ROUND_OFF * max(model.nodal_loads.max(), -model.nodal_loads.min())
+    is_needed = soft > MAX_TILT * of_bars + round_off
+    if not is_needed.any():
+        return np.zeros_like(soft)
+    stiff, _ = forces_at(SLENDERNESS)
+    is_needed &= soft > stiff / SOFTER
 
     # What a joint's own load explains is counted where that load is, so that it follows the shape.
-    own_load = np.linalg.norm(model.loads[model.checked_cases][:, joints], axis=2)
+    own_load = np.linalg.norm(model.nodal_loads[model.checked_cases][:, joints], axis=2)
     return np.where(is_needed & (soft > own_load * (1 + MAX_TILT)), soft, 0)

@@ -4,19 +4,20 @@ A joint braces a member only in the directions in which other bars hold it. Wher
 through a joint, it can therefore buckle over several of its bars.
 """
 
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from apices.analysis.mechanisms import REMEMBERED
-from apices.analysis.static import StaticSolver
+from apices import kernels
 from apices.analysis.structure import Structure
+from apices.analysis.truss_kernels import frame_kernel
 from apices.base.arrays import Bools, Floats, Ints
-from apices.model.geometry.joints import WEAK_TILT, Pairs
-from apices.model.model import Model
+from apices.base.sharing import shared
+from apices.model.geometry.frame import Frame
+from apices.model.geometry.joints import Pairs
 
+REMEMBERED = 1_000  # sets of groups; a search meets the same ones again and again
 BRACES = 0.5  # the least cosine between a direction and those in which a joint is held
 
 # Random motions of the structure with pins, from which all that strains a bar is filtered out.
@@ -34,112 +35,104 @@ class UnbracedLengths(NamedTuple):
     in_all_directions: Floats  # between the nearest joints that brace it in any direction
 
 
+class Spans(NamedTuple):
+    """The bars that each member buckles with, as a list of bars with a start for each member."""
+
+    bars: Ints
+    starts: Ints
+
+    def sums(self, by_member: Floats, axis: int = -1) -> Floats:
+        return np.add.reduceat(by_member.take(self.bars, axis=axis), self.starts, axis=axis)
+
+
 class Bracing:
     """Without a member that runs through a joint, every length is the member's own."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.has_runs = len(model.joints.nearly_in_line.at(model.joints.is_weak)) > 0
-        self._spans = lru_cache(REMEMBERED)(self._find_spans)
+    def __init__(self, frame: Frame) -> None:
+        self._bars, self._joints = frame.bars, frame.joints
+        self.has_runs = bool(self._joints.is_weak[self._joints.nearly_in_line.joints].any())
+        self._directions_across = frame.held.shape[1] - 1 - int(frame.held.T.all(axis=1).sum())
+        self._pinned = frame_kernel(frame) if self._joints.is_through.any() else None
+        self._known: dict[bytes, tuple[Spans, Spans]] = {}
 
     def lengths(self, structure: Structure) -> UnbracedLengths:
         if not self.has_runs:
             return UnbracedLengths(structure.lengths, structure.lengths)
         if structure.areas.all():
-            return self._summed(np.ones(len(self.model.groups), dtype=bool), structure.lengths)
+            return self._summed(np.ones(structure.areas.shape[1], dtype=bool), structure.lengths)
         lengths = np.broadcast_to(structure.lengths, structure.member_areas.shape)
         designs = zip(structure.areas > 0, lengths, strict=True)
-        found = [self._summed(present, own[None]) for present, own in designs]
+        found = [self._summed(present, design[None]) for present, design in designs]
         return UnbracedLengths(*np.concatenate(found, axis=1))
 
     def stretching(self, structure: Structure, members: Ints) -> UnbracedLengths:
         """Returns the derivatives of the logarithms of these members' lengths, by the shape."""
         if not self.has_runs:
-            own = structure.stretching(members)
-            return UnbracedLengths(own, own)
-        lengths = structure.lengths[0]
-        slopes = structure.stretching(np.arange(len(lengths))) * lengths[:, None]
-        spans = (own[members] for own in self._spans((structure.areas[0] > 0).tobytes()))
-        return UnbracedLengths(*((own @ slopes) / (own @ lengths)[:, None] for own in spans))
+            of_bars = structure.stretching(members)
+            return UnbracedLengths(of_bars, of_bars)
+        lengths = structure.lengths[0, :, None]
+        slopes = structure.stretching(np.arange(len(lengths))) * lengths
+        both = self._spans(structure.areas[0] > 0)
+        return UnbracedLengths(
+            *((spans.sums(slopes, 0) / spans.sums(lengths, 0))[members] for spans in both)
+        )
 
     def _summed(self, present: Bools, lengths: Floats) -> UnbracedLengths:
-        return UnbracedLengths(*((own @ lengths.T).T for own in self._spans(present.tobytes())))
+        return UnbracedLengths(*(spans.sums(lengths) for spans in self._spans(present)))
 
-    def _find_spans(self, flags: bytes) -> tuple[Any, Any]:
-        """Returns two sparse matrices, whose rows mark the bars that each member buckles with."""
-        model, in_line = self.model, self.model.joints.nearly_in_line
-        groups = np.frombuffer(flags, dtype=bool)
-        pairs = in_line.among(groups[model.group])
-        loose = self._loose_directions(pairs, groups)
-        loose_at = {
-            frozenset(bars): own for bars, own in zip(pairs.bars.tolist(), loose, strict=True)
-        }
-        directions_across = model.dimensions - 1 - int(model.held.all(axis=0).sum())
+    def _spans(self, present: Bools) -> tuple[Spans, Spans]:
+        """Returns the longest spans, and those in all directions, if these groups are present."""
+        spans = self._known.get(present.tobytes())
+        if spans is None:
+            if len(self._known) >= REMEMBERED:
+                self._known.clear()
+            self._known[present.tobytes()] = spans = self._find_spans(present)
+        return spans
 
-        longest = [[member] for member in range(len(model.members))]
-        in_all_directions = list(longest)
-        for run in pairs.runs():
-            joints = [loose_at[frozenset(run.bars[i : i + 2])] for i in range(len(run.bars) - 1)]
-            for direction in (direction for own in joints for direction in own):
-                braces = [1 - np.sum((own @ direction) ** 2) > BRACES**2 for own in joints]
-                for span in _split(run.bars, braces):
-                    for bar in span:
-                        if model.lengths[span].sum() > model.lengths[longest[bar]].sum():
-                            longest[bar] = span
-            for span in _split(run.bars, [len(own) < directions_across for own in joints]):
-                for bar in span:
-                    in_all_directions[bar] = span
-        return _marked(longest), _marked(in_all_directions)
-
-    def _loose_directions(self, pairs: Pairs, groups: Bools) -> list[Floats]:
-        """Returns for each pair the directions in which nothing holds its joint, as unit rows."""
-        model = self.model
-        looseness = model.joints.unheld(groups[model.group], WEAK_TILT)[pairs.joints]
-
-        # A bar does not hold a joint either if it hangs on another that gives way with it.
-        if self.model.joints.is_through[pairs.joints].any():
-            motions = self._free_motions(pairs, groups)
-            looseness += np.einsum("spa,spb->pab", motions, motions) / SAMPLES
-        sizes, directions = np.linalg.eigh(looseness)
-        return [own.T[size > LOOSE**2] for size, own in zip(sizes, directions, strict=True)]
-
-    def _free_motions(self, pairs: Pairs, groups: Bools) -> Floats:
-        """Returns how each joint moves across its member, by sample, over the largest motion."""
-        model = self.model
-        starts = np.random.default_rng(0).standard_normal((SAMPLES, *model.coordinates.shape))
-        kernel, present = self._pinned.kernel, groups.astype(float)
-        motions = np.array(
-            [kernel.softest_motion(present, start, FILTER, FILTER_PASSES) for start in starts]
+    def _find_spans(self, present: Bools) -> tuple[Spans, Spans]:
+        bars, pairs = self._bars, self._joints.nearly_in_line
+        if not present.all():
+            pairs = pairs.among(present[bars.group])
+        runs = kernels.common().chain_pairs(pairs.rows)
+        loose = self._loose_directions(pairs, present)
+        rows = kernels.common().unbraced_spans(
+            runs, loose, bars.lengths, BRACES, self._directions_across
         )
-        start, joint, end = pairs.nodes.T
-        before, after = model.lengths[pairs.bars].T[:, :, None]
-        on_chord = (after * motions[:, start] + before * motions[:, end]) / (before + after)
-        axis = model.spans[pairs.bars[:, 0]] / before
-        own = motions[:, joint] - (motions[:, joint] * axis).sum(axis=2, keepdims=True) * axis
-        offset = np.linalg.norm(motions[:, joint] - on_chord, axis=2, keepdims=True)
+        in_runs, members = runs[:, 0], len(bars.members)
+        return _listed(in_runs, rows[:, :2], members), _listed(in_runs, rows[:, 2:], members)
 
-        # A joint that moves with its chord only follows a soft motion of the whole structure.
-        leaves_chord = offset > LEAVES_CHORD * np.linalg.norm(own, axis=2, keepdims=True)
-        largest = np.abs(motions).max(axis=(1, 2), keepdims=True)
-        return np.asarray(own * leaves_chord / np.where(largest > 0, largest, 1))
-
-    @cached_property
-    def _pinned(self) -> StaticSolver:
-        return StaticSolver(self.model, self.model.checked_cases[:1], slenderness=np.inf)
-
-
-def _split(bars: list[int], braces: list[bool]) -> Iterator[list[int]]:
-    """Yields the stretches of a run between those of its joints that brace it."""
-    start = 0
-    for end, is_braced in enumerate([*braces, True], start=1):
-        if is_braced:
-            yield bars[start:end]
-            start = end
+    def _loose_directions(self, pairs: Pairs, present: Bools) -> Floats:
+        """Returns for each pair the directions in which nothing holds its joint, and zeros."""
+        bars, common = self._bars, kernels.common()
+        axes = None if present.all() else bars.axes * present[bars.group, None]
+        dimensions = bars.coordinates.shape[1]
+        looseness = self._joints.unheld(axes).reshape(-1, dimensions**2).take(pairs.joints, axis=0)
+        # A bar does not hold a joint either if it hangs on another that gives way with it.
+        if self._pinned and self._joints.is_through[pairs.joints].any():
+            starts = _random_motions(bars.coordinates.size)
+            flags = present.astype(float)
+            motions = self._pinned.softest_motions(flags, starts, FILTER, FILTER_PASSES)
+            looseness += common.looseness(pairs.rows, bars.coordinates, motions, LEAVES_CHORD)
+        sizes, directions = common.principal_stiffnesses(bars.ends[:0], bars.axes[:0], looseness)
+        return directions * (sizes > LOOSE**2).repeat(dimensions, axis=1)
 
 
-def _marked(spans: list[list[int]]) -> Any:
-    from scipy import sparse
+@shared
+def bracing_of(frame: Frame) -> Bracing:
+    return Bracing(frame)
 
-    columns = np.concatenate(spans)
-    starts = np.cumsum([0, *map(len, spans)])
-    return sparse.csr_array((np.ones(len(columns)), columns, starts), (len(spans), len(spans)))
+
+@lru_cache(64)
+def _random_motions(freedoms: int) -> Floats:
+    return np.random.default_rng(0).standard_normal((SAMPLES, freedoms))
+
+
+def _listed(in_runs: Ints, rows: Ints, members: int) -> Spans:
+    """`rows` has for each bar in the runs the first and the end of those that it buckles with."""
+    # Every member follows the runs once more, as the span of one that is in none of them.
+    bars = np.concatenate([in_runs, np.arange(members)])
+    first, counts = np.arange(len(in_runs), len(bars)), np.ones(members, dtype=int)
+    first[in_runs], counts[in_runs] = rows[:, 0], rows[:, 1] - rows[:, 0]
+    ends = counts.cumsum()
+    starts = ends - counts
+    return Spans(bars[np.arange(ends[-1]) + (first - starts).repeat(counts)], starts)

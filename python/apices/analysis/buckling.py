@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from apices.analysis.equilibrium import EquilibriumResponse
-from apices.analysis.modes import BucklingModes, Modes, pair_products, summed_by_group
+from apices.analysis.modes import BucklingModes, Modes, pair_products
 from apices.analysis.responses import Response, StaticResponse
-from apices.analysis.sensitivities import by_shape, relative_motions, wind_slopes
+from apices.analysis.sensitivities import by_shape, relative_motions
 from apices.analysis.static import LinearResponse
 from apices.analysis.structure import Structure
 from apices.base.arrays import Bools, Floats, Ints
@@ -199,19 +199,18 @@ def _pair_gradients(
         return _pair_gradients_at_equilibrium(response, case, shapes, pairs)
     assert isinstance(response, LinearResponse)
     structure = response.structure
-    has_moved, has_wind = structure.moved is not None, structure.model.wind is not None
     of_bars, of_geometric, adjoints = response.solution.pair_gradients(
-        case, shapes.reshape(len(shapes), -1), pairs, has_moved or has_wind
+        case, shapes.reshape(len(shapes), -1), pairs, response.needs_adjoints
     )
     of_bars *= structure.areas
     of_geometric *= structure.areas
-    if has_moved:
+    if structure.moved is not None:
         products, by_span = _geometric_slopes(structure, response.forces[case], shapes, pairs)
         by_stress = products * (structure.member_areas / structure.lengths)
         of_shape = by_shape(structure, by_span + response.sum_slopes(case, by_stress, adjoints))
         of_geometric = np.hstack([of_geometric, of_shape])
-    if has_wind:
-        of_geometric += wind_slopes(structure, response.cases[[case]], adjoints)
+    if response.needs_adjoints:
+        of_geometric += response.load_slopes(np.array([case]), adjoints)
     return of_bars, of_geometric
 
 
@@ -220,7 +219,7 @@ def _pair_gradients_at_equilibrium(
 ) -> tuple[Floats, Floats]:
     structure, model, forces = response.structure, response.structure.model, response.forces[case]
     products, by_span = _geometric_slopes(structure, forces, shapes, pairs)
-    with_stresses_held = summed_by_group(model, products * forces / structure.lengths)
+    with_stresses_held = model.bars.summed_by_group(products * forces / structure.lengths)
     if structure.moved is not None:
         with_stresses_held = np.hstack([with_stresses_held, by_shape(structure, by_span)])
     by_stress = products * (structure.member_areas / structure.lengths) * ~response.slack[case]
@@ -228,7 +227,7 @@ def _pair_gradients_at_equilibrium(
 
     _, elongations = relative_motions(structure, shapes[: pairs.max() + 1])
     axial = model.modulus * structure.member_areas / structure.lengths
-    return summed_by_group(model, axial * pair_products(elongations, pairs)), of_geometric
+    return model.bars.summed_by_group(axial * pair_products(elongations, pairs)), of_geometric
 
 
 def _geometric_slopes(

@@ -5,7 +5,7 @@ also serves settlements and temperature, which strain a member before any node h
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from apices.analysis.tangent import Tangent
 from apices.base.arrays import Bools, Floats, Ints
 from apices.base.errors import InputError
 from apices.kernels.interface import Loadings, Outcome
-from apices.model.loads import imposed
+from apices.model import imposed
 from apices.model.model import Model
 
 USUAL_FACTORIZATIONS = 4  # of one case
@@ -56,7 +56,9 @@ class EquilibriumResponse(StaticResponse):
         return gradients
 
     def tangent(self, case: int) -> Tangent:
-        return Tangent(self, case)
+        forces = self.bar_forces[case]
+        state = self.loading(case), forces, self.displacements[case]
+        return Tangent(self, case, forces, partial(self.solver.unsplit.deflect, *state))
 
     def loading(self, case: int) -> Loadings:
         """Returns the problem of one case."""
@@ -110,8 +112,8 @@ class EquilibriumSolver(StaticSolver):
         self._strains = imposed.thermal_strains(model)[cases]
         self._settlements = imposed.settlements(model).reshape(-1, model.coordinates.size)[cases]
 
-    def solve(self, structure: Structure) -> EquilibriumResponse:
-        loadings = self._loadings(structure)
+    def solve(self, structure: Structure, is_trial: bool = False) -> EquilibriumResponse:
+        loadings = self._loadings(structure)._replace(finds_collapse=not is_trial)
         endings, forces, displacements = self.unsplit.equilibria(loadings, 1)
         unsolved = endings[:, 0] != Outcome.SOLVED
         forces[unsolved] = displacements[unsolved] = 0
@@ -121,11 +123,17 @@ class EquilibriumSolver(StaticSolver):
         )
 
     def solve_batch(
-        self, structure: Structure, with_stresses: bool, with_displacements: bool, threads: int
+        self,
+        structure: Structure,
+        with_stresses: bool,
+        with_displacements: bool,
+        threads: int,
+        is_trial: bool = False,
     ) -> tuple[Floats, Response]:
+        loadings = self._loadings(structure)._replace(finds_collapse=not is_trial)
         endings, forces, displacements = (
             own.reshape(len(self.cases), len(structure), own.shape[1])
-            for own in self.unsplit.equilibria(self._loadings(structure), threads)
+            for own in self.unsplit.equilibria(loadings, threads)
         )
         is_solved = (endings[:, :, 0] == Outcome.SOLVED).all(axis=0)
         envelopes = NOT_GIVEN

@@ -16,6 +16,7 @@ from apices.analysis.static import StaticSolver
 from apices.analysis.structure import Structure
 from apices.base.arrays import Bools, Floats, Ints
 from apices.base.errors import InputError, ModelWarning, some
+from apices.kernels.interface import TrussKernel
 from apices.model.geometry.joints import MAX_TILT
 from apices.model.geometry.proximity import near_nodes
 from apices.model.model import Model
@@ -42,9 +43,7 @@ class Mechanisms:
     def __init__(self, solver: StaticSolver) -> None:
         self.model = solver.model
         self._has_hinges = len(self.model.joints.hinges) > 0
-        if self._has_hinges:
-            solver = StaticSolver(self.model, solver.cases[:1], slenderness=STOCKY)
-        self._kernel = solver.kernel
+        self._solver = solver
         self._is_loose = lru_cache(REMEMBERED)(self._test)
 
     def among(self, areas: Floats) -> Bools:
@@ -57,7 +56,7 @@ class Mechanisms:
         """Returns a motion of the nodes that strains no member, if there is one."""
         model = self.model
         start = np.random.default_rng(0).standard_normal(model.coordinates.shape)
-        motion = self._kernel.softest_motion(present.astype(float), start, SHIFT, ITERATIONS)
+        motion = self._softest(present, start, ITERATIONS)
         if not motion.any():
             return None
         if self._strain(motion, present) < NO_STRAIN:
@@ -69,12 +68,9 @@ class Mechanisms:
 
     @cached_property
     def load_sizes(self) -> Floats:
-        """Positive where a load or the wind acts on a free axis, by case, node and axis."""
+        """Positive where a load acts on a free axis, by case, node and axis."""
         model = self.model
-        sizes = np.abs(model.loads)
-        if model.wind is not None:
-            sizes = sizes + np.abs(model.wind.pattern())
-        return sizes * ~model.held
+        return np.asarray(sum(load.sizes() for load in model.loads) * ~model.held)
 
     def bare_nodes(self, present: Bools) -> Bools:
         """Returns whether each node is left without a member."""
@@ -100,6 +96,17 @@ class Mechanisms:
         if bare.size:
             raise InputError(f"node {model.nodes[bare[0]]!r} has a mass, but no member is left.")
 
+    @cached_property
+    def _kernel(self) -> TrussKernel:
+        if self._has_hinges:
+            return StaticSolver(self.model, self._solver.cases[:1], slenderness=STOCKY).kernel
+        return self._solver.kernel
+
+    def _softest(self, present: Bools, start: Floats, iterations: int) -> Floats:
+        rows = np.ascontiguousarray(start).reshape(1, -1)
+        found = self._kernel.softest_motions(present.astype(float), rows, SHIFT, iterations)
+        return found.reshape(start.shape)
+
     def _nearly_free_motion(self, present: Bools, motion: Floats) -> Floats | None:
         """Returns a motion that turns the members far more than it strains them, if there is one.
 
@@ -108,14 +115,14 @@ class Mechanisms:
         model = self.model
         for _ in range(NEAR_ITERATIONS):
             pulls = nodal_forces(model, self._relative_motions(motion, present)[None])[0]
-            motion = self._kernel.softest_motion(present.astype(float), pulls, SHIFT, 1)
+            motion = self._softest(present, pulls, 1)
         largest_turn = np.linalg.norm(self._relative_motions(motion, present), axis=1).max()
         explained = self._strain_from_rounding * largest_turn
         return motion if self._strain(motion, present) < explained else None
 
     @cached_property
     def _strain_from_rounding(self) -> float:
-        given = np.array([row[1:] for row in self.model.document["nodes"]])
+        given = self.model.frame.drawn.coordinates
         length = np.median(self.model.lengths)
         return float(np.clip(ROUNDINGS * _last_digit(given, length) / length, *STRAIN_PER_TURN))
 
@@ -128,7 +135,7 @@ class Mechanisms:
         model = self.model
         springs = present[model.group].astype(float)
         energy = (springs * elongations(model, motion) ** 2).sum()
-        energy += (np.einsum("nab,nb->na", model.holding, motion) ** 2).sum()
+        energy += (np.einsum("nab,nb->na", model.frame.holding, motion) ** 2).sum()
         if self._has_hinges:
             hinges = HingeSprings(Structure.of_areas(model, present.astype(float)), STOCKY, springs)
             energy += (hinges.forces(motion[None]) * hinges.offsets(motion[None])).sum()
@@ -189,7 +196,7 @@ def _check_flat_joints(model: Model) -> None:
 
 
 def _explanation(model: Model, motion: Floats) -> str:
-    pairs = [f"{model.nodes[a]!r} and {model.nodes[b]!r}" for a, b in near_nodes(model)]
+    pairs = [f"{model.nodes[a]!r} and {model.nodes[b]!r}" for a, b in near_nodes(model.bars)]
     hint = f" Nodes {some(pairs)} are at one place but not joined." if pairs else ""
     if _floats(model):
         return f"the structure is free to move as a whole: it needs more supports.{hint}"
@@ -211,7 +218,7 @@ def _floats(model: Model) -> bool:
         turn[:, a], turn[:, b] = -position[:, b], position[:, a]
         motions.append(turn)
     rigid = np.stack(motions, axis=-1)
-    at_supports = (model.holding[used] @ rigid).reshape(-1, len(motions))
+    at_supports = (model.frame.holding[used] @ rigid).reshape(-1, len(motions))
     rank = np.linalg.matrix_rank
     return bool(rank(at_supports, rtol=1e-9) < rank(rigid.reshape(-1, len(motions)), rtol=1e-9))
 

@@ -119,7 +119,7 @@ class ModalSolver:
         if len(model.joints.hinges):
             hinges = self.hinges(structure)
             by_member = hinges.work_by_member(shapes, pairs, len(model.members))
-            by_area += self.radii.inertia_powers * summed_by_group(model, by_member)
+            by_area += self.radii.inertia_powers * model.bars.summed_by_group(by_member)
         if structure.moved is None:
             return by_area
         by_span = stiffness_slopes(structure, hinges, shapes[first], shapes[second], self._modulus)
@@ -127,11 +127,6 @@ class ModalSolver:
 
     def hinges(self, structure: Structure) -> HingeSprings:
         return HingeSprings(structure, radii=self.radii.of(structure), moments=self._moments)
-
-
-def summed_by_group(model: Model, by_member: Floats) -> Floats:
-    sums = [np.bincount(model.group, row, len(model.groups)) for row in by_member]
-    return np.reshape(sums, (len(by_member), len(model.groups)))
 
 
 def pair_products(vectors: Floats, pairs: Ints) -> Floats:

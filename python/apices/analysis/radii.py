@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from apices.analysis.structure import NO_SECTION, Structure
+from apices.analysis.structure import Structure
 from apices.base.arrays import Floats
+from apices.base.sharing import shared
 from apices.model.model import Model
-from apices.model.sections.groups import Group
+from apices.model.sections.groups import NO_SECTION, Group, SectionList
 
 
 class Radii:
@@ -17,12 +18,9 @@ class Radii:
 
     def __init__(self, model: Model) -> None:
         laws = [_power_law(group) for group in model.groups]
-        self._powers, self._log_factors = np.transpose(laws)
+        self._powers, self._log_factors = np.array(laws).T
         self.is_known = np.isfinite(self._log_factors)
-        most = max(len(group.sections) for group in model.groups)
-        self._of_sections = np.full((len(model.groups), most + 1), np.nan)
-        for row, group in zip(self._of_sections, model.groups, strict=True):
-            row[: len(group.sections)] = _of_sections(group)
+        self._of_sections = model.stock.table(_of_sections)
 
     @property
     def inertia_powers(self) -> Floats:
@@ -32,23 +30,31 @@ class Radii:
     def of(self, structure: Structure) -> Floats:
         """Returns the radii by design and group."""
         areas, sections = structure.areas, structure.sections
+        radii = self._of_sections[sections]
+        if sections.min(initial=0) >= 0:
+            return radii
         fitted = np.exp(self._log_factors) * np.where(areas > 0, areas, 1) ** self._powers
-        own = self._of_sections[np.arange(areas.shape[1]), sections]
-        return np.where(sections == NO_SECTION, fitted, own)
+        return np.where(sections == NO_SECTION, fitted, radii)
 
 
-def _of_sections(group: Group) -> list[float]:
-    return [section.least_parallel_radius for section in group.sections.sections]
+@shared
+def _of_sections(sections: SectionList) -> Floats:
+    return np.array([section.least_parallel_radius for section in sections])
+
+
+@shared
+def _fitted_law(sections: SectionList) -> tuple[float, float]:
+    log_areas, log_radii = np.log(sections.sizes), np.log(_of_sections(sections))
+    power = 0.5  # that of similar shapes
+    if np.ptp(log_areas) > np.log(2):
+        power = float(np.polyfit(log_areas, log_radii, 1)[0])
+    return power, float(np.mean(log_radii - power * log_areas))
 
 
 def _power_law(group: Group) -> tuple[float, float]:
     """Returns p and log(c) of r = c A^p."""
-    if len(group.sections):
-        log_areas, log_radii = np.log(group.sections.sizes), np.log(_of_sections(group))
-        power = 0.5  # that of similar shapes
-        if np.ptp(log_areas) > np.log(2):
-            power = float(np.polyfit(log_areas, log_radii, 1)[0])
-        return power, float(np.mean(log_radii - power * log_areas))
+    if group.sections:
+        return _fitted_law(group.sections)
     if group.stress_limits.euler:  # k E A / L^2 is pi^2 E r^2 / L^2
         return 0.5, float(np.log(np.sqrt(group.stress_limits.euler) / np.pi))
     return 0.0, np.nan

@@ -4,21 +4,28 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from apices.analysis.hinges import HingeSprings
-from apices.analysis.modes import BucklingModes, Modes
+from apices.analysis.modes import BucklingModes, ModalSolver, Modes
 from apices.analysis.structure import Structure
 from apices.base.arrays import Bools, Floats, Ints
 from apices.kernels.interface import Outcome
 from apices.model.model import Model
 
-if TYPE_CHECKING:
-    from apices.analysis.static import StaticSolver
-
 SINGULAR = "the stiffness matrix is singular"
+
+
+class Solver(Protocol):
+    """What a response knows of the solver that made it."""
+
+    cases: Ints
+    buckling: ModalSolver
+    vibration: ModalSolver
+
+    def solve(self, structure: Structure) -> StaticResponse: ...
 
 
 class Failure(NamedTuple):
@@ -38,7 +45,7 @@ class Response:
     the arrays of the structure.
     """
 
-    solver: StaticSolver
+    solver: Solver
     structure: Structure
     stresses: Floats  # ..., member
     displacements: Floats  # case, freedom; for a batch case, design, freedom, if asked for

@@ -5,11 +5,14 @@ dq'u + v'df - v'dK u. Each term is first found by the span of each member, as an
 member and axis. Motions are arrays by row, node and axis.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from apices.analysis.hinges import HingeSprings
 from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
+from apices.model.loads.load import Load
 
 
 def stiffness_slopes(
@@ -27,25 +30,22 @@ def stiffness_slopes(
     return np.asarray(by_span)
 
 
-def weight_slopes(structure: Structure, v: Floats, gravity: Floats) -> Floats:
-    """Returns the derivatives of v'f, as a bar's weight grows with its length."""
-    start, end = structure.model.ends.T
-    lift = np.einsum("rma,ra->rm", v[:, start] + v[:, end], gravity)
-    return (lift * structure.end_weights / structure.lengths)[:, :, None] * structure.axes
+def load_slopes(structure: Structure, cases: Ints, v: Floats, by_area: Iterable[Load]) -> Floats:
+    """Returns the derivatives of v'f by each log(area), and then by each shape variable.
 
-
-def wind_slopes(structure: Structure, cases: Ints, v: Floats) -> Floats:
-    """Returns the derivatives of v'f through the wind, by each log(area) and each shape variable.
-
-    Each adjoint has its case of the model, or all have the same.
+    Each adjoint has its case of the model, or all have the same. Only the loads in `by_area` count
+    in the first part, as a kernel may have the others.
     """
-    model, wind = structure.model, structure.model.wind
-    assert wind is not None
-    of_targets = wind.shares @ v.reshape(len(v), *model.coordinates.shape)
-    work = wind.directions @ of_targets.swapaxes(1, 2)  # row, direction, target
-    work *= model.factors[cases][:, wind.cases, None]
-    slopes = structure.wind_slopes
-    return np.asarray(work.reshape(len(v), slopes[0].size) @ slopes.reshape(len(slopes), -1).T)
+    model = structure.model
+    motions = v.reshape(len(v), *model.coordinates.shape)
+    groups = len(model.groups)
+    slopes = np.zeros((len(v), groups + (0 if structure.moved is None else len(model.shape))))
+    for load in by_area:
+        slopes[:, :groups] += load.slopes_by_area(structure, cases, motions)
+    if structure.moved is not None:
+        for load in model.loads:
+            slopes[:, groups:] += load.slopes_by_shape(structure, cases, motions)
+    return slopes
 
 
 def stress_slopes(structure: Structure, members: Ints, relative: Floats) -> Floats:

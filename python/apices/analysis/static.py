@@ -16,16 +16,16 @@ from apices.analysis.modes import ModalSolver
 from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.sensitivities import (
     by_shape,
+    load_slopes,
     stiffness_slopes,
     stress_slopes,
-    weight_slopes,
-    wind_slopes,
 )
 from apices.analysis.structure import Structure
 from apices.analysis.symmetry import find_mirrors, unmirrored
 from apices.analysis.truss_kernels import TrussKernels
 from apices.base.arrays import Bools, Floats, Ints
 from apices.kernels.interface import BY_AREA, NO_LOADS, UNMOVED, TrussArrays, TrussSolution
+from apices.model.loads.load import Load
 from apices.model.model import Model
 
 MIN_MIRRORED_MEMBERS = 300  # a smaller structure is solved at once anyway
@@ -48,6 +48,7 @@ class LinearResponse(StaticResponse):
     """It keeps the one factor that serves all cases."""
 
     solution: TrussSolution
+    added_loads: list[Load]  # those that the kernel does not apply itself
 
     @property
     def unsolved(self) -> Bools:
@@ -61,8 +62,7 @@ class LinearResponse(StaticResponse):
         cases, items = cases.astype(np.int32), items.astype(np.int32)
         by_area = self.solution.gradients(cases, items)
         by_area *= self.structure.areas
-        has_wind = self.structure.model.wind is not None
-        if self.structure.moved is None and not has_wind:
+        if not self.needs_adjoints:
             return by_area
 
         gradients, adjoints = by_area, self.solution.adjoints(items)
@@ -71,9 +71,16 @@ class LinearResponse(StaticResponse):
             rows = np.flatnonzero(items < len(self.structure.model.members))
             by_span[rows, items[rows]] += self._stress_slopes(cases[rows], items[rows])
             gradients = np.hstack([by_area, by_shape(self.structure, by_span)])
-        if has_wind:
-            gradients += wind_slopes(self.structure, self.cases[cases], adjoints)
-        return gradients
+        return gradients + self.load_slopes(cases, adjoints)
+
+    @property
+    def needs_adjoints(self) -> bool:
+        """Whether a derivative has more to it than the kernel knows."""
+        return self.structure.moved is not None or bool(self.added_loads)
+
+    def load_slopes(self, cases: Ints, adjoints: Floats) -> Floats:
+        """Returns the derivatives through the loads that the kernel leaves out."""
+        return load_slopes(self.structure, self.cases[cases], adjoints, self.added_loads)
 
     def sum_slopes(self, case: int, weights: Floats, adjoints: Floats) -> Floats:
         """Returns the derivatives of weighted sums of a case's stresses by the members' spans.
@@ -86,13 +93,11 @@ class LinearResponse(StaticResponse):
         return by_span
 
     def _span_slopes(self, cases: Ints, adjoints: Floats) -> Floats:
-        """Returns the derivatives of v'(f - K u), with a case for each adjoint or one for all."""
+        """Returns the derivatives of -v'K u, with a case for each adjoint or one for all."""
         structure, model = self.structure, self.structure.model
         v = adjoints.reshape(len(adjoints), *model.coordinates.shape)
         hinges = HingeSprings(structure) if len(model.joints.hinges) else None
-        gravity = np.broadcast_to(model.gravity[self.cases[cases]], (len(v), model.dimensions))
-        of_stiffness = stiffness_slopes(structure, hinges, v, self.motions[cases], model.modulus)
-        return weight_slopes(structure, v, gravity) - of_stiffness
+        return -stiffness_slopes(structure, hinges, v, self.motions[cases], model.modulus)
 
     def _stress_slopes(self, cases: Ints, members: Ints) -> Floats:
         start, end = self.structure.model.ends[members].T
@@ -114,18 +119,19 @@ class StaticSolver:
         self.model = model
         self.cases = cases
         limits = limits or KernelLimits.none(model)
-        solved, combinations = _load_cases(model, cases)
+        solved, combinations = model.loading.cases.basis_of(cases)
         self._load_cases = solved
+        self._added_loads = [load for load in model.loads if not load.is_in_kernel]
         self.arrays = TrussArrays(
             coordinates=model.coordinates,
             ends=model.ends,
             group=model.group,
             modulus=model.modulus,
             held=model.held,
-            loads=model.loads.reshape(len(model.cases), model.coordinates.size)[solved],
+            loads=model.nodal_loads.reshape(len(model.cases), model.coordinates.size)[solved],
             stress_scale=limits.stress_scale,
             displacement_scale=limits.displacement_scale,
-            unit_weight=model.unit_weight,
+            unit_weight=model.loading.unit_weight,
             gravity=model.gravity[solved],
             combinations=combinations,
             limited=np.column_stack([model.limits_strength[cases], model.limits_movement[cases]]),
@@ -145,19 +151,25 @@ class StaticSolver:
         # About the number of block products that one design takes.
         self.work = getattr(self.kernel, "products", 0) + len(model.members)
 
-    def solve(self, structure: Structure) -> StaticResponse:
-        solution = self.kernel.solve(*_designs(structure), self._wind(structure))
+    def solve(self, structure: Structure, is_trial: bool = False) -> StaticResponse:
+        """A trial that fails need not say at which share of its load, which would take long."""
+        solution = self.kernel.solve(*_designs(structure), self._added(structure))
         members = len(self.model.members)
         responses = solution.responses
         stresses, displacements = responses[:, :members], responses[:, members:]
-        return LinearResponse(self, structure, stresses, displacements, solution)
+        return LinearResponse(self, structure, stresses, displacements, solution, self._added_loads)
 
     def solve_batch(
-        self, structure: Structure, with_stresses: bool, with_displacements: bool, threads: int
+        self,
+        structure: Structure,
+        with_stresses: bool,
+        with_displacements: bool,
+        threads: int,
+        is_trial: bool = False,
     ) -> tuple[Floats, Response]:
         """Returns each design's largest ratio of the kernel's own limits, and its response."""
         found = self.kernel.analyse(
-            *_designs(structure), with_stresses, threads, self._wind(structure), with_displacements
+            *_designs(structure), with_stresses, threads, self._added(structure), with_displacements
         )
         members = len(self.model.members) if with_stresses else 0
         utilizations, tension, compression, motions = np.hsplit(found, 1 + members * np.arange(3))
@@ -168,21 +180,14 @@ class StaticSolver:
             displacements = (self.arrays.combinations @ by_load_case).swapaxes(0, 1)
         return utilizations[:, 0], Response(self, structure, stresses, displacements)
 
-    def _wind(self, structure: Structure) -> Floats:
-        """Returns the loads that the kernel is to add to those of the model."""
-        if self.model.wind is None:
+    def _added(self, structure: Structure) -> Floats:
+        """Returns the loads that the kernel is to add to its own."""
+        if not self._added_loads:
             return NO_LOADS
-        loads = self.model.wind.nodal_loads(structure.wind_forces, self._load_cases)
-        return loads.reshape(len(structure), -1)
-
-
-def _load_cases(model: Model, cases: Ints) -> tuple[Ints, Floats]:
-    """Returns the fewest cases to solve, and the factors that add them up to each wanted one."""
-    factors = model.factors[cases]
-    load_cases = np.flatnonzero(factors.any(axis=0))
-    if len(load_cases) < len(cases):
-        return load_cases, factors[:, load_cases]
-    return cases, np.eye(len(cases))
+        first, *others = (load.nodal(structure, self._load_cases) for load in self._added_loads)
+        loads = sum(others, first)
+        rows = np.broadcast_to(loads, (len(structure), *loads.shape[1:]))
+        return np.ascontiguousarray(rows).reshape(len(structure), -1)
 
 
 def _designs(structure: Structure) -> tuple[Floats, Floats, Floats]:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from apices.base.arrays import Bools, Floats, Ints
 from apices.model.model import Model
+from apices.model.sections.groups import NO_SECTION
 
-NO_SECTION = -1
 SHORTEST_LENGTH = 1e-100  # keeps a member that has shrunk to a point from dividing by zero
 SHAPE_STEP = 1e-6  # of a difference, as a share of the shortest member
 
@@ -34,7 +34,8 @@ class Structure:
     def of_areas(model: Model, areas: Floats, weightless: bool = False) -> "Structure":
         """Returns one design without named sections, with the nodes where the model has them."""
         sections = np.full((1, len(areas)), NO_SECTION)
-        return Structure(model, areas[None], sections, 0 * areas[None] if weightless else None)
+        weight_factors = np.zeros((1, len(areas))) if weightless else None
+        return Structure(model, areas[None], sections, weight_factors)
 
     def __len__(self) -> int:
         return len(self.areas)
@@ -73,22 +74,22 @@ class Structure:
 
     @cached_property
     def member_masses(self) -> Floats:
-        return self._weighed_areas[:, self.model.group] * self.model.density * self.lengths
+        return self.weighed_areas[:, self.model.group] * self.model.density * self.lengths
 
     @property
     def group_masses(self) -> Floats:
-        return self._weighed_areas * self._mass_per_area
+        return self.weighed_areas * self._mass_per_area
 
     @property
     def weight(self) -> Floats:
         """The mass of each design."""
         # Not a BLAS product, whose sums depend on the size of the batch.
-        return np.asarray(np.einsum("dg,dg->d", self._weighed_areas, self._mass_per_area))
+        return np.asarray(np.einsum("dg,dg->d", self.weighed_areas, self._mass_per_area))
 
     @property
-    def end_weights(self) -> Floats:
-        """The self-weight that each member puts on each of its ends, under standard gravity."""
-        return self._weighed_areas[:, self.model.group] * self.model.unit_weight * self.lengths / 2
+    def weighed_areas(self) -> Floats:
+        """The area that would give each group its weight."""
+        return self.areas if self.weight_factors is None else self.areas * self.weight_factors
 
     def loads(self, cases: Ints) -> Floats:
         """Returns the first design's load on each node in these cases, with weight and wind."""
@@ -96,37 +97,8 @@ class Structure:
 
     def loads_by_design(self, cases: Ints) -> Floats:
         """Returns the same by design, case, node and axis."""
-        model = self.model
-        loads = model.loads[None, cases]
-        if model.gravity.any():
-            at_ends = self.end_weights.repeat(2, axis=1)
-            weights = [np.bincount(model.ends.ravel(), own, len(model.nodes)) for own in at_ends]
-            loads = loads + np.array(weights)[:, None, :, None] * model.gravity[cases, None]
-        if model.wind is not None:
-            loads = loads + model.wind.nodal_loads(self.wind_forces, cases)
-        return loads
-
-    @cached_property
-    def widths(self) -> Floats:
-        """Those that the groups show to the wind, by design, flat or round, and group."""
-        assert self.model.wind is not None
-        return self.model.wind.widths.of(self.areas, self.sections)
-
-    @cached_property
-    def wind_forces(self) -> Floats:
-        """The forces on the panels and the equipment, by design, direction and target."""
-        assert self.model.wind is not None
-        return self.model.wind.forces(self.widths, self.coordinates)
-
-    @cached_property
-    def wind_slopes(self) -> Floats:
-        """Their derivatives, with a row for each log(area) and then for each shape variable."""
-        wind = self.model.wind
-        assert wind is not None
-        by_area = wind.slopes_by_area(self.widths, self.coordinates)
-        if self.moved is None:
-            return by_area
-        return np.concatenate([by_area, self.by_shape(partial(wind.forces, self.widths))])
+        first, *others = (load.nodal(self, cases) for load in self.model.loads)
+        return sum(others, first)
 
     def by_shape(self, function: Callable[[Floats], Floats]) -> Floats:
         """Returns a row of derivatives for each shape variable, by central differences.
@@ -138,6 +110,11 @@ class Structure:
         changes = step * self.find_node_slopes()
         ahead, behind = function(self.coordinates + changes), function(self.coordinates - changes)
         return np.asarray((ahead - behind) / (2 * step))
+
+    def by_lengths(self, by_log_length: Floats) -> Floats:
+        """Turns rows of derivatives by each member's log(length) into those by the shape."""
+        by_span = (by_log_length / self.lengths)[:, :, None] * self.axes
+        return np.asarray(by_span.reshape(len(by_span), self.axes.size) @ self.span_slopes)
 
     def one_design(self, index: int) -> "Structure":
         """Returns one design of a batch, without derivatives."""
@@ -151,7 +128,7 @@ class Structure:
         index = self.sections[0, group]
         if index == NO_SECTION:
             return None
-        return self.model.groups[group].sections.sections[index].name
+        return self.model.groups[group].sections[index].name
 
     @cached_property
     def span_slopes(self) -> Any:
@@ -168,9 +145,13 @@ class Structure:
         by_span = self.spans[0, members] / self.lengths[0, members, None] ** 2
         return np.asarray(np.einsum("ma,mav->mv", by_span, slopes))
 
-    @property
-    def _weighed_areas(self) -> Floats:
-        return self.areas if self.weight_factors is None else self.areas * self.weight_factors
+    def mass_slopes(self) -> Floats:
+        """Returns the derivatives of each group's mass by each shape variable."""
+        model, moving = self.model, self.model.frame.moving_members
+        by_member = self.member_masses[0, moving, None] * self.stretching(moving)
+        slopes = np.zeros((len(model.groups), len(model.shape)))
+        np.add.at(slopes, model.group[moving], by_member)
+        return slopes
 
     @property
     def _mass_per_area(self) -> Floats:

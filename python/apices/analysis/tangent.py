@@ -4,31 +4,34 @@ The unbalanced forces r vanish there. With the tangent stiffness K and the adjoi
 response with the gradient q by the displacements changes by v'dr, besides its own explicit change.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from apices.analysis.modes import summed_by_group
-from apices.analysis.responses import nodal_forces
-from apices.analysis.sensitivities import by_shape, weight_slopes, wind_slopes
+from apices.analysis.responses import StaticResponse, nodal_forces
+from apices.analysis.sensitivities import by_shape, load_slopes
 from apices.base.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from apices.analysis.equilibrium import EquilibriumResponse
 
 
 class Tangent:
     """Each result has a row of derivatives by each log(area), and then by each shape variable."""
 
-    def __init__(self, response: EquilibriumResponse, case: int) -> None:
+    def __init__(
+        self,
+        response: StaticResponse,
+        case: int,
+        forces: Floats,
+        deflect: Callable[[Floats], Floats],
+    ) -> None:
+        """`forces` balance the loads. `deflect` gives the motions that rows of loads would add."""
+        self._deflect = deflect
         self._response, self._case = response, case
         self._structure = structure = response.structure
         self._model = model = structure.model
         self._motions = response.motions[case]
-        self._forces = response.bar_forces[case, :, None]
-        is_slack = model.tension_only.members & (response.bar_forces[case] <= 0)
+        self._forces = forces[:, None]
+        is_slack = model.tension_only.members & (forces <= 0)
         modulus = np.where(is_slack, 0, model.modulus)[:, None]
 
         start, end = model.ends.T
@@ -73,21 +76,14 @@ class Tangent:
     def _total(self, loads: Floats, by_span: Floats | None) -> Floats:
         """Takes each response's derivatives by the displacements, and its own by the spans."""
         response, structure, case = self._response, self._structure, self._case
-        adjoints = response.solver.unsplit.deflect(
-            response.loading(case),
-            response.bar_forces[case],
-            response.displacements[case],
-            np.ascontiguousarray(loads).reshape(len(loads), -1),
-        )
+        adjoints = self._deflect(np.ascontiguousarray(loads).reshape(len(loads), -1))
         v = adjoints.reshape(loads.shape)
         gradients = np.asarray(adjoints @ self._pseudo_loads())
         if len(self._model.joints.hinges):
             gradients -= self._hinge_work(v)
         if by_span is not None:
             gradients = np.hstack([gradients, by_shape(structure, by_span + self._span_slopes(v))])
-        if self._model.wind is not None:
-            gradients += wind_slopes(structure, response.cases[[case]], adjoints)
-        return gradients
+        return gradients + load_slopes(structure, response.cases[[case]], v, self._model.loads)
 
     def _pseudo_loads(self) -> Any:
         """Returns the bars' share of dr by each log(area), as a sparse matrix by freedom."""
@@ -95,8 +91,7 @@ class Tangent:
 
         model = self._model
         pulls = self._forces * self._axes
-        weights = self._structure.end_weights[0, :, None] * self._gravity
-        at_ends = np.stack([weights + pulls, weights - pulls], axis=1)
+        at_ends = np.stack([pulls, -pulls], axis=1)
         freedoms = model.ends[:, :, None] * model.dimensions + np.arange(model.dimensions)
         places = freedoms.ravel(), model.group.repeat(2 * model.dimensions)
         return sparse.csc_array((at_ends.ravel(), places), (self._motions.size, len(model.groups)))
@@ -108,10 +103,10 @@ class Tangent:
         motions = np.concatenate([v, self._motions[None]])
         by_member = response.hinges.work_by_member(motions, pairs, len(model.members))
         powers = response.solver.buckling.radii.inertia_powers if model.is_second_order else 1
-        return powers * summed_by_group(model, by_member)
+        return powers * model.bars.summed_by_group(by_member)
 
     def _span_slopes(self, v: Floats) -> Floats:
-        """Returns the derivatives of v'r by the span of each member."""
+        """Returns the derivatives of v'r by the span of each member, with the loads held."""
         structure, model = self._structure, self._model
         start, end = model.ends.T
         relative = v[:, end] - v[:, start]
@@ -120,9 +115,4 @@ class Tangent:
         resisted += self._forces / self._lengths * (relative - along * self._axes)
         if len(model.joints.hinges):
             self._response.hinges.add_work_slopes(resisted, v, self._motions[None])
-        gravity = np.broadcast_to(self._gravity, (len(v), model.dimensions))
-        return np.asarray(weight_slopes(structure, v, gravity) - resisted)
-
-    @property
-    def _gravity(self) -> Floats:
-        return np.asarray(self._model.gravity[self._response.cases[self._case]])
+        return np.asarray(-resisted)

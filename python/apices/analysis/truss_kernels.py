@@ -1,10 +1,14 @@
 """Makes the kernels of a structure, and chooses the one that suits a problem."""
 
+import numpy as np
+
 from apices import kernels
-from apices.analysis.symmetry import Mirror, with_mirrors
+from apices.analysis.symmetry import Mirror, unmirrored, with_mirrors
 from apices.base.arguments import require_memory, thread_count
 from apices.base.errors import InputError
+from apices.base.sharing import shared
 from apices.kernels.interface import Pencils, TrussArrays, TrussKernel
+from apices.model.geometry.frame import Frame
 
 MAX_LANES = 8  # designs that the kernel factors side by side
 
@@ -32,6 +36,36 @@ class TrussKernels:
         if axes not in self._made:
             self._made[axes] = _kernel_for(with_mirrors(self._arrays, mirrors))
         return self._made[axes]
+
+
+@shared
+def frame_kernel(frame: Frame) -> TrussKernel:
+    """Returns the kernel of a frame with pins, and without mirrors, materials, loads or limits.
+
+    It serves the calls that bring their own stiffness and loads.
+    """
+    bars, hinges = frame.bars, frame.joints.hinges
+    members, (nodes, axes) = len(bars.members), bars.coordinates.shape
+    arrays = TrussArrays(
+        coordinates=bars.coordinates,
+        ends=bars.ends,
+        group=bars.group,
+        modulus=np.ones(members),
+        held=frame.held,
+        loads=np.empty((0, nodes * axes)),
+        stress_scale=np.zeros((members, 3)),
+        displacement_scale=np.zeros((nodes, axes)),
+        unit_weight=np.zeros(members),
+        gravity=np.empty((0, axes)),
+        combinations=np.empty((0, 0)),
+        limited=np.empty((0, 2), dtype=bool),
+        hinges=hinges.bars,
+        hinge_stiffness=np.zeros(len(hinges)),
+        mirrors=unmirrored(bars.coordinates),
+        springs=frame.supports.springs,
+        skew=frame.supports.skew.reshape(nodes, -1),
+    )
+    return _kernel_for(arrays)
 
 
 def _kernel_for(arrays: TrussArrays) -> TrussKernel:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from apices.analysis.modes import ModalSolver, Modes, pair_products, summed_by_group
+from apices.analysis.modes import ModalSolver, Modes, pair_products
 from apices.analysis.sensitivities import by_shape, relative_motions
 from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
@@ -37,13 +37,13 @@ def log_frequency_gradients(
     relative, elongations = relative_motions(structure, shapes)
     products = pair_products(start + end, pairs) / 4 + pair_products(relative, pairs) / 12
     by_member = _bar_inertias(structure) * products
-    of_mass = summed_by_group(structure.model, by_member)
+    of_mass = structure.model.bars.summed_by_group(by_member)
     if structure.moved is not None:
         by_span = (by_member / structure.lengths)[:, :, None] * structure.axes
         of_mass = np.hstack([of_mass, by_shape(structure, by_span)])
 
     axial = structure.model.modulus * structure.member_areas / structure.lengths
-    of_bars = summed_by_group(structure.model, axial * pair_products(elongations, pairs))
+    of_bars = structure.model.bars.summed_by_group(axial * pair_products(elongations, pairs))
     of_stiffness = solver.stiffness_gradients(structure, shapes, pairs, of_bars)
     return (of_stiffness - modes.mean_eigenvalues(pairs) * of_mass) / 2
 

@@ -6,6 +6,7 @@ import copy
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from apices.base.arguments import real_array, refuse_entries, thread_count, whol
 from apices.base.arrays import Bools, Floats
 from apices.base.errors import InputError, ModelWarning, quoted, suggestion
 from apices.checks.check import FEASIBLE
+from apices.design.design_map import with_sizes
 from apices.design.evaluator import Evaluator
 from apices.model.model import Model
-from apices.model.schema.document import Document
+from apices.model.reading import read_model
 from apices.results.analysis import Analysis, analyse
 
 Areas = ArrayLike | Mapping[str, float | str]
@@ -81,8 +83,9 @@ class Truss:
     """
 
     def __init__(self, model: Mapping[str, Any]) -> None:
-        self._model = Model(model)
+        self._model = read_model(model)
         self.evaluator = Evaluator(self._model)
+        self.evaluator.require_sound()
 
     def __repr__(self) -> str:
         return f"<Truss {self.name!r}: {len(self.members)} members in {len(self.groups)} groups>"
@@ -157,8 +160,11 @@ class Truss:
             The weight, utilization and feasibility of each design.
         """
         designs, values = self._designs(areas, shape)
-        self.evaluator.require_checkable(designs)
-        return Batch(*self.evaluator.evaluate(designs, values, thread_count(threads)))
+        evaluator = self.evaluator
+        if evaluator.checklist.code:
+            evaluator.require_checkable(evaluator.design_map.structure(designs))
+        weight_of = attrgetter("weight")
+        return Batch(*evaluator.evaluate(designs, values, thread_count(threads), weight_of))
 
     def analyze(
         self, areas: Areas | None = None, *, shape: Areas | None = None, modes: int | None = None
@@ -210,21 +216,20 @@ class Truss:
             A new truss that has these as its present sizes, and its nodes moved.
         """
         structure = self._one_design(areas, shape, "with_design")
-        document = self.to_dict()
-        for index, name in enumerate(self.groups):
-            _put_size(document.setdefault("groups", {}).setdefault(name, {}), structure, index)
-        if structure.moved is not None:
-            places = zip(document["nodes"], structure.moved[0].tolist(), strict=True)
-            document["nodes"] = [[row[0], *place] for row, place in places]
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # heard already
-            return Truss(document)
+            model = with_sizes(structure)
+            if structure.moved is None or np.array_equal(structure.moved[0], model.coordinates):
+                return truss_of(model)
+            places = zip(model.document["nodes"], structure.moved[0].tolist(), strict=True)
+            return Truss(model.document | {"nodes": [[row[0], *place] for row, place in places]})
 
     def _one_design(self, areas: Areas, shape: Areas | None, method: str) -> Structure:
         designs, values = self._designs(areas, shape)
         if len(designs) != 1:
             raise InputError(f"{method} takes one design, not {len(designs)}; evaluate takes many.")
-        self.evaluator.require_checkable(designs)
-        return self.evaluator.design_map.structure(designs.copy(), values.copy())
+        structure = self.evaluator.design_map.structure(designs.copy(), values.copy())
+        self.evaluator.require_checkable(structure)
+        return structure
 
     def _designs(self, areas: Areas, shape: Areas | None) -> tuple[Floats, Floats]:
         """Returns the caller's areas and shape as arrays with a row for each design."""
@@ -247,24 +252,15 @@ class Truss:
         given = {str(name): size for name, size in areas.items()}
         for group in self._model.groups:
             if isinstance(given.get(group.name), str):
-                given[group.name] = group.size_of(given[group.name])
+                given[group.name] = group.sections.sizes[group.index_of(given[group.name])]
         return given
 
 
-def _put_size(entries: Document, structure: Structure, index: int) -> None:
-    """Makes a group's size in the structure its present one, among the group's own entries."""
-    group = structure.model.groups[index]
-    area = float(structure.areas[0, index])
-    section = structure.section_name(index)
-    if area == 0 and group.sections.present is not None and not group.choices.size:
-        # The removed group must still know its only section.
-        entries["sections"] = [group.sections.sections[group.sections.present].name]
-    if section is None:
-        entries.pop("section", None)
-        entries["area"] = area
-    else:
-        entries.pop("area", None)
-        entries["section"] = section
+def truss_of(model: Model) -> Truss:
+    """Returns the public face of a model that is known to be sound."""
+    truss = Truss.__new__(Truss)
+    vars(truss).update(_model=model, evaluator=Evaluator(model))
+    return truss
 
 
 def _rows(given: Areas, name: str, kind: str, columns: list[str]) -> Floats:

@@ -144,7 +144,7 @@ class TrussResult(Result):
 
     def assessments(self) -> list[Assessment]:
         """Analyses and checks each design again. It is for the reports, and may change."""
-        problem = SizingProblem(self.truss)
+        problem = SizingProblem(self.truss.evaluator)
         points = self.xl if self.success else self.x[None]
         return [problem.evaluator.assess(problem.structure(point)) for point in points]
 
@@ -216,7 +216,7 @@ def optimize_truss(truss: Truss, request: Request) -> TrussResult:
     budget = request.budget or (NO_BUDGET if optimizer.converges else USUAL_BUDGET)
     budget = whole_number(budget, "budget", minimum=2 * designs)
     each_limit = isinstance(optimizer, SeesEachLimit) and optimizer.each_limit
-    problem = SizingProblem(truss, each_limit)
+    problem = SizingProblem(truss.evaluator, each_limit)
     seed = execution.seed(request.rng)
     if optimizer.needs_derivatives:
         require_memory(
@@ -235,17 +235,17 @@ def optimize_truss(truss: Truss, request: Request) -> TrussResult:
         keeps_start=True,
     )
     run = Run(name, optimizer, search, seed)
-    return execution.carry_out(run, lambda: _result(run, problem))
+    return execution.carry_out(run, lambda: _result(run, truss, problem))
 
 
-def _result(run: Run, problem: SizingProblem) -> TrussResult:
+def _result(run: Run, truss: Truss, problem: SizingProblem) -> TrussResult:
     solutions = run.solutions()
     points = np.array([solution.point for solution in solutions])
     assessments = [problem.evaluator.assess(problem.structure(point)) for point in points]
     distances = problem.distances(points, points) + np.diag(np.full(len(points), np.inf))
     nearest = distances.min(axis=1).tolist()
     designs = [
-        design_of(problem.truss, solution.kind, assessment, distance, solution.point)
+        design_of(truss, solution.kind, assessment, distance, solution.point)
         for solution, assessment, distance in zip(solutions, assessments, nearest, strict=True)
     ]
     result = run.result(solutions)
@@ -260,9 +260,7 @@ def _result(run: Run, problem: SizingProblem) -> TrussResult:
         )
     message = " ".join(sentences)
     result = replace(result, message=message, nfev=result.nfev + len(designs))
-    return TrussResult(
-        **vars(result), truss=problem.truss, designs=designs, present_weight=present_weight
-    )
+    return TrussResult(**vars(result), truss=truss, designs=designs, present_weight=present_weight)
 
 
 def _outside(problem: SizingProblem) -> str:

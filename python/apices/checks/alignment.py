@@ -8,7 +8,8 @@ import numpy as np
 from apices.analysis.responses import Response
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes, shape_slopes
-from apices.model.geometry.joints import MAX_KINK, MAX_TILT, tilts
+from apices.checks.tables import LimitTables
+from apices.model.geometry.joints import MAX_KINK, MAX_TILT
 from apices.model.model import Model
 
 ALIGNED = 1e-3  # a smaller ratio is round-off
@@ -38,13 +39,15 @@ class AlignmentCheck(Check):
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return ["straightness"] * len(columns)
 
+    def tabulate(self, tables: LimitTables) -> bool:
+        return True  # no size changes its ratios
+
     def _misalignment(self, spans: Floats) -> Floats:
         """Returns each joint's kink or tilt, over the one up to which it counts as run through."""
         lengths = np.linalg.norm(spans, axis=2, keepdims=True)
         axes = np.nan_to_num(spans / np.where(lengths > 0, lengths, 1))
         first, second = np.moveaxis(axes[:, self._hinges.bars], 2, 0)
         across = second - (first * second).sum(axis=2, keepdims=True) * first
-        every_bar = np.ones(spans.shape[1], dtype=bool)
-        holding = [self.model.joints.holding(own, every_bar)[self._hinges.joints] for own in axes]
+        tilts = np.array([self.model.joints.tilts(design) for design in axes])
         kinks = np.linalg.norm(across, axis=2)
-        return np.maximum(kinks / MAX_KINK, tilts(np.array(holding)) / MAX_TILT)
+        return np.maximum(kinks / MAX_KINK, tilts[:, self._hinges.joints] / MAX_TILT)

@@ -1,9 +1,12 @@
 """Keeps the loads across a member small, whatever its size and direction."""
 
+import numpy as np
+
 from apices.analysis.bending import LoadsAcross
 from apices.analysis.responses import Response
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes, log_slope, shape_slopes
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 
@@ -32,3 +35,10 @@ class BendingCheck(Check):
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return ["bending"] * len(columns)
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        options = tables.options
+        members = self.members[np.argsort(self.model.group[self.members])]
+        ratios = self._loads.ratios(options.spans, options.member_areas)[:, members]
+        tables.raise_least_ratios(self.model.group[members], ratios)
+        return True

@@ -1,13 +1,11 @@
 """The buckling lengths of a design code: from the bracing, or from the model's `length_ratios`."""
 
-import warnings
-
 import numpy as np
 
-from apices.analysis.bracing import Bracing
+from apices.analysis.bracing import bracing_of
 from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
-from apices.base.errors import ModelWarning, some
+from apices.base.errors import some
 from apices.model.model import Model
 
 TOLERANCE = 0.02  # by which given ratios may fall short of the bracing's without a note
@@ -20,24 +18,31 @@ class BucklingLengths:
     """
 
     def __init__(self, model: Model) -> None:
-        self._bracing = Bracing(model)
+        self._model = model
+        self._bracing = bracing_of(model.frame)
         detailing = [group.detailing for group in model.groups]
-        ratios = np.array([own.length_ratios or (1, 1, 1) for own in detailing])[model.group]
-        self._ratios = np.array([ratios[:, :2].max(axis=1), ratios[:, 2]])[:, None]
-        self._is_given = np.array([own.length_ratios is not None for own in detailing])[model.group]
-        self._factors = np.array([own.K for own in detailing])[model.group]
+        self._factors = np.array([given.K for given in detailing])[model.group]
+        self._is_given = np.array([bool(given.length_ratios) for given in detailing])[model.group]
+        self._ratios = np.ones((2, 1, len(model.members)))
+        if self._is_given.any():
+            ratios = np.array([given.length_ratios or (1, 1, 1) for given in detailing])[
+                model.group
+            ]
+            self._ratios[:, 0] = ratios[:, :2].max(axis=1), ratios[:, 2]
+        self._whole = Structure.of_areas(model, np.ones(len(model.groups)))
+        self.of_model = self.of(self._whole)[:, 0]
 
-        whole = Structure.of_areas(model, np.ones(len(model.groups)))
-        self.of_model = self.of(whole)[:, 0]
-        unbraced = np.array(self._bracing.lengths(whole))[:, 0] / model.lengths
+    def notes(self) -> list[str]:
+        model = self._model
+        unbraced = np.array(self._bracing.lengths(self._whole))[:, 0] / model.lengths
         is_short = (unbraced > 1 + TOLERANCE) & (self._ratios[:, 0] < unbraced * (1 - TOLERANCE))
         groups = np.unique(model.group[self._is_given & is_short.any(axis=0)])
-        if groups.size:
-            message = (
-                f"The length_ratios of {some(repr(model.group_names[own]) for own in groups)} "
-                "count on a joint in a direction in which no other bar holds it."
-            )
-            warnings.warn(message, ModelWarning, stacklevel=2)
+        if not groups.size:
+            return []
+        return [
+            f"The length_ratios of {some(repr(model.group_names[group]) for group in groups)} "
+            "count on a joint in a direction in which no other bar holds it."
+        ]
 
     def of(self, structure: Structure) -> Floats:
         """Returns the lengths by axis, design and member."""

@@ -1,15 +1,18 @@
 """The rules that make a design buildable: `no_wider_than` and `max_sections`."""
 
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 from apices.analysis.responses import Response
+from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError, suggestion
+from apices.base.sharing import shared
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
-from apices.model.sections.groups import Group
+from apices.model.sections.groups import NO_SECTION, Group, SectionList
 
 
 class WidthCheck(Check):
@@ -23,18 +26,21 @@ class WidthCheck(Check):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self._pairs = np.array(width_pairs(model), dtype=int).reshape(-1, 2)
+        self._listed = width_pairs(model)
+        self._pairs = np.array(self._listed, dtype=int).reshape(-1, 2)
         self.members = np.full(len(self._pairs), NO_MEMBER)
-        self._by_area = [len(model.groups[narrow].sections) == 0 for narrow, _ in self._pairs]
+        self._by_area = [not model.groups[narrow].sections for narrow, _ in self._listed]
         self.is_stepwise = not any(self._by_area)
 
     def ratios(self, response: Response) -> Floats:
-        groups, areas = self.model.groups, response.structure.areas
-        ratios = [
-            widths_of(groups[narrow], areas[:, narrow]) / widths_of(groups[wide], areas[:, wide])
-            for narrow, wide in self._pairs
-        ]
-        return np.nan_to_num(np.transpose(ratios))
+        widths = widths_of(response.structure)
+        narrow, wide = self._pairs.T
+        return np.nan_to_num(widths[:, narrow] / widths[:, wide])
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        no_wider = np.array(_narrow_ones_first(self._listed), dtype=np.int32).reshape(-1, 2)
+        tables.rules = tables.rules._replace(no_wider=no_wider, widths=widths_of(tables.options))
+        return True
 
     def slopes(self, response: Response, cases: Ints, columns: Ints) -> Slopes:
         by_group = np.zeros((len(columns), len(self.model.groups)))
@@ -68,11 +74,8 @@ class VarietyCheck(Check):
 
     def ratios(self, response: Response) -> Floats:
         structure = response.structure
-        pairs = zip(self.model.groups, structure.areas.T, strict=True)
-        kinds = np.transpose([kinds_of(group, areas) for group, areas in pairs])
-        counts = [
-            len(set(own[areas > 0])) for own, areas in zip(kinds, structure.areas, strict=True)
-        ]
+        designs = zip(kinds_of(structure), structure.areas, strict=True)
+        counts = [len(set(kinds[areas > 0].tolist())) for kinds, areas in designs]
         ratios = np.divide(counts, self.model.limits.max_sections or np.inf)
         return np.where(ratios > 1, ratios, 0)[:, None]
 
@@ -84,6 +87,11 @@ class VarietyCheck(Check):
 
     def words(self, kind: str, column: int) -> str:
         return "number of different sections"
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        max_kinds = self.model.limits.max_sections or 0
+        tables.rules = tables.rules._replace(kinds=kinds_of(tables.options), max_kinds=max_kinds)
+        return True
 
 
 def width_pairs(model: Model) -> list[tuple[int, int]]:
@@ -102,21 +110,51 @@ def width_pairs(model: Model) -> list[tuple[int, int]]:
     return pairs
 
 
-def widths_of(group: Group, areas: Floats) -> Floats:
-    """Returns the width of each size. It is NaN for a removed group or between two sections."""
-    listed = group.sections
-    if not len(listed):
-        return np.where(areas > 0, areas, np.nan)
-    index = listed.sizes.searchsorted(areas).clip(max=len(listed) - 1)
-    widths = np.array([section.width for section in listed.sections], dtype=float)
-    return np.where(listed.sizes[index] == areas, widths[index], np.nan)
+def widths_of(structure: Structure) -> Floats:
+    """Returns the widths by design and group. A group that has no sections counts by its area.
+
+    It is NaN for a removed group, and between two sections.
+    """
+    model, areas = structure.model, structure.areas
+    widths = model.stock.table(_widths)[structure.sections]
+    has_sections = np.array([bool(group.sections) for group in model.groups])
+    return np.where(areas > 0, np.where(has_sections, widths, areas), np.nan)
 
 
-def kinds_of(group: Group, areas: Floats) -> Any:
-    """Returns the name of the section of each size, or else the area itself."""
-    listed = group.sections
-    names = dict(zip(listed.sizes.tolist(), (own.name for own in listed.sections), strict=True))
-    return np.array([names.get(area, area) for area in areas.tolist()], dtype=object)
+def kinds_of(structure: Structure) -> Ints:
+    """Returns by design and group a number that is the same for one section, or else one area."""
+    numbers: dict[str, int] = {}
+    table = structure.model.stock.table(
+        lambda sections: [numbers.setdefault(section.name, len(numbers)) for section in sections]
+    )
+    # The sections get negative numbers, which no area has.
+    keys = np.where(
+        structure.sections == NO_SECTION, structure.areas, -1 - table[structure.sections]
+    )
+    return np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
+
+
+@shared
+def _widths(sections: SectionList) -> Floats:
+    return np.array([section.width for section in sections], dtype=float)
+
+
+def _narrow_ones_first(pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Returns each pair after those that name its narrow group as the wide one.
+
+    Groups that name each other in a ring are all as wide, which the resize loop cannot know. It is
+    told all of the ring but one pair.
+    """
+    wider = dict(pairs)
+    ordered: list[tuple[int, int]] = []
+    while wider:
+        chain = [next(iter(wider))]
+        while chain[-1] in wider:
+            chain.append(wider.pop(chain[-1]))
+        if chain[-1] in chain[:-1]:
+            chain.pop()
+        ordered[:0] = pairwise(chain)
+    return ordered
 
 
 def _require_comparable(narrow: Group, wide: Group, place: str) -> None:
@@ -124,6 +162,11 @@ def _require_comparable(narrow: Group, wide: Group, place: str) -> None:
         raise InputError(f"{place}: a removable group would break the chain.")
     if bool(len(narrow.sections)) != bool(len(wide.sections)):
         raise InputError(f"{place}: both groups need sections, or neither, to be compared.")
-    for section in (*narrow.sections.sections, *wide.sections.sections):
-        if section.width is None:
-            raise InputError(f"{place}: the section {section.name} needs a width or a diameter.")
+    for sections in (narrow.sections, wide.sections):
+        if name := _without_a_width(sections):
+            raise InputError(f"{place}: the section {name} needs a width or a diameter.")
+
+
+@shared
+def _without_a_width(sections: SectionList) -> str | None:
+    return next((section.name for section in sections if section.width is None), None)

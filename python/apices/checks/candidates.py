@@ -1,27 +1,28 @@
 """Every section that a group knows, as the model's code sees it."""
 
 import math
-import warnings
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from apices.base.arrays import Bools, Floats
-from apices.base.errors import InputError, ModelWarning, some
+from apices.base.errors import InputError, some
 from apices.checks.codes import CODES, en1993
 from apices.checks.codes.bolts import TOO_NARROW, bolts_of, misfit, require_sound
 from apices.checks.codes.code import Code, Member, Resistances, Strut
 from apices.model.model import Model
-from apices.model.schema.records import Detailing
-from apices.model.sections.groups import Group
+from apices.model.schema.records import Detailing, Material, PartialFactors
+from apices.model.sections.groups import Group, SectionList
 from apices.model.sections.library import Section
 
 MAX_SLENDERNESS = {"leg": 150, "bracing": 200, "redundant": 250, None: 200}
 IF_TENSION_ONLY = {"EN 1993-1-1": 300, "AISC 360": 300, "ASCE 10": 500}
 FARTHEST_FIBRE = 2.4  # from the axis, in radii of gyration; an angle's, which exceeds a tube's
 AMPLIFICATION = 1.5  # of a moment, by the axial force
+REMEMBERED = 512  # groups; the layouts of a tower and the variants of a model share them
 NO_RESISTANCE = 1e-9  # as a share of the gross one, where the holes leave nothing
 
 
@@ -47,49 +48,59 @@ class Candidates:
     objections: list[str | None]  # why the code cannot check the section
     numbers: Floats  # kind of number, section
 
-    @property
+    @cached_property
     def is_checkable(self) -> Bools:
         return np.array([objection is None for objection in self.objections])
 
 
 def candidates_of(model: Model) -> list[Candidates]:
-    """Returns those of each group, and notes the sections that a search has to leave out."""
+    """Returns those of each group."""
     name = str(model.limits.code)
-    model.required("E")
     model.required("fy", name)
     if name != "ASCE 10" or any(group.detailing.bolts for group in model.groups):
         model.required("fu", name if name != "ASCE 10" else "the bearing of bolts")
+    rules = _Rules(name, model.partial_factors, tuple(model.units.items()))
+    return [_of_group(group, rules) for group in model.groups]
 
-    alike: dict[object, Candidates] = {}
-    found = []
-    left_out: dict[str, dict[str, None]] = defaultdict(dict)
-    for group in model.groups:
-        _require_sections(group, name)
-        key = group.material, repr(_detailing(model, group)), group.sections.sections
-        if key not in alike:
-            try:
-                alike[key] = _candidates(model, group, CODES[name])
-            except InputError as error:
-                raise InputError(f"group {group.name!r}: {error}") from None
-            except ArithmeticError:
-                raise InputError(
-                    f"group {group.name!r}: its sections or its steel have numbers that are too "
-                    "large or too small to compute with."
-                ) from None
-        own = alike[key]
-        found.append(own)
-        if (own.is_checkable & group.sections.offered).any():
-            for section, objection in zip(group.sections.sections, own.objections, strict=True):
+
+def left_out(model: Model, candidates: list[Candidates]) -> list[str]:
+    """Returns a sentence for each reason for which a search has to leave sections out."""
+    names: dict[str, dict[str, None]] = defaultdict(dict)
+    for group, found in zip(model.groups, candidates, strict=True):
+        if (found.is_checkable & group.sections.offered).any():
+            for section, objection in zip(group.sections, found.objections, strict=True):
                 if objection and objection != TOO_NARROW:  # which the model itself asks for
-                    left_out[objection][section.name] = None
-    for objection, names in left_out.items():
-        message = f"For {name}, these sections are {objection}, and left out: {some(names)}."
-        warnings.warn(message, ModelWarning, stacklevel=2)
-    return found
+                    names[objection][section.name] = None
+    return [
+        f"For {model.limits.code}, these sections are {objection}, and left out: {some(sections)}."
+        for objection, sections in names.items()
+    ]
+
+
+class _Rules(NamedTuple):
+    """What the whole model says about the checks of its members."""
+
+    code: str
+    factors: PartialFactors
+    units: tuple[tuple[str, Any], ...]
+
+
+@lru_cache(REMEMBERED)
+def _of_group(group: Group, rules: _Rules) -> Candidates:
+    _require_sections(group, rules.code)
+    try:
+        return _candidates(group.sections, group.material, _detailing(group, rules.code), rules)
+    except InputError as error:
+        raise InputError(f"group {group.name!r}: {error}") from None
+    except ArithmeticError:
+        raise InputError(
+            f"group {group.name!r}: its sections or its steel have numbers that are too "
+            "large or too small to compute with."
+        ) from None
 
 
 def _require_sections(group: Group, code: str) -> None:
-    has_one_section = group.sections.present is not None and not group.choices.size
+    has_one_section = group.section is not None and not group.choices.size
     if not group.sizing.sections and not has_one_section:
         raise InputError(
             f"sizing of group {group.name!r}: the checks of {code} need `sections` to "
@@ -97,29 +108,31 @@ def _require_sections(group: Group, code: str) -> None:
         )
 
 
-def _candidates(model: Model, group: Group, code: Code) -> Candidates:
-    members = [_member(model, group, section, code) for section in group.sections.sections]
+@lru_cache(REMEMBERED)
+def _candidates(
+    sections: SectionList, material: Material, detailing: Detailing, rules: _Rules
+) -> Candidates:
+    code = CODES[rules.code]
+    members = [_member(section, material, detailing, rules) for section in sections]
     objections = [_objection(member, code) for member in members]
-    return Candidates(members, objections, np.array([_numbers(own, code) for own in members]).T)
+    numbers = np.array([_numbers(member, code) for member in members]).T
+    return Candidates(members, objections, np.ascontiguousarray(numbers))
 
 
-def _member(model: Model, group: Group, section: Section, code: Code) -> Member:
-    material = group.material
+def _member(section: Section, material: Material, detailing: Detailing, rules: _Rules) -> Member:
     assert material.E and material.fy
-    bolts = bolts_of(section, group.detailing, model.units, code.hole)
+    bolts = bolts_of(section, detailing, dict(rules.units), CODES[rules.code].hole)
     if bolts:
-        require_sound(bolts, group.detailing)
+        require_sound(bolts, detailing)
     fu = material.fu or math.nan
-    return Member(
-        section, material.E, material.fy, fu, _detailing(model, group), model.partial_factors, bolts
-    )
+    return Member(section, material.E, material.fy, fu, detailing, rules.factors, bolts)
 
 
-def _detailing(model: Model, group: Group) -> Detailing:
+def _detailing(group: Group, code: str) -> Detailing:
     """A member that is never compressed may be more slender, unless the model gives a limit."""
     if group.detailing.slenderness or not group.rules.tension_only:
         return group.detailing
-    return replace(group.detailing, slenderness=IF_TENSION_ONLY[str(model.limits.code)])
+    return replace(group.detailing, slenderness=IF_TENSION_ONLY[code])
 
 
 def _objection(member: Member, code: Code) -> str | None:

@@ -9,9 +9,9 @@ from apices.base.arrays import Floats
 from apices.checks.candidates import Numbers
 from apices.checks.codes import CODES
 from apices.checks.codes.code import Buckling, Span
-from apices.model.geometry.joints import is_planar
 from apices.model.model import Model
 
+NOTHING = 1e-30  # stands for a capacity of 0
 KINDS = ["tension", "net section", "buckling", "bolt shear", "bearing", "slenderness", "range"]
 
 
@@ -21,7 +21,7 @@ class Formulas:
     def __init__(self, model: Model) -> None:
         self._code = CODES[str(model.limits.code)]
         self._factors = model.partial_factors
-        self._is_planar = is_planar(model)
+        self._is_planar = model.frame.is_planar
 
     def capacities(
         self, rows: Floats, lengths: Floats, moments: Floats | float = 0.0
@@ -71,6 +71,13 @@ class Capacities(NamedTuple):
         members = stresses.shape[-1]
         rows = [own.reshape(-1, members) for own in (stresses, *parts)]
         return kernels.simd().member_ratios(*rows).reshape(stresses.shape)
+
+    def per_force(self, areas: Floats) -> tuple[Floats, Floats]:
+        """Returns what a unit of tension takes of the share that bending leaves, and one of
+        compression."""
+        left = areas * np.maximum(1 - self.bending_ratio, NOTHING)
+        per_compression = np.where(self.range_ratio > 0, 1 / NOTHING, self.per_compression)
+        return self.per_tension / left, per_compression / left
 
     def ratios_by_kind(self, stresses: Floats) -> list[Floats]:
         """Returns a ratio for each of the `KINDS`."""

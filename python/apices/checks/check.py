@@ -11,6 +11,7 @@ from apices.analysis.responses import Response, StaticResponse
 from apices.analysis.static import KernelLimits
 from apices.analysis.structure import Structure
 from apices.base.arrays import Bools, Floats, Ints
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 FEASIBLE = 1 + 1e-9  # the largest ratio that meets its limit
@@ -105,6 +106,17 @@ class Check(ABC):
     def assumptions(self) -> list[str]:
         """Returns a sentence for each assumption that the check makes for want of data."""
         return []
+
+    def notes(self) -> list[str]:
+        """Returns the sentences that matter enough to be said whenever the model is opened."""
+        return []
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        """Hands the limit to the resize loop, if it fits its tables. Returns whether so.
+
+        If not, each round of that loop asks for its `slopes`.
+        """
+        return False
 
     def fuse(self, limits: KernelLimits) -> bool:
         """Hands the limit to the batch kernel, if the kernel can apply it. Returns whether so."""

@@ -1,7 +1,9 @@
 """All the checks of a model, and the utilization of a design under them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +17,10 @@ from apices.checks.alignment import AlignmentCheck
 from apices.checks.bending import BendingCheck
 from apices.checks.buildable import VarietyCheck, WidthCheck
 from apices.checks.check import FEASIBLE, NO_MEMBER, PER_CASE, Check, ModalCheck, Needs
+from apices.checks.design_code import CodeCheck
 from apices.checks.euler import EulerCheck
 from apices.checks.frequency import FrequencyCheck
 from apices.checks.length import LengthCheck
-from apices.checks.members import CodeCheck
 from apices.checks.movement import MovementCheck
 from apices.checks.rotation import RotationCheck
 from apices.checks.stability import StabilityCheck
@@ -45,13 +47,22 @@ CHECKS: list[type[Check]] = [
 TIE = 1e-6  # ratios that differ by a smaller share govern together
 
 
+class Fusion(NamedTuple):
+    """How a batch is checked: by the kernel as it solves, and then by the rest of the checks."""
+
+    kernel_limits: KernelLimits
+    rest: list[Check]
+    needs_stresses: bool  # whether they must leave the kernel
+    needs_displacements: bool
+
+
 class Checklist:
     """Lays the ratios of all checks in one row: case after case, and then those without a case."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, kinds: Iterable[type[Check]] = CHECKS) -> None:
         self.model = model
         self.cases = [model.cases[case] for case in model.checked_cases]
-        kinds = [kind for kind in CHECKS if self.cases or kind.needs not in PER_CASE]
+        kinds = [kind for kind in kinds if self.cases or kind.needs not in PER_CASE]
         asked_for = [kind(model) for kind in kinds if kind.is_asked_for(model)]
         checks = [check for check in asked_for if check.members.size]
         self._per_case = [check for check in checks if check.needs in PER_CASE]
@@ -64,22 +75,28 @@ class Checklist:
         self.checks_movement = any(check.needs is Needs.DISPLACEMENTS for check in checks)
         self.code = next((check for check in checks if isinstance(check, CodeCheck)), None)
 
-        self.kernel_limits = KernelLimits.none(model)
-        self._unfused = self._static
-        if not model.needs_iteration:
-            self._unfused = [own for own in self._static if not own.fuse(self.kernel_limits)]
-        # Whether a batch must bring its stresses out of the kernel.
-        self.needs_stresses = StabilityCheck.is_asked_for(model) or any(
-            check.needs is Needs.STRESSES for check in self._unfused
-        )
-        self.needs_displacements = any(own.needs is Needs.DISPLACEMENTS for own in self._unfused)
-
         # The columns of all checks, side by side.
         widths = [len(check.members) for check in self.checks]
-        self._first_column = np.cumsum([0, *widths])
+        self._first_column = np.array([0, *accumulate(widths)])
         self._case_width = int(self._first_column[len(self._per_case)])
-        self._members = _joined([check.members for check in self.checks])
-        self._items = _joined([check.items for check in self._per_case])
+
+    @cached_property
+    def fusion(self) -> Fusion:
+        limits = KernelLimits.none(self.model)
+        rest = self._static
+        if not self.model.needs_iteration:
+            rest = [check for check in rest if not check.fuse(limits)]
+        needs = {check.needs for check in rest}
+        needs_stresses = Needs.STRESSES in needs or StabilityCheck.is_asked_for(self.model)
+        return Fusion(limits, rest, needs_stresses, Needs.DISPLACEMENTS in needs)
+
+    @cached_property
+    def _members(self) -> Ints:
+        return _joined([check.members for check in self.checks])
+
+    @cached_property
+    def _items(self) -> Ints:
+        return _joined([check.items for check in self._per_case])
 
     @cached_property
     def families(self) -> Ints:
@@ -95,9 +112,9 @@ class Checklist:
             return []
         response = assessment.response
         spectra = []
-        end = len(self.families)
+        first = len(self.families)
         for check in reversed(self._modal):
-            first = end = end - len(check.members)
+            first -= len(check.members)
             for columns in check.spectra(response):
                 gradients = partial(_pair_gradients, check, response, columns)
                 spectra.append(Spectrum(first + columns, gradients))
@@ -133,7 +150,7 @@ class Checklist:
         """Checks a batch, given each design's largest ratio among those `fused` in the kernel."""
         utilizations = fused
         with np.errstate(all="ignore"):  # the stresses of a singular design
-            for check in self._unfused:
+            for check in self.fusion.rest:
                 largest = _ratios(check, response).max(axis=-1)
                 if check.needs is Needs.DISPLACEMENTS:
                     largest = largest[self.applies(check.needs)]

@@ -5,11 +5,12 @@ L is the longest length over which nothing braces the member.
 
 import numpy as np
 
-from apices.analysis.bracing import Bracing
+from apices.analysis.bracing import bracing_of
 from apices.analysis.responses import Response
 from apices.analysis.static import KernelLimits
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Figure, Needs, Slopes
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 
@@ -22,7 +23,11 @@ class EulerCheck(Check):
         scales = (1 / factors)[model.group] * model.lengths**2 / model.modulus * model.gust_factors
         self.members = np.flatnonzero(scales * ~model.tension_only.members)
         self._scales = scales[self.members]  # at the lengths of the model
-        self._bracing = Bracing(model)
+        self._bracing = bracing_of(model.frame)
+
+    @staticmethod
+    def is_asked_for(model: Model) -> bool:
+        return any(group.stress_limits.euler for group in model.groups)
 
     def ratios(self, response: Response) -> Floats:
         structure, members = response.structure, self.members
@@ -57,4 +62,12 @@ class EulerCheck(Check):
         if self._bracing.has_runs:  # the kernel knows only each member's own length
             return False
         limits.stress_scale[self.members, 2] = self._scales
+        return True
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        options, members = tables.options, self.members
+        stretch = self._bracing.lengths(options).longest[0, members] / self.model.lengths[members]
+        per_compression = 1 / options.areas**2
+        scales = self._scales * stretch**2
+        tables.limit_forces(members, scales, np.zeros_like(per_compression), per_compression)
         return True

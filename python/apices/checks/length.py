@@ -5,6 +5,7 @@ import numpy as np
 from apices.analysis.responses import Response
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Needs, Slopes
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 # A member is too short if it is below both of these.
@@ -19,7 +20,7 @@ class LengthCheck(Check):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.members = model.moving_members
+        self.members = model.frame.moving_members
         self._least = np.minimum(
             SHARE_OF_MEDIAN_LENGTH * np.median(model.lengths),
             SHARE_OF_OWN_LENGTH * model.lengths[self.members],
@@ -39,3 +40,6 @@ class LengthCheck(Check):
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         return ["length"] * len(columns)
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        return True  # no size changes its ratios

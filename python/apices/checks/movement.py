@@ -6,6 +6,8 @@ from apices.analysis.responses import Response
 from apices.analysis.static import KernelLimits
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
+from apices.checks.tables import LimitTables
+from apices.kernels.sizing import MovementLimits
 from apices.model.model import Model
 from apices.model.schema.fields import AXES
 
@@ -18,6 +20,10 @@ class MovementCheck(Check):
         self._scale = 1 / (model.limits.displacement or np.inf)
         self._freedoms = np.flatnonzero(model.watched & ~model.held & (self._scale > 0))
         self.members = np.full(len(self._freedoms), NO_MEMBER)
+
+    @staticmethod
+    def is_asked_for(model: Model) -> bool:
+        return model.limits.displacement is not None
 
     @property
     def items(self) -> Ints:
@@ -38,4 +44,10 @@ class MovementCheck(Check):
 
     def fuse(self, limits: KernelLimits) -> bool:
         limits.displacement_scale.flat[self._freedoms] = self._scale
+        return True
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        each = np.arange(len(self._freedoms))
+        weights = np.full(len(each), self._scale)
+        tables.movements.append(MovementLimits(each, np.zeros_like(each), self._freedoms, weights))
         return True

@@ -11,9 +11,12 @@ import numpy as np
 from apices.analysis.responses import Response, StaticResponse
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import NO_MEMBER, Check, Needs, Slopes
+from apices.checks.tables import LimitTables
+from apices.kernels.sizing import MovementLimits
 from apices.model.model import Model
 
 MIN_WIDTH = 0.02  # of a level that can turn, as a share of the base; legs may meet in a point
+TINY = 1e-300
 COMPONENTS = {"sway": [1.0, 1.0, 0.0], "twist": [0.0, 0.0, 1.0]}  # of a level's rotation
 
 
@@ -28,10 +31,11 @@ class RotationCheck(Check):
         limits = limits or {kind: getattr(model.limits, kind) for kind in COMPONENTS}
         heights = _watched_heights(model)
         self._columns = [(kind, own) for kind in limits if limits[kind] for own in heights]
-        self._shares = model.legs.shares(np.array([height for _, height in self._columns]))
-        self._scales = np.array(
-            [np.degrees(COMPONENTS[kind]) / limits[kind] for kind, _ in self._columns]
-        )
+        nodes, shares = model.legs.levers(np.array([height for _, height in self._columns]))
+        # By column, leg, and the lower and the upper node around that point of the leg.
+        self._nodes, self._shares = nodes.transpose(2, 0, 1), shares.transpose(2, 0, 1)
+        degrees = np.degrees([COMPONENTS[kind] for kind, _ in self._columns])
+        self._scales = degrees / np.array([[limits[kind]] for kind, _ in self._columns])
         self._applies = model.limits_movement[model.checked_cases]
         self.members = np.full(len(self._columns), NO_MEMBER)
 
@@ -72,29 +76,50 @@ class RotationCheck(Check):
     def words(self, kind: str, column: int) -> str:
         return f"{kind} at a height of {self._columns[column][1]:g}"
 
-    def _fits(self, coordinates: Floats) -> Floats:
-        """Returns the scaled rotation that each leg's motion gives.
+    def tabulate(self, tables: LimitTables) -> bool:
+        weights = self._weights(self.model.coordinates[None])[0]
+        column, component, leg, end, axis = terms = weights.nonzero()
+        freedoms = 3 * self._nodes[column, leg, end] + axis
+        tables.movements.append(MovementLimits(column, component, freedoms, weights[terms]))
+        return True
 
-        It stands by design, column, component of the rotation, leg and axis.
+    def _weights(self, coordinates: Floats) -> Floats:
+        """Returns the scaled rotation that a unit motion of each of the `_nodes` gives.
+
+        It stands by design, column, component of the rotation, leg, node and axis.
         """
-        plan = (self._shares @ coordinates[:, None, :, :2]).swapaxes(1, 2)
-        plan -= plan.mean(axis=2, keepdims=True)
-        fits = np.zeros((*plan.shape[:2], 3, plan.shape[2], 3))
-        fits[:, :, :2, :, 2] = np.linalg.pinv(plan)
-        tangents = plan[..., ::-1] * [-1, 1]
-        fits[:, :, 2, :, :2] = tangents / (plan**2).sum(axis=(2, 3), keepdims=True)
-        return fits * self._scales[:, :, None, None]
+        around = (coordinates[:, :, 0] + 1j * coordinates[:, :, 1]).take(self._nodes, axis=1)
+        plan = (around * self._shares).sum(axis=3)  # x + iy, by design, column and leg
+        plan -= plan.sum(axis=2, keepdims=True) / plan.shape[2]
+        polar = (plan * plan.conj()).real.sum(axis=2, keepdims=True)
+        # The least squares of the plane through the legs, as its slope along x + i that along y.
+        skew = (plan * plan).sum(axis=2, keepdims=True)
+        determinant = np.maximum(polar**2 - (skew * skew.conj()).real, TINY)
+        tilt = 2 * (polar * plan - skew * plan.conj()) / determinant
+        turn = 1j * plan / np.maximum(polar, TINY)
+
+        fits = np.zeros((*plan.shape[:2], 3, plan.shape[2], 1, 3))
+        fits[:, :, 0, :, 0, 2], fits[:, :, 1, :, 0, 2] = tilt.real, tilt.imag
+        fits[:, :, 2, :, 0, 0], fits[:, :, 2, :, 0, 1] = turn.real, turn.imag
+        return fits * (self._scales[:, :, None, None] * self._shares[:, None])[..., None]
 
     def _scaled_rotations(self, coordinates: Floats, motions: Floats) -> Floats:
         """Returns them by case, design, column and component."""
-        of_legs = (self._shares @ motions[:, :, None]).swapaxes(2, 3)
-        return np.asarray((self._fits(coordinates) * of_legs[:, :, :, None]).sum(axis=(4, 5)))
+        weights = self._weights(coordinates)
+        weights = weights.reshape(*weights.shape[:3], -1)
+        of_nodes = motions.take(self._nodes, axis=2).reshape(
+            *motions.shape[:2], len(self._nodes), -1
+        )
+        return np.asarray((weights * of_nodes[:, :, :, None]).sum(axis=4))
 
     def _log_gradients(self, response: StaticResponse, cases: Ints, columns: Ints) -> Floats:
         """Returns the derivatives of these log(ratio) that come through the displacements."""
-        fits = self._fits(response.structure.coordinates)[0, columns]
-        by_freedom = np.einsum("krla,lkn->krna", fits, self._shares[:, columns])
-        by_freedom = by_freedom.reshape(len(columns), 3, -1)
+        by_node = np.zeros((len(columns), len(self.model.nodes), 3, 3))  # by component and axis
+        of_nodes = self._weights(response.structure.coordinates)[0, columns].transpose(
+            0, 2, 3, 1, 4
+        )
+        np.add.at(by_node, (np.arange(len(columns))[:, None, None], self._nodes[columns]), of_nodes)
+        by_freedom = by_node.swapaxes(1, 2).reshape(len(columns), 3, -1)
         rotations = np.einsum("krf,kf->kr", by_freedom, response.displacements[cases])
         weights = np.einsum("kr,krf->kf", rotations, by_freedom)
         weights /= (rotations**2).sum(axis=1, keepdims=True)
@@ -119,8 +144,9 @@ def largest_rotations(response: Response) -> dict[str, float]:
 def _watched_heights(model: Model) -> list[float]:
     """Returns the heights of the equipment, and that of the highest level that has some width."""
     legs = model.legs
-    corners = legs.shares(legs.levels) @ model.coordinates[:, :2]
-    widths = np.ptp(corners, axis=0).min(axis=1)
+    corners = legs.positions(legs.levels)
+    plan = np.array([corners.real, corners.imag])
+    widths = (plan.max(axis=1) - plan.min(axis=1)).min(axis=0)
     top = float(legs.levels[widths >= MIN_WIDTH * widths[0]].max())
     return sorted(
         {top, *(min(item.height, top) for item in model.equipment if item.bottom is None)}

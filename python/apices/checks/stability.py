@@ -9,6 +9,7 @@ from apices.analysis.modes import BucklingModes
 from apices.analysis.responses import Response, StaticResponse
 from apices.base.arrays import Bools, Floats, Ints
 from apices.checks.check import NO_MEMBER, ModalCheck
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 # Once a case has come near the limit, a search watches its modes down to a lower ratio. At an
@@ -78,6 +79,10 @@ class StabilityCheck(ModalCheck):
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         own_cases = self.model.checked_cases[_modes(response).cases[columns]]
         return [f"buckling of the structure, case {self.model.cases[case]}" for case in own_cases]
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        tables.least_buckling_factor = self._least
+        return True
 
     def _factor_at(self, ratio: float) -> float:
         return self._least / ratio if ratio > 0 else np.inf

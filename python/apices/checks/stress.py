@@ -6,6 +6,7 @@ from apices.analysis.responses import Response
 from apices.analysis.static import KernelLimits
 from apices.base.arrays import Floats, Ints
 from apices.checks.check import Check, Figure, Needs, Slopes
+from apices.checks.tables import LimitTables
 from apices.model.model import Model
 
 
@@ -16,9 +17,15 @@ class StressCheck(Check):
         super().__init__(model)
         limits = [group.stress_limits for group in model.groups]
         allowed = np.array([(own.tension or np.inf, own.compression or np.inf) for own in limits])
+        self._allowed = allowed
         scales = model.gust_factors[:, None] / allowed[model.group]
         self.members = np.flatnonzero(scales.any(axis=1))
         self._per_tension, self._per_compression = scales[self.members].T.copy()
+
+    @staticmethod
+    def is_asked_for(model: Model) -> bool:
+        limits = [group.stress_limits for group in model.groups]
+        return any(limit.tension or limit.compression for limit in limits)
 
     def ratios(self, response: Response) -> Floats:
         stresses = response.stresses.take(self.members, axis=-1)
@@ -42,4 +49,10 @@ class StressCheck(Check):
     def fuse(self, limits: KernelLimits) -> bool:
         limits.stress_scale[self.members, 0] = self._per_tension
         limits.stress_scale[self.members, 1] = self._per_compression
+        return True
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        tension, compression = self._allowed.T[:, None] * tables.options.areas
+        gusts = self.model.gust_factors[self.members]
+        tables.limit_forces(self.members, gusts, 1 / tension, 1 / compression)
         return True

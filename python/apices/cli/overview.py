@@ -95,7 +95,7 @@ def _kind_of_support(model: Model, node: int) -> str:
             kinds.append(f"{words} {''.join(AXES[axis] for axis in np.flatnonzero(acts[node]))}")
     if supports.skew[node].any():
         for name, held in model.document["supports"]:
-            if model.node_index[name] == node and not isinstance(held, str):
+            if model.bars.node_index[name] == node and not isinstance(held, str):
                 kinds.append(f"held along ({', '.join(f'{own:g}' for own in held)})")
     return " and ".join(kinds)
 
@@ -104,12 +104,13 @@ def _show_loads(evaluator: Evaluator) -> None:
     model = evaluator.model
     unit = model.units.get("force")
     has_self_weight = model.gravity.any()
-    loads, self_weights = model.loads, 0 * model.gravity
+    loads, self_weights = model.nodal_loads, 0 * model.gravity
     follows_the_design = has_self_weight or model.wind is not None
     if follows_the_design:
         structure = _present_structure(evaluator)
         loads = structure.loads(np.arange(len(model.cases)))
-        self_weights = 2 * structure.end_weights.sum() * model.gravity
+        if model.loading.self_weight:
+            self_weights = model.loading.self_weight.of_members(structure).sum() * model.gravity
     totals = _totals(loads)
 
     headings = [with_unit(f"total load in {axis}", unit) for axis in AXES[: model.dimensions]]

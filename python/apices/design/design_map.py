@@ -5,42 +5,44 @@ from typing import Any
 
 import numpy as np
 
-from apices.analysis.structure import NO_SECTION, Structure
+from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
 from apices.model.model import Model
+from apices.model.schema.records import PRESENT_SIZE
+from apices.model.sections.groups import NO_SECTION
 
-UNSET = -1
 COMPLEX_STEP = 2.0**-100
 
 
 class DesignMap:
-    """A design has an area for each group and a value for each shape variable."""
+    """A design has a size for each group, and a value for each shape variable.
+
+    A size is an area, or stands for one of the group's sections. From here on, a section is held by
+    its index.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._setter = np.full(model.coordinates.shape, UNSET)  # the variable of each coordinate
-        self._factor = np.zeros(model.coordinates.shape)
-        for index, variable in enumerate(model.shape):
-            for node, axis, factor in variable.moves:
-                self._setter[node, axis] = index
-                self._factor[node, axis] = factor
-        self._is_set = self._setter != UNSET
+        stock = model.stock
+        self._areas = stock.table(lambda sections: sections.areas)
+        self._weight_factors = None  # unless some section weighs more than its area says
+        if any((sections.weight_factors != 1).any() for sections in stock.lists):
+            self._weight_factors = stock.table(lambda sections: sections.weight_factors)
 
-        # Each pair of a group and one of its sizes has a number, so that one search finds any.
-        sizes = [group.sections.sizes for group in model.groups]
-        self._sizes = np.unique(np.concatenate(sizes))
-        self._pairs = np.concatenate([self._pair(*own) for own in enumerate(sizes)])
-        self._first_pair = np.cumsum([0, *map(len, sizes)])[:-1]
-        self._weight_factor_lists = {
-            index: np.array([section.weight_factor for section in group.sections.sections])
-            for index, group in enumerate(model.groups)
-            if any(section.weight_factor != 1 for section in group.sections.sections)
-        }
-
-    def structure(self, areas: Floats, shape: Floats | None = None) -> Structure:
+    def structure(self, sizes: Floats, shape: Floats | None = None) -> Structure:
         """Maps the design in each row. Without any shape values, the nodes stay where they are."""
-        sections = self._sections(areas)
-        factors = self._weight_factors(sections)
+        return self.with_sections(self.model.stock.sections_of(sizes), sizes, shape)
+
+    def with_sections(
+        self, sections: Ints, areas: Floats, shape: Floats | None = None
+    ) -> Structure:
+        """Does the same for the indices of sections. An area counts where there is NO_SECTION."""
+        factors = None
+        if self.model.stock.has_sections:
+            is_area = sections == NO_SECTION
+            areas = np.where(is_area, areas, self._areas[sections])
+            if self._weight_factors:
+                factors = np.where(is_area, self._mean_factors, self._weight_factors[sections])
         if shape is None or not shape.shape[1]:
             return Structure(self.model, areas, sections, factors)
         moved = self._coordinates(shape)
@@ -61,51 +63,34 @@ class DesignMap:
 
         It is a share of the structure's size, and is what the variable adds to a separation.
         """
-        movable = max(int(self._is_set.any(axis=1).sum()), 1)
+        movable = max(len({node for variable in self.model.shape for node in variable.nodes}), 1)
         nodes = np.array([sum(abs(move.factor) for move in own.moves) for own in self.model.shape])
         return np.asarray(nodes / movable / np.ptp(self.model.coordinates, axis=0).max().item())
 
-    def mass_slopes(self, structure: Structure) -> Floats:
-        """Returns the derivatives of each group's mass by each shape variable."""
-        model, moving = self.model, self.model.moving_members
-        by_member = structure.member_masses[0, moving, None] * structure.stretching(moving)
-        slopes = np.zeros((len(model.groups), len(model.shape)))
-        np.add.at(slopes, model.group[moving], by_member)
-        return slopes
+    @cached_property
+    def _mean_factors(self) -> Floats:
+        """The weight factor of each group between its sections."""
+        lists = self.model.stock.lists
+        means = [sections.weight_factors.mean() if sections else 1 for sections in lists]
+        return np.array(means)[self.model.stock.list_of]
 
-    def _sections(self, areas: Floats) -> Ints:
-        if not self._sizes.size:
-            return np.full(areas.shape, NO_SECTION)
-        pairs = self._pair(np.arange(areas.shape[1]), areas)
-        place = self._pairs.searchsorted(pairs)
-        is_size = self._sizes.take(self._sizes.searchsorted(areas), mode="clip") == areas
-        is_section = is_size & (self._pairs.take(place, mode="clip") == pairs)
-        return np.where(is_section, place - self._first_pair, NO_SECTION)
-
-    def _pair(self, groups: Ints | int, areas: Floats) -> Ints:
-        return np.asarray(groups * len(self._sizes) + self._sizes.searchsorted(areas))
-
-    def _weight_factors(self, sections: Ints) -> Floats | None:
-        """Returns None unless some section weighs more than its area says."""
-        if not self._weight_factor_lists:
-            return None
-        factors = np.ones(sections.shape)
-        for group, own in self._weight_factor_lists.items():
-            factors[:, group] = np.where(
-                sections[:, group] == NO_SECTION, own.mean(), own[sections[:, group]]
-            )
-        return factors
+    @cached_property
+    def _moves(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """For each coordinate that is set: its node, its axis, its variable and the factor."""
+        shape = self.model.shape
+        moves = [(index, *move) for index, variable in enumerate(shape) for move in variable.moves]
+        variables, nodes, axes, factors = np.reshape(moves, (-1, 4)).T
+        return nodes.astype(int), axes.astype(int), variables.astype(int), factors
 
     def _coordinates(self, shape: Floats) -> Floats:
         coordinates = np.tile(self.model.coordinates.astype(shape.dtype), (len(shape), 1, 1))
-        coordinates[:, self._is_set] = (
-            shape[:, self._setter[self._is_set]] * self._factor[self._is_set]
-        )
-        self.model.followers.place(coordinates.swapaxes(0, 1))
+        nodes, axes, variables, factors = self._moves
+        coordinates[:, nodes, axes] = shape[:, variables] * factors
+        self.model.frame.followers.place(coordinates.swapaxes(0, 1))
         return coordinates
 
     def _span_slopes(self, shape: Floats) -> Any:
-        if self.model.followers.nodes.size:
+        if self.model.frame.followers.nodes.size:
             return self._span_slopes_at(shape[0])
         return self._constant_span_slopes
 
@@ -124,3 +109,20 @@ class DesignMap:
         slopes = self._node_slopes(shape)
         start, end = self.model.ends.T
         return sparse.csr_array((slopes[:, end] - slopes[:, start]).reshape(len(shape), -1).T)
+
+
+def with_sizes(structure: Structure) -> Model:
+    """Returns the model with the sizes of the first design in place. It shares all the rest."""
+    model = structure.model
+    entries = dict(model.document.get("groups", {}))
+    sizes = zip(structure.areas[0].tolist(), structure.sections[0].tolist(), strict=True)
+    for group, (area, section) in zip(model.groups, sizes, strict=True):
+        given = entries.get(group.name, {})
+        entries[group.name] = kept = {key: given[key] for key in given if key not in PRESENT_SIZE}
+        if area == 0 and group.section and not group.choices.size:
+            kept["sections"] = [group.section.name]  # a removed group must still know its only one
+        if section == NO_SECTION:
+            kept["area"] = area
+        else:
+            kept["section"] = group.sections[section].name
+    return model.with_groups(entries)

@@ -1,7 +1,9 @@
 """Takes designs through the stages: the design map, the analysis, and the checks."""
 
 import warnings
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +18,10 @@ from apices.base.arrays import Floats
 from apices.base.errors import ModelWarning
 from apices.checks.checklist import Assessment, Checklist
 from apices.design.design_map import DesignMap
-from apices.model.geometry.joints import through_joints_note
 from apices.model.geometry.proximity import warn_of_missed_joints
 from apices.model.model import Model
+from apices.model.reading import read_model
+from apices.model.schema.document import Document
 from apices.search.journal import digest
 
 WORK_PER_CALL = 5e6  # block products for each lane; between calls, Ctrl-C is heard
@@ -27,21 +30,45 @@ STRESSES_PER_CALL = 4_000  # for each lane, so that the arrays of the checks sta
 
 
 class Evaluator:
-    """Everything that the designs of one model share. Its model is known to be stable."""
+    """Everything that the designs of one model share. Each part is made when it is first needed."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.design_map = DesignMap(model)
-        self.checklist = Checklist(model)
-        self.solver = solver_for(model, model.checked_cases, self.checklist.kernel_limits)
-        self.mechanisms = Mechanisms(self.solver)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker gets the document, and builds the rest again."""
+        return _quiet_evaluator, (self.model.document,)
+
+    def require_sound(self) -> None:
+        """Refuses a model that cannot be checked or cannot stand, and warns of what is doubtful."""
+        model = self.model
+        for check in self.checklist.checks:
+            for note in check.notes():
+                warnings.warn(note, ModelWarning, stacklevel=3)
         self.mechanisms.require_none(np.ones(len(model.groups), dtype=bool))
-        self.loads_across = LoadsAcross(model)
-        largest = [max([own.present_area or 0, *own.choices[-1:]]) for own in model.groups]
+        largest = [max([group.present_area or 0, *group.choices[-1:]]) for group in model.groups]
         self.loads_across.require_small(Structure.of_areas(model, np.array(largest)))
-        if note := through_joints_note(model):
-            warnings.warn(note, ModelWarning, stacklevel=3)
-        warn_of_missed_joints(model)  # after the errors, which name such nodes themselves
+        if through_joints := model.joints.note():
+            warnings.warn(through_joints, ModelWarning, stacklevel=3)
+        warn_of_missed_joints(model.bars)  # after the errors, which name such nodes themselves
+
+    @cached_property
+    def checklist(self) -> Checklist:
+        return Checklist(self.model)
+
+    @cached_property
+    def solver(self) -> StaticSolver:
+        model = self.model
+        return solver_for(model, model.checked_cases, self.checklist.fusion.kernel_limits)
+
+    @cached_property
+    def mechanisms(self) -> Mechanisms:
+        return Mechanisms(self.solver)
+
+    @cached_property
+    def loads_across(self) -> LoadsAcross:
+        return LoadsAcross(self.model)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -61,53 +88,63 @@ class Evaluator:
             return [group.choices for group in groups]
         return [
             sizes if group.sizing.sections else np.empty(0)
-            for group, sizes in zip(groups, code.usable_sizes, strict=True)
+            for group, sizes in zip(groups, code.usable.sizes, strict=True)
         ]
 
     def present_areas(self) -> Floats:
         return self.model.present_areas(self.choices)
 
-    def assess(self, structure: Structure, watch: bool = False) -> Assessment:
-        """Analyses and checks one design. A search can `watch` the modes that do not govern yet."""
-        is_mechanism = bool(self.mechanisms.among(structure.areas)[0])
-        return self.checklist.assess(self.solver.solve(structure), is_mechanism, watch)
+    def assess(self, structure: Structure, is_trial: bool = False) -> Assessment:
+        """Analyses and checks one design.
 
-    def evaluate(self, areas: Floats, shape: Floats, threads: int) -> tuple[Floats, Floats]:
-        """Returns the weight and the utilization of the design in each row."""
-        weights = np.empty(len(areas))
-        utilizations = np.empty(len(areas))
-        for rows in self._calls(len(areas), threads):
-            structure = self.design_map.structure(areas[rows], shape[rows])
+        For a search's trial, it also watches the modes that do not govern yet. It does not look
+        for the load at which a trial collapses.
+        """
+        is_mechanism = bool(self.mechanisms.among(structure.areas)[0])
+        response = self.solver.solve(structure, is_trial)
+        return self.checklist.assess(response, is_mechanism, watch=is_trial)
+
+    def evaluate(
+        self,
+        sizes: Floats,
+        shape: Floats,
+        threads: int,
+        value_of: Callable[[Structure], Floats],
+        is_trial: bool = False,
+    ) -> tuple[Floats, Floats]:
+        """Returns the value and the utilization of the design in each row."""
+        values = np.empty(len(sizes))
+        utilizations = np.empty(len(sizes))
+        fusion = self.checklist.fusion
+        for rows in self._calls(len(sizes), threads):
+            structure = self.design_map.structure(sizes[rows], shape[rows])
             fused, response = self.solver.solve_batch(
-                structure,
-                self.checklist.needs_stresses,
-                self.checklist.needs_displacements,
-                threads,
+                structure, fusion.needs_stresses, fusion.needs_displacements, threads, is_trial
             )
-            weights[rows] = structure.weight
+            values[rows] = value_of(structure)
             utilizations[rows] = self.checklist.utilizations(response, fused, threads)
-        if not areas.all():
-            utilizations[self.mechanisms.among(areas)] = np.inf
-        return weights, utilizations
+        if not sizes.all():
+            utilizations[self.mechanisms.among(sizes)] = np.inf
+        return values, utilizations
 
     def evaluate_each_limit(
-        self, areas: Floats, shape: Floats, threads: int
+        self, areas: Floats, shape: Floats, threads: int, value_of: Callable[[Structure], Floats]
     ) -> tuple[Floats, Floats]:
-        """Returns the weight of the design in each row, and each limit's largest ratio.
+        """Returns the value of the trial in each row, and each limit's largest ratio.
 
         This is slower than `evaluate`, since all responses have to leave the kernel.
         """
-        weights = []
+        values = []
         ratios = []
         for rows in self._calls(len(areas), threads):
             structure = self.design_map.structure(areas[rows], shape[rows])
             fused, response = self.solver.solve_batch(
-                structure, True, self.checklist.checks_movement, threads
+                structure, True, self.checklist.checks_movement, threads, is_trial=True
             )
             is_solved = np.isfinite(fused) & ~self.mechanisms.among(areas[rows])
-            weights.append(structure.weight)
+            values.append(value_of(structure))
             ratios.append(self.checklist.largest_ratios(response, is_solved, threads))
-        return np.concatenate(weights), np.concatenate(ratios)
+        return np.concatenate(values), np.concatenate(ratios)
 
     def solve_every_case(
         self, structure: Structure, of_checked: StaticResponse | None = None
@@ -117,10 +154,10 @@ class Evaluator:
             return self._solver_of_every_case.solve(structure)
         return of_checked or self.solver.solve(structure)
 
-    def require_checkable(self, areas: Floats) -> None:
+    def require_checkable(self, structure: Structure) -> None:
         """Refuses designs whose sections the model's code cannot check."""
         if self.checklist.code:
-            self.checklist.code.require_checkable(self.design_map.structure(areas))
+            self.checklist.code.require_checkable(structure)
 
     def _calls(self, count: int, threads: int) -> list[slice]:
         """Returns the rows of a batch for each call of the kernel."""
@@ -132,10 +169,15 @@ class Evaluator:
         packs = WORK_PER_CALL / self.solver.work
         if self.checklist.needs_modes:
             packs /= WORK_OF_MODES
-        if self.checklist.needs_stresses:
+        if self.checklist.fusion.needs_stresses:
             packs = min(packs, STRESSES_PER_CALL / len(self.model.members))
         return max(int(packs), 1)
 
     @cached_property
     def _solver_of_every_case(self) -> StaticSolver:
         return solver_for(self.model, np.arange(len(self.model.cases)))
+
+
+def _quiet_evaluator(document: Document) -> Evaluator:
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # heard already
+        return Evaluator(read_model(document))

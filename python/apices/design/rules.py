@@ -7,29 +7,31 @@ import numpy as np
 from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError, some
 from apices.checks.buildable import kinds_of, width_pairs, widths_of
+from apices.checks.section_table import padded
+from apices.design.design_map import DesignMap
 from apices.model.model import Model
 from apices.search.problem import Rules
 
 
-def rules_of(model: Model, choices: list[Floats]) -> Rules:
+def rules_of(design_map: DesignMap, choices: list[Floats]) -> Rules:
     """Returns the rules among the discrete sizes. It is an error if no design can meet them."""
-    sizes = [
-        own if own.size else np.array([group.present_area])
-        for group, own in zip(model.groups, choices, strict=True)
-    ]
+    model = design_map.model
     pairs = width_pairs(model)
-    widths = {
-        group: widths_of(model.groups[group], sizes[group]) for pair in pairs for group in pair
-    }
+    if not pairs and not model.limits.max_sections:
+        return Rules()
+    sizes = [
+        offered if offered.size else np.array([group.present_area])
+        for group, offered in zip(model.groups, choices, strict=True)
+    ]
+    options = design_map.structure(padded(sizes).T)
+    table = widths_of(options)
+    widths = {group: table[: len(sizes[group]), group] for pair in pairs for group in pair}
     _require_widths_can_fit(model, pairs, widths)
 
     kinds: dict[int, Ints] = {}
     if model.limits.max_sections:
-        names = [kinds_of(group, own) for group, own in zip(model.groups, sizes, strict=True)]
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(np.concatenate(names)))}
-        kinds = {
-            group: np.array([numbers[name] for name in own]) for group, own in enumerate(names)
-        }
+        columns = enumerate(kinds_of(options).T)
+        kinds = {group: column[: len(sizes[group])] for group, column in columns}
         _require_sections_can_suffice(model, kinds, sizes)
     discrete = [pair for pair in pairs if not any(model.groups[own].sizing.bounds for own in pair)]
     return Rules(discrete, widths, model.limits.max_sections, kinds)

@@ -1,6 +1,7 @@
 """Sizing a truss, as a problem that any method can solve."""
 
 from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from apices.analysis.mechanisms import elongations
 from apices.analysis.responses import StaticResponse
 from apices.analysis.structure import Structure
 from apices.analysis.truss_kernels import MAX_LANES
-from apices.api.truss import Truss
 from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError
 from apices.checks.check import FEASIBLE
 from apices.design.evaluator import Evaluator
+from apices.design.objectives.objective import Objective
+from apices.design.objectives.weight import Weight
 from apices.design.rules import rules_of
 from apices.kernels.interface import Outcome, Share
 from apices.search.problem import Differentiable, Evaluation, Linearization, Spectrum
@@ -36,30 +38,34 @@ STRIDE = 0.5  # a long step in shape changes the median member that it moves by 
 class SizingProblem(Differentiable):
     """The variables are the groups' areas and then the shape variables.
 
-    The objective is the weight, and the one constraint is the utilization. With `each_limit`, each
+    The one constraint is the utilization. With `each_limit`, each
     limit of each member and freedom is a constraint of its own, in its worst case.
     """
 
     grain = MAX_LANES
     is_revised = True
 
-    def __init__(self, truss: Truss, each_limit: bool = False) -> None:
-        self.truss = truss  # a worker gets this, as its document, and builds the rest again
+    def __init__(
+        self, evaluator: Evaluator, each_limit: bool = False, objective: type[Objective] = Weight
+    ) -> None:
+        self.evaluator = evaluator
         self.each_limit = each_limit
-        self.variables = _variables(self.evaluator)
-        self.groups = len(truss.groups)
+        self.goal = objective(evaluator.model)
+        self.variables = _variables(evaluator)
+        self.groups = len(evaluator.model.groups)
         self.sizes = np.arange(len(self.variables)) < self.groups
         self.metric = Share(positions=len(self.variables) - self.groups)
-        self.evaluator.require_checkable(self.variables.upper[None, : self.groups])
-        self.rules = rules_of(self.evaluator.model, self.evaluator.choices)
+        self.evaluator.require_checkable(
+            evaluator.design_map.structure(self.variables.upper[None, : self.groups])
+        )
+        self.rules = rules_of(evaluator.design_map, evaluator.choices)
         self.strides = self._strides()
         self.centre = self._centre()
         if self.evaluator.model.tension_only.groups.any():
             self._refuse_a_mechanism_of_slack_members()
 
-    @property
-    def evaluator(self) -> Evaluator:
-        return self.truss.evaluator
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SizingProblem, (self.evaluator, self.each_limit, type(self.goal))
 
     @property
     def present(self) -> Floats | None:
@@ -84,7 +90,10 @@ class SizingProblem(Differentiable):
         nearest = self.structure(point)
         distances = np.abs(nearest.coordinates[0] - model.coordinates).max(axis=1)
         nodes = np.flatnonzero(distances > SAME_PLACE * model.lengths.min())
-        groups = np.flatnonzero(given.areas != nearest.areas) if given else np.empty(0, dtype=int)
+        groups: Ints = np.empty(0, dtype=int)
+        if given:
+            differs = (given.areas != nearest.areas) | (given.sections != nearest.sections)
+            groups = np.flatnonzero(differs)
         names = [f"group {model.group_names[group]!r}" for group in groups]
         return names + [f"node {model.nodes[node]!r}" for node in nodes]
 
@@ -106,14 +115,15 @@ class SizingProblem(Differentiable):
         return "revision 2" if has_sections or len(model.joints.hinges) else ""
 
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
+        arguments = *self._split(points), threads, self.goal.value
         if self.each_limit:
-            weights, ratios = self.evaluator.evaluate_each_limit(*self._split(points), threads)
-            return Evaluation(points, weights, _constraints(ratios))
-        weights, utilizations = self.evaluator.evaluate(*self._split(points), threads)
-        return Evaluation(points, weights, utilizations[:, None] - FEASIBLE)
+            values, ratios = self.evaluator.evaluate_each_limit(*arguments)
+            return Evaluation(points, values, _constraints(ratios))
+        values, utilizations = self.evaluator.evaluate(*arguments, is_trial=True)
+        return Evaluation(points, values, utilizations[:, None] - FEASIBLE)
 
     def objective(self, points: Floats) -> Floats:
-        return self.structure(points).weight
+        return self.goal.value(self.structure(points))
 
     def features(self, points: Floats) -> Floats:
         """Returns each group's mass, and then the position of each shape variable."""
@@ -126,19 +136,17 @@ class SizingProblem(Differentiable):
 
     def linearize(self, point: Floats) -> Linearization:
         structure = self.structure(point)
-        assessment = self.evaluator.assess(structure, watch=True)
+        assessment = self.evaluator.assess(structure, is_trial=True)
         checklist = self.evaluator.checklist
-        weight = structure.weight
-        gradient = structure.group_masses[0]
-        if structure.moved is not None:
-            gradient = np.append(gradient, self._mass_slopes(structure).sum(axis=0))
+        value = self.goal.value(structure)
+        (gradient,) = self._by_scaled(np.array([self.goal.gradient(structure)]))
         ratios = (
             assessment.largest_ratios if self.each_limit else np.array([assessment.utilization])
         )
         code = checklist.code
         return Linearization(
-            evaluation=Evaluation(point[None], weight, _constraints(ratios[None])),
-            gradient=gradient / (weight[0] or 1),
+            evaluation=Evaluation(point[None], value, _constraints(ratios[None])),
+            gradient=gradient / (value[0] or 1),
             ratios=assessment.ratios,
             families=checklist.families,
             jacobian=partial(self._jacobian, assessment.response),
@@ -231,7 +239,9 @@ class SizingProblem(Differentiable):
     def _refuse_a_mechanism_of_slack_members(self) -> None:
         """Self-weight may keep a member taut, so the lightest and the heaviest design must fail."""
         extremes = np.where(self.sizes, [self.variables.least, self.variables.upper], self.centre)
-        responses = [self.evaluator.solver.solve(self.structure(point)) for point in extremes]
+        responses = [
+            self.evaluator.solver.solve(self.structure(point), is_trial=True) for point in extremes
+        ]
         if all(any(own.outcome is Outcome.ADRIFT for own in one.failures) for one in responses):
             require_equilibrium(responses[-1])
 
@@ -239,7 +249,7 @@ class SizingProblem(Differentiable):
         return points[:, : self.groups], points[:, self.groups :]
 
     def _mass_slopes(self, structure: Structure) -> Floats:
-        return self.evaluator.design_map.mass_slopes(structure) * self.strides[self.groups :]
+        return structure.mass_slopes() * self.strides[self.groups :]
 
     def _jacobian(self, response: StaticResponse, rows: Ints) -> Floats:
         return self._by_scaled(self.evaluator.checklist.log_gradients(response, rows))
@@ -280,7 +290,6 @@ def _waves(places: Floats, rng: np.random.Generator, wave_numbers: tuple[int, in
 
 def _variables(evaluator: Evaluator) -> Variables:
     model = evaluator.model
-    model.required("density", "the weight that is minimized")
     if not model.shape and not any(choices.size for choices in evaluator.choices):
         raise InputError(
             "sizing: there is nothing to optimize, as no group has bounds or a catalogue."

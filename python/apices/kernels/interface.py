@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from apices.base.arrays import Bools, Floats, Ints
+from apices.kernels.sizing import Resizer, SizingTables
 
 
 class Share(NamedTuple):
@@ -76,6 +77,7 @@ class Loadings(NamedTuple):
     settlements: Floats  # case, node * axis
     tension_only: Floats  # member: 1 if it goes slack in compression
     is_second_order: bool
+    finds_collapse: bool = True  # whether a problem that fails is to say at which share of its load
 
 
 class Outcome(IntEnum):
@@ -173,10 +175,19 @@ class TrussKernel(Protocol):
     ) -> Floats:
         """The motions that each row of `loads` adds to one equilibrium, by its tangent."""
 
-    def softest_motion(
-        self, present: Floats, motion: Floats, shift: float, iterations: int, /
+    def softest_motions(
+        self, present: Floats, motions: Floats, shift: float, iterations: int, /
     ) -> Floats:
-        """The motion of unit length that strains the present groups least, as unit springs."""
+        """From each row, a motion of unit length that hardly strains the present groups.
+
+        They count as unit springs, and `shift` is the stiffness of each node to the ground.
+        """
+
+    def hinge_forces(
+        self, axial: Floats, hinge_factor: float, loads: Floats, combinations: Floats, /
+    ) -> tuple[Floats, Floats]:
+        """For each combination of the loads: the force in each hinge's spring, and the sum of the
+        sizes of the bars' forces at its joint. `axial` has E A / L of each member."""
 
 
 class MeshKernel(Protocol):
@@ -203,6 +214,11 @@ class SimdKernels(Protocol):
     Plate: Callable[[Ints, Bools], MeshKernel]
     PlaneTruss: Callable[[*tuple[Any, ...]], TrussKernel]  # the fields of TrussArrays
     SpaceTruss: Callable[[*tuple[Any, ...]], TrussKernel]
+
+    # A truss without mirrors, its tables, the first options, and the ratio by which the first
+    # rounds may overload a member, in the hope that it sheds force.
+    PlaneResizer: Callable[[TrussKernel, SizingTables, Ints, float], Resizer]
+    SpaceResizer: Callable[[TrussKernel, SizingTables, Ints, float], Resizer]
 
     def fit_krigings(self, sets: list[tuple[Floats, Floats]], threads: int, /) -> list[Floats]:
         """The parameters of largest likelihood, for each set of points and values."""
@@ -299,6 +315,39 @@ class CommonKernels(Protocol):
     CmaEs: Callable[[Floats, float, int], EvolutionStrategy]
     # landscapes, shifts, stacked rotations, widths, stretches
     Composition: Callable[[list[str], Floats, Floats, Floats, Floats], Function]
+
+    def principal_stiffnesses(
+        self, ends: Ints, axes: Floats, holding: Floats, /
+    ) -> tuple[Floats, Floats]:
+        """Of each node, with its bars as unit springs and its row of `holding` (axis * axis): the
+        stiffnesses, the least first, and their directions (direction * axis)."""
+
+    def pairs_in_line(self, ends: Ints, axes: Floats, group: Ints, max_kink: float, /) -> Ints:
+        """A row for each pair of bars in line: both, a far end, the joint and the other far end."""
+
+    def chain_pairs(self, pairs: Ints, /) -> Ints:
+        """A row for each bar of each run of such pairs: the bar, the nodes at which the run enters
+        and leaves it, and the pair that leads on to the next bar, or -1 at the end of the run."""
+
+    def looseness(
+        self, pairs: Ints, coordinates: Floats, motions: Floats, leaves_chord: float, /
+    ) -> Floats:
+        """For each pair, the mean outer product (axis * axis) of how its joint moves across the
+        member, over each row's largest motion. It counts where the joint leaves its chord."""
+
+    def unbraced_spans(
+        self, runs: Ints, loose: Floats, lengths: Floats, braces: float, across: int, /
+    ) -> Ints:
+        """For each row of `runs`, the first and the end of the rows with which its bar buckles: in
+        the direction in which it is braced least, and between the joints that brace it in any.
+
+        `loose` has the directions in which each pair's joint is not held, and zeros for the rest.
+        """
+
+    def trace_legs(
+        self, feet: Ints, sectors: Bools, steep: Ints, heights: Floats, radii: Floats, /
+    ) -> Ints:
+        """By foot and node, 1 on the way up its sector that goes highest, and then outermost."""
 
     def landscape(self, name: str, points: Floats, /) -> Floats: ...
 

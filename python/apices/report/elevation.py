@@ -27,7 +27,8 @@ def elevation(structure: Structure, width: float) -> str:
     right, ground = scale * width + 2 * MARGIN, MARGIN + HEIGHT
 
     shapes = [f'<path d="M0 {ground}H{right:.1f}" stroke="#8b97a8"/>']
-    strokes = np.maximum(scale * structure.widths[0].sum(axis=0), MIN_STROKE)
+    widths = model.wind.widths.of(structure.areas, structure.sections)
+    strokes = np.maximum(scale * widths[0].sum(axis=0), MIN_STROKE)
     for member in np.flatnonzero(faces.is_in_face[0]):
         (start, end), group = model.ends[member], model.group[member]
         title = f"{model.group_names[group]}: {structure.section_name(group)}"

@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from apices.analysis.vibration import hertz, natural_modes
-from apices.base.arrays import Ints
 from apices.checks.checklist import Assessment
 from apices.checks.rotation import RotationCheck
-from apices.model.model import Model
 from apices.report.elevation import elevation
 from apices.report.schedules import heading
 from apices.results.assumptions import assumptions
@@ -21,7 +19,6 @@ from apices.results.stability import factor_in_words
 
 Layout = Mapping[str, Any]
 
-IN_LINE = -0.9999  # the cosine between two members of one piece
 STYLE = """
 #towers td, #towers th { text-align: center; position: static; }
 #towers th:first-child { text-align: left; font-weight: normal; }
@@ -83,7 +80,7 @@ def _comparison(assessments: Sequence[Assessment], layouts: Sequence[Layout]) ->
 def _figures(assessment: Assessment, layout: Layout) -> dict[str, str]:
     response = assessment.response
     structure, model = response.structure, response.structure.model
-    pieces = _pieces(model)
+    pieces = np.bincount([model.group[piece[0]] for piece in model.frame.pieces])
     bolts = 2 * pieces @ [group.detailing.bolts or 0 for group in model.groups]
     feet = foundations(assessment)
     frequency = hertz(natural_modes(response.solver.vibration, structure, 1))[0, 0]
@@ -107,30 +104,17 @@ def _figures(assessment: Assessment, layout: Layout) -> dict[str, str]:
     }
 
 
-def _pieces(model: Model) -> Ints:
-    """Returns the number of pieces in each group. Its members that are in line form one."""
-    directions = model.spans / model.lengths[:, None]
-    at_joints: dict[tuple[int, int], list[Any]] = {}
-    for (start, end), group, direction in zip(model.ends, model.group, directions, strict=True):
-        at_joints.setdefault((start, group), []).append(direction)
-        at_joints.setdefault((end, group), []).append(-direction)
-    pieces = np.bincount(model.group)
-    for (_, group), away in at_joints.items():
-        pieces[group] -= np.count_nonzero(np.inner(away, away) < IN_LINE) // 2
-    return pieces
-
-
 def _panels(number: int, assessment: Assessment) -> str:
     structure = assessment.response.structure
     model, wind = structure.model, structure.model.wind
     assert wind is not None
     outlines = wind.faces.outlines(structure.coordinates)
-    face = wind.fullest_faces(wind.areas(structure.widths, structure.coordinates), outlines)
+    face = wind.fullest_faces(wind.areas(structure), outlines)
     columns = {
         heading("face's members", "area", model): (face.flat_area + face.round_area)[0, 0],
         "solidity": face.solidity[0, 0],
         heading("pressure", "stress", model): wind.pressures(outlines.heights[0]),
-        heading("force", "force", model): structure.wind_forces[0].max(axis=0),
+        heading("force", "force", model): wind.forces(structure)[0].max(axis=0),
     }
     rows = [
         _cells([f"{low:,.2f} to {high:,.2f}", *(f"{own[panel]:.4g}" for own in columns.values())])

@@ -21,7 +21,7 @@ from apices.base.errors import InputError, ModelWarning, StabilityWarning
 from apices.checks.check import FEASIBLE
 from apices.checks.checklist import Assessment
 from apices.design.evaluator import Evaluator
-from apices.model.frequencies import require_modes
+from apices.model.modes import require_modes
 from apices.results.assumptions import assumptions
 from apices.results.foundations import Foundation, foundations
 from apices.results.materials import BillItem, bill_of_material

@@ -7,7 +7,6 @@ from apices.analysis.radii import Radii
 from apices.base.errors import some
 from apices.checks.check import Needs
 from apices.checks.checklist import Checklist
-from apices.model.geometry.joints import through_joints_note
 from apices.model.model import Model
 from apices.model.schema.fields import AXES
 from apices.results.foundations import upward
@@ -15,7 +14,7 @@ from apices.results.foundations import upward
 
 def assumptions(checklist: Checklist) -> list[str]:
     model = checklist.model
-    sentences = [_unchecked_strength(checklist), through_joints_note(model)]
+    sentences = [_unchecked_strength(checklist), model.joints.note()]
     if len(model.joints.hinges):
         sentences.append(
             "Such a joint does not brace a member across its plane, and its own movement across it "

@@ -71,7 +71,7 @@ def require_suitable_method(problem: Any, settings: Mapping[str, Any]) -> None:
     """Refuses a method that cannot serve the problem, before any other has spent time on it."""
     posed: Problem
     if isinstance(problem, Truss):
-        posed = SizingProblem(problem)
+        posed = SizingProblem(problem.evaluator)
         default = FOR_STRUCTURES
     else:
         given = vars(problem) if isinstance(problem, Benchmark) else settings

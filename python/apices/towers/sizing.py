@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 def estimate(truss: Truss) -> Outcome:
     """Descends for a few steps, with sizes that may lie between two sections."""
-    problem = SizingProblem(truss)
+    problem = SizingProblem(truss.evaluator)
     descent = Descent(problem, problem.centre)
     while True:
         linearization = problem.linearize(descent.point)
@@ -53,7 +53,7 @@ def estimate(truss: Truss) -> Outcome:
 
 def build(truss: Truss) -> tuple[Truss, Outcome]:
     """Returns the tower with its sections and bolts in place. It may still exceed its limits."""
-    problem = SizingProblem(truss)
+    problem = SizingProblem(truss.evaluator)
     run = Run("rounded", _Rounded(), Search(problem, np.random.default_rng(0), NO_BUDGET), seed=0)
     while (request := run.ask()) is not None:
         if isinstance(request, Linearize):
@@ -94,8 +94,7 @@ def _bolted(tower: Truss) -> tuple[Truss, int]:
     bolted = [
         group.name
         for group in model.groups
-        if group.detailing.bolts is None
-        and group.sections.sections[group.sections.present or 0].shape == "angle"
+        if group.detailing.bolts is None and group.sections[group.present].shape == "angle"
     ]
     grade = model.groups[0].detailing.bolt_grade or BOLT_GRADE
     counts = dict.fromkeys(bolted, MIN_BOLTS)

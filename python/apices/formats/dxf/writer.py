@@ -71,8 +71,8 @@ def _plan(model: Model) -> Stored:
 
 def _size_name(group: Group) -> str:
     """Returns the name of the group's section, or else its area, or else its own name."""
-    if group.sections.present is not None:
-        return group.sections.sections[group.sections.present].name
+    if group.section:
+        return group.section.name
     if group.present_area is not None:
         return f"area {group.present_area:.6g}"
     return group.name

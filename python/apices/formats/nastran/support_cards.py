@@ -7,7 +7,7 @@ import numpy as np
 
 from apices.base.arrays import Floats
 from apices.base.errors import InputError
-from apices.model.loads import imposed
+from apices.model import imposed
 from apices.model.model import Model
 
 Fields = tuple[Any, ...]  # the name of a card, and then its values
@@ -28,7 +28,7 @@ class SupportCards:
     def supports(self, number: int) -> Iterator[Fields]:
         model = self._model
         for name, held in model.document.get("supports", []):
-            if (node := model.node_index[name]) not in self._systems and isinstance(held, str):
+            if (node := model.bars.node_index[name]) not in self._systems and isinstance(held, str):
                 digits = held.translate(str.maketrans("xyz", "123"))
                 yield "SPC1", number, digits, self._grids[node]
             elif node not in self._systems:
@@ -63,7 +63,7 @@ class SupportCards:
             return
         names = {model.cases[own] for own in np.flatnonzero(model.factors[case])}
         rows = (row for row in model.document["settlements"] if row[0] in names)
-        for node in dict.fromkeys(model.node_index[row[1]] for row in rows):
+        for node in dict.fromkeys(model.bars.node_index[row[1]] for row in rows):
             axes, held = self._axes_and_held(node)
             along = axes[:, : model.dimensions] @ self._settlements[case, node]
             for component in held:

@@ -58,7 +58,7 @@ class _Writer:
         if not any(self._areas):
             raise InputError("all groups are removed, and a deck needs a rod. Give one an area.")
         self._is_plane = model.dimensions == 2
-        self._gravity = model.weight_of_unit_mass() if "gravity" in self._document else 0.0
+        self._gravity = model.loading.weight_of_unit_mass if "gravity" in self._document else 0.0
         self._forces = self._forces_by_case()
         self._supports = SupportCards(model, self._ids["node"])
         members = enumerate(self._ids["member"])
@@ -100,8 +100,8 @@ class _Writer:
             yield from starmap(_card, self._settlements[index] + self._temperatures[index])
         yield "ENDDATA"
 
-    def _grid_id(self, node: object) -> int:
-        return self._ids["node"][self._model.node_index[node]]
+    def _grid_id(self, node: int | str) -> int:
+        return self._ids["node"][self._model.bars.node_index[node]]
 
     def _derived_cases(self) -> list[str]:
         """Returns the load cases to which the wind or the weight of equipment adds forces."""
@@ -117,9 +117,10 @@ class _Writer:
         forces = defaultdict(list)
         for case, node, *force in self._document.get("loads", []):
             forces[case].append([self._grid_id(node), *force])
-        loads = model.loads
+        loads = model.nodal_loads
         if model.wind is not None:
-            loads = loads + model.wind.loads_on(np.array(self._areas))
+            sizes = np.array(self._areas)
+            loads = loads + model.wind.loads_on(sizes, model.stock.sections_of(sizes))
         summed = {*self._document.get("combinations", {}), *self._derived_cases()}
         for index, case in enumerate(model.cases):
             if case in summed:

@@ -10,8 +10,8 @@ from apices.formats.sap2000.refusals import STIFFNESS, WEIGHT, require_defaults
 from apices.formats.sap2000.rows import Row, RowError
 from apices.formats.sap2000.structure import Structure
 from apices.formats.sap2000.units import AREA, STRESS, UNIT_MASS, UNIT_WEIGHT, Dimension
-from apices.model.model import GRAVITY_TOLERANCE
 from apices.model.schema.document import Document
+from apices.model.schema.units import GRAVITY_TOLERANCE
 
 
 class Groups:

@@ -1,6 +1,14 @@
 """A readable Python twin of each kernel: the tests' oracle and the benchmark's baseline."""
 
 from apices.kernels.twins.cma_es import CmaEs
+from apices.kernels.twins.geometry import (
+    chain_pairs,
+    looseness,
+    pairs_in_line,
+    principal_stiffnesses,
+    trace_legs,
+    unbraced_spans,
+)
 from apices.kernels.twins.kriging import Kriging, fit_krigings
 from apices.kernels.twins.landscapes import Composition, landscape
 from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
@@ -22,12 +30,18 @@ __all__ = [
     "PlaneTruss",
     "Plate",
     "SpaceTruss",
+    "chain_pairs",
     "distance_matrix",
     "fit_krigings",
     "landscape",
     "line_distances",
+    "looseness",
     "member_ratios",
+    "pairs_in_line",
+    "principal_stiffnesses",
     "rank_lor2",
     "solve_subproblem",
+    "trace_legs",
+    "unbraced_spans",
     "worst_ratios",
 ]

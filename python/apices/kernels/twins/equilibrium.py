@@ -25,6 +25,7 @@ MAX_STEPS = 200
 MAX_TURN = 0.014
 RESOLUTION = 1e-4
 MIN_INCREMENT = 1e-12
+MIN_INCREMENT_OF_A_TRIAL = 0.3
 MAX_INCREMENTS = 500
 MIN_SWITCHES = 50
 SWITCHES_PER_MEMBER = 5
@@ -65,6 +66,7 @@ class Problem:
             case if len(loadings.loads) == len(loadings.strains) else problem
         ]
         self.is_second_order = loadings.is_second_order
+        self.min_increment = MIN_INCREMENT if loadings.finds_collapse else MIN_INCREMENT_OF_A_TRIAL
         self.may_go_slack = (loadings.tension_only > 0) & (self.axial > 0)
         nodes, self.dimensions = arrays.held.shape
         self.spans = spans.reshape(-1, self.dimensions)
@@ -94,7 +96,7 @@ class Problem:
             except Stopped as stop:
                 increment, has_just_failed = target - reached, True
                 is_final = not self.is_second_order or stop.outcome is Outcome.SINGULAR
-                if is_final or increment < max(RESOLUTION * reached, MIN_INCREMENT):
+                if is_final or increment < max(RESOLUTION * reached, self.min_increment):
                     return stop.outcome, reached, stop.state
                 increment /= 2
                 continue

@@ -24,8 +24,10 @@ class Hinges:
 
         # offsets of the joints from their chords = self.offsets @ displacements
         offsets = sparse.lil_array((count * self.axes, arrays.coordinates.size))
+        self.joints = np.zeros(count, dtype=int)
         for hinge, (first, second) in enumerate(arrays.ends[self.bars].tolist()):
             (joint,) = set(first) & set(second)
+            self.joints[hinge] = joint
             nodes = sum(first) - joint, joint, sum(second) - joint
             axis = spans[self.bars[hinge, 0]] / lengths[hinge, 0]
             across = np.eye(self.axes) - np.outer(axis, axis)
@@ -35,7 +37,10 @@ class Hinges:
 
     def matrix(self, springs: Floats) -> Any:
         """Returns what the hinges add to the stiffness matrix."""
-        return self.matrix_of((self._slopes(springs) * springs[self.bars]).sum(axis=1))
+        return self.matrix_of(self.stiffness(springs))
+
+    def stiffness(self, springs: Floats) -> Floats:
+        return (self._slopes(springs) * springs[self.bars]).sum(axis=1)
 
     def matrix_of(self, stiffness: Floats) -> Any:
         """Returns the same, given the stiffness of each hinge."""

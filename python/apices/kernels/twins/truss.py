@@ -102,15 +102,33 @@ class Truss:
     ) -> Floats:
         return equilibrium.deflect(self.arrays, loading, forces, displacements, loads)
 
-    def softest_motion(
-        self, present: Floats, motion: Floats, shift: float, iterations: int
+    def softest_motions(
+        self, present: Floats, motions: Floats, shift: float, iterations: int
     ) -> Floats:
         deflect = self.factor(present[self.arrays.group], shift)
         assert deflect is not None, "the shift makes the matrix definite"
         for _ in range(iterations):
-            motion = deflect(motion.reshape(1, -1)).reshape(motion.shape)
-            motion /= np.linalg.norm(motion) or 1
-        return motion
+            motions = deflect(motions)
+            sizes = np.linalg.norm(motions, axis=1, keepdims=True)
+            motions /= np.where(sizes > 0, sizes, 1)
+        return motions
+
+    def hinge_forces(
+        self, axial: Floats, hinge_factor: float, loads: Floats, combinations: Floats
+    ) -> tuple[Floats, Floats]:
+        truss = self.with_hinge_factor(hinge_factor)
+        motions = combinations @ (truss.factor(axial) or np.zeros_like)(loads)
+        offsets = (truss.hinges.offsets @ motions.T).T
+        offsets = offsets.reshape(len(motions), len(self.arrays.hinges), truss.hinges.axes)
+        at_nodes = np.zeros((len(self.arrays.held), len(motions)))
+        forces = np.abs(axial[:, None] * (self.compatibility @ motions.T))
+        np.add.at(at_nodes, self.arrays.ends, forces[:, None])
+        of_springs = truss.hinges.stiffness(axial) * np.linalg.norm(offsets, axis=2)
+        return of_springs, at_nodes[truss.hinges.joints].T
+
+    def with_hinge_factor(self, factor: float) -> "Truss":
+        factors = np.full(len(self.arrays.hinges), factor)
+        return Truss(*self.arrays._replace(hinge_stiffness=factors))
 
     def factor(
         self, springs: Floats, shift: float = 0, lined_up: float = 0

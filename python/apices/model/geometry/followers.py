@@ -1,19 +1,17 @@
 """Keeps the joints that a member runs through on that member, wherever its ends are."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from apices.base.arrays import Bools, Floats
-from apices.model.geometry.joints import MAX_KINK, Run
-
-if TYPE_CHECKING:
-    from apices.model.model import Model
+from apices.model.geometry.bars import Bars
+from apices.model.geometry.joints import MAX_KINK, Joints, Pairs, Run
+from apices.model.schema.records import ShapeVariable
 
 MAX_BOW = 0.0025  # the offset that rounding can explain, as a share of the member's whole length
+ROUND_OFF = 1e-13  # of a kink, in radians
 MAX_SWEEPS = 60  # for followers that hang on each other in a circle, and only converge
 PULL_ALONG = 1e-9  # keeps a crossing solvable if its members become parallel
 
@@ -25,9 +23,9 @@ class Followers:
     nearest to them all. The ends of a line may be followers themselves.
     """
 
-    def __init__(self, model: Model) -> None:
-        runs = model.joints.in_line.at(_may_follow(model)).runs()
-        runs = [run for run in runs if _is_straight(model, run)]
+    def __init__(self, bars: Bars, pairs: Pairs) -> None:
+        """`pairs` are those whose joints may follow."""
+        runs = [run for run in pairs.runs() if _is_straight(bars, run)]
         lines_at = np.bincount([node for run in runs for node in run.nodes[1:-1]] or [0])
         lines = [line for run in runs for line in _lines(run, lines_at > 1)]
         start, follower, end = np.array(lines, dtype=int).reshape(-1, 3).T
@@ -35,8 +33,8 @@ class Followers:
         self.nodes, self._follower, self._line_count = np.unique(
             follower, return_inverse=True, return_counts=True
         )
-        self._share = _shares(*model.coordinates[[start, follower, end]])
-        self._sweeps = self._depth(len(model.nodes))
+        self._share = _shares(*bars.coordinates[[start, follower, end]])
+        self._sweeps = self._depth(len(bars.nodes))
 
     def place(self, coordinates: Floats) -> None:
         """Moves the followers in an array by node, design and axis. It may be complex."""
@@ -73,33 +71,41 @@ class Followers:
         return min(int(depth.max()), MAX_SWEEPS)
 
 
-def _may_follow(model: Model) -> Bools:
-    """Returns the through joints, and the nodes on a member from which only redundants go to them.
+def following_pairs(
+    bars: Bars, joints: Joints, is_supported: Bools, shape: Sequence[ShapeVariable]
+) -> Pairs:
+    """Returns those at the through joints, and at nodes from which only redundants go to them.
 
     The second kind is where redundants from two faces meet a leg. A shape variable may claim it.
     """
-    joints = model.joints
-    is_brace = np.ones(model.ends.shape, dtype=bool)  # not in line with another bar at that end
-    for bars in joints.in_line.bars.T:
-        is_brace[bars, (model.ends[bars, 1] == joints.in_line.joints).astype(int)] = False
-    is_redundant = (is_brace & joints.is_through[model.ends])[:, ::-1]  # seen from its other end
+    in_line = joints.in_line
+    is_brace = np.ones(bars.ends.shape, dtype=bool)  # not in line with another bar at that end
+    for side in in_line.bars.T:
+        is_brace[side, (bars.ends[side, 1] == in_line.joints).astype(int)] = False
+    is_redundant = (is_brace & joints.is_through[bars.ends])[:, ::-1]  # seen from its other end
 
-    def at_nodes(bar_ends: Bools) -> Bools:
-        return np.isin(np.arange(len(model.nodes)), model.ends[bar_ends])
+    only_redundants = np.zeros(len(bars.nodes), dtype=bool)
+    only_redundants[bars.ends[is_brace]] = True
+    only_redundants[bars.ends[is_brace & ~is_redundant]] = False
+    only_redundants[[node for variable in shape for node in variable.nodes]] = False
+    return in_line.at((joints.is_through | only_redundants) & ~is_supported)
 
-    only_redundants = at_nodes(is_brace) & ~at_nodes(is_brace & ~is_redundant)
-    only_redundants[[node for variable in model.shape for node in variable.nodes]] = False
-    return (joints.is_through | only_redundants) & ~model.supported.any(axis=1)
+
+def has_kinks(bars: Bars, pairs: Pairs) -> bool:
+    """Returns whether the bars of some pair are out of line by more than round-off."""
+    first, second = bars.axes.take(pairs.bars.T, axis=0)
+    signs = np.sign(np.einsum("pa,pa->p", first, second))
+    return bool(np.abs(first - signs[:, None] * second).max(initial=0) > ROUND_OFF)
 
 
-def _is_straight(model: Model, run: Run) -> bool:
+def _is_straight(bars: Bars, run: Run) -> bool:
     """A member that is bowed by more than rounding explains is meant to be, and stays so."""
-    start, *_, end = model.coordinates[run.nodes]
+    start, *_, end = bars.coordinates[run.nodes]
     if run.nodes[0] == run.nodes[-1]:
         return False
-    inner = model.coordinates[run.nodes[1:-1]]
+    inner = bars.coordinates[run.nodes[1:-1]]
     on_chord = start + _shares(start, inner, end)[:, None] * (end - start)
-    lengths = model.lengths[run.bars]
+    lengths = bars.lengths[run.bars]
     allowed = np.minimum(MAX_KINK * np.minimum(lengths[:-1], lengths[1:]), MAX_BOW * lengths.sum())
     return bool((np.linalg.norm(inner - on_chord, axis=1) <= allowed).all())
 

@@ -8,17 +8,18 @@ here is judged by angles.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from apices import kernels
 from apices.base.arrays import Bools, Floats, Ints
 from apices.base.errors import some
-
-if TYPE_CHECKING:
-    from apices.model.model import Model
+from apices.model.geometry.bars import Bars
+from apices.model.schema.records import ShapeVariable
 
 # As sines. Rounding to a millimetre kinks bars of 0.2 m by up to 1 degree.
 MAX_KINK = np.sin(np.radians(1))  # between two bars that count as one straight member
@@ -38,102 +39,116 @@ class Run(NamedTuple):
 class Pairs:
     """Pairs of bars that meet in line."""
 
-    bars: Ints  # pair, side
-    nodes: Ints  # pair; the far end of the first bar, the joint, the far end of the second
+    # By pair: both bars, the far end of the first, the joint, and the far end of the second.
+    rows: Ints
 
     def __len__(self) -> int:
-        return len(self.bars)
+        return len(self.rows)
+
+    @property
+    def bars(self) -> Ints:
+        return self.rows[:, :2]
+
+    @property
+    def nodes(self) -> Ints:
+        return self.rows[:, 2:]
 
     @property
     def joints(self) -> Ints:
-        return self.nodes[:, 1]
+        return self.rows[:, 3]
 
     def at(self, is_chosen: Bools) -> Pairs:
         """Returns the pairs whose joints are among the chosen nodes."""
-        keep = is_chosen[self.joints]
-        return Pairs(self.bars[keep], self.nodes[keep])
+        return Pairs(self.rows.compress(is_chosen.take(self.joints), axis=0))
 
     def among(self, is_chosen: Bools) -> Pairs:
         """Returns the pairs of which both bars are chosen."""
-        keep = is_chosen[self.bars].all(axis=1)
-        return Pairs(self.bars[keep], self.nodes[keep])
+        return Pairs(self.rows[is_chosen[self.bars].all(axis=1)])
 
     def runs(self) -> list[Run]:
         """Chains the pairs. A closed ring is cut open."""
-        onward: dict[tuple[int, int], tuple[int, int]] = {}  # (bar, node) to (next bar, next node)
-        pairs = list(zip(self.bars.tolist(), self.nodes.tolist(), strict=True))
-        for (first, second), (start, joint, end) in pairs:
-            onward[first, joint] = second, end
-            onward[second, joint] = first, start
-        taken: set[int] = set()
-
-        def follow(bar: int, node: int) -> Run:
-            run = Run([], [])
-            while bar not in taken:
-                taken.add(bar)
-                run.bars.append(bar)
-                run.nodes.append(node)
-                bar, node = onward.get((bar, node), (bar, node))
-            return run
-
         runs = []
-        for (first, second), (start, joint, end) in pairs:
-            if first not in taken:
-                behind, ahead = follow(first, start), follow(second, end)
-                nodes = [*reversed(behind.nodes), joint, *ahead.nodes]
-                runs.append(Run([*reversed(behind.bars), *ahead.bars], nodes))
+        is_first = True
+        for bar, start, end, next_pair in kernels.common().chain_pairs(self.rows).tolist():
+            if is_first:
+                runs.append(Run([], [start]))
+            runs[-1].bars.append(bar)
+            runs[-1].nodes.append(end)
+            is_first = next_pair < 0
         return runs
 
 
+NO_PAIRS = Pairs(np.empty((0, 5), dtype=np.int32))
+
+
 class Joints:
-    """How the bars of a model meet. Pairs are only looked for if some joint is flat."""
+    """How the bars of a frame meet. Pairs are only looked for if some joint is flat."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._axes = axes = model.spans / model.lengths[:, None]
-        self.tilt = tilts(self.holding(axes, np.ones(len(axes), dtype=bool)))
-        self.tilt[self._shaped_across()] = np.inf
+    def __init__(self, bars: Bars, holding: Floats, shape: Sequence[ShapeVariable]) -> None:
+        """`holding` is the stiffness of each node's supports, as unit springs."""
+        self._bars = bars
+        self._holding = holding
+        self._of_all_bars = principal_stiffnesses(bars, bars.axes, holding)
+        # How far the bars at each node are from lying in one plane, or in 2D on one line. It is
+        # the root of the sum of the squared sines of their angles to the plane that fits best.
+        self.tilt = np.sqrt(np.maximum(self._of_all_bars.stiffnesses[:, 0], 0))
+        if shape and self.tilt.min() <= WEAK_TILT:
+            self.tilt[self._shaped_across(shape)] = np.inf
         is_flat = self.tilt <= MAX_TILT
-        self.in_line = pairs_in_line(model, axes, MAX_KINK) if is_flat.any() else _pairs([], [])
+        self.in_line = pairs_in_line(bars, MAX_KINK) if is_flat.any() else NO_PAIRS
         self.hinges = self.in_line.at(is_flat)  # the pairs whose bending holds their joint
-        self.is_through: Bools = np.isin(np.arange(len(is_flat)), self.hinges.joints)
+        self.is_through: Bools = np.zeros_like(is_flat)
+        self.is_through[self.hinges.joints] = True
 
-        # A strut can also buckle through a joint that is a little out of line.
-        self.is_weak: Bools = self.tilt <= WEAK_TILT
-        if self.is_weak.any():
-            self.is_weak &= ~self._tips()
-        self.nearly_in_line = _pairs([], [])
-        if self.is_weak.any():
-            self.nearly_in_line = pairs_in_line(model, axes, WEAK_TILT)
+    @cached_property
+    def is_weak(self) -> Bools:
+        """Whether a strut can buckle through each joint, which may be a little out of line."""
+        is_weak = self.tilt <= WEAK_TILT
+        if (is_weak & ~self.is_through).any():  # no member runs through a tip
+            is_weak &= ~self._tips()
+        return is_weak
 
-    def holding(self, axes: Floats, present: Bools) -> Floats:
-        """Returns the stiffness of each node on unit springs: its present bars and its supports."""
-        model = self._model
-        matrices = model.holding.copy()
-        springs = axes[present, :, None] * axes[present, None, :]
-        np.add.at(matrices, model.ends[present], springs[:, None])
-        return matrices
+    @cached_property
+    def nearly_in_line(self) -> Pairs:
+        return pairs_in_line(self._bars, WEAK_TILT) if self.is_weak.any() else NO_PAIRS
 
-    def unheld(self, present: Bools, tilt: float, axes: Floats | None = None) -> Floats:
-        """Returns for each node the projection on the directions that no bar or support holds."""
-        stiffness, directions = np.linalg.eigh(
-            self.holding(self._axes if axes is None else axes, present)
+    def tilts(self, axes: Floats) -> Floats:
+        """Returns the `tilt` of each node if the bars have these axes."""
+        stiffnesses = principal_stiffnesses(self._bars, axes, self._holding).stiffnesses
+        return np.sqrt(np.maximum(stiffnesses[:, 0], 0))
+
+    def unheld(self, axes: Floats | None = None) -> Floats:
+        """Returns for each node the projection on the directions that no bar or support holds.
+
+        `axes` replace those of the bars. A bar whose axis is zero holds nothing.
+        """
+        principal = self._of_all_bars
+        if axes is not None:
+            principal = principal_stiffnesses(self._bars, axes, self._holding)
+        free = principal.directions * (principal.stiffnesses <= WEAK_TILT**2)[:, :, None]
+        return np.asarray(free.swapaxes(1, 2) @ free)
+
+    def note(self) -> str | None:
+        """Returns a sentence that says at how many joints bending holds a member, if at any."""
+        count = int(self.is_through.sum())
+        if not count:
+            return None
+        names = some(repr(self._bars.nodes[node]) for node in np.flatnonzero(self.is_through))
+        return (
+            f"At {count} joint{'s' if count > 1 else ''} the bars lie in a plane or a line, and a "
+            f"member runs straight through. Its bending is taken to hold the joint: {names}."
         )
-        free = directions * (stiffness <= tilt**2)[:, None, :]
-        return np.asarray(free @ free.swapaxes(1, 2))
 
-    def _shaped_across(self) -> list[int]:
+    def _shaped_across(self, shape: Sequence[ShapeVariable]) -> list[int]:
         """Returns the flat nodes that a shape variable moves out of their plane, on their own.
 
         Such a node is the apex of an arch that only starts out shallow.
         """
-        model = self._model
-        if not model.shape or self.tilt.min() > WEAK_TILT:
-            return []
-        unheld = self.unheld(np.ones(len(self._axes), dtype=bool), WEAK_TILT)
+        ends = self._bars.ends
+        unheld = self.unheld()
         nodes = []
-        for variable in model.shape:
-            moved_together = model.ends[np.isin(model.ends, variable.nodes).all(axis=1)]
+        for variable in shape:
+            moved_together = ends[np.isin(ends, variable.nodes).all(axis=1)]
             nodes += [
                 node
                 for node, axis, _ in variable.moves
@@ -143,66 +158,27 @@ class Joints:
 
     def _tips(self) -> Bools:
         """Returns whether all bars leave each node in nearly one direction, as at a spire."""
-        ends = self._model.ends
-        sums = np.zeros_like(self._model.coordinates)
-        np.add.at(sums, ends, self._axes[:, None] * [[1], [-1]])
-        counts = np.bincount(ends.ravel(), minlength=len(sums))
-        return np.asarray(np.linalg.norm(sums, axis=1) >= TIP * counts)
+        bars = self._bars
+        sums = np.zeros_like(bars.coordinates)
+        np.add.at(sums, bars.ends, bars.axes[:, None] * [[1], [-1]])
+        return np.asarray(np.linalg.norm(sums, axis=1) >= TIP * bars.bars_at_nodes)
 
 
-def through_joints_note(model: Model) -> str | None:
-    """Returns a sentence that says at how many joints bending holds a member, if at any."""
-    count = int(model.joints.is_through.sum())
-    if not count:
-        return None
-    names = some(repr(model.nodes[node]) for node in np.flatnonzero(model.joints.is_through))
-    return (
-        f"At {count} joint{'s' if count > 1 else ''} the bars lie in a plane or a line, and a "
-        f"member runs straight through. Its bending is taken to hold the joint: {names}."
+class Principal(NamedTuple):
+    """The principal stiffnesses of each node, with the least first."""
+
+    stiffnesses: Floats  # node, direction
+    directions: Floats  # node, direction, axis
+
+
+def principal_stiffnesses(bars: Bars, axes: Floats, holding: Floats) -> Principal:
+    """Takes each bar as a unit spring along its axis, and adds each node's matrix in `holding`."""
+    stiffnesses, directions = kernels.common().principal_stiffnesses(
+        bars.ends, axes, holding.reshape(len(holding), -1)
     )
+    return Principal(stiffnesses, directions.reshape(holding.shape))
 
 
-def is_planar(model: Model) -> bool:
-    """Returns whether all members lie in one plane, to the rounding of the coordinates."""
-    if model.dimensions == 2:
-        return True
-    axes = model.spans / model.lengths[:, None]
-    normal = np.linalg.eigh(axes.T @ axes)[1][:, 0]
-    return bool(np.abs(axes @ normal).max() <= MAX_TILT)
-
-
-def tilts(holding: Floats) -> Floats:
-    """Returns how far the bars at each node are from lying in one plane, or in 2D on one line.
-
-    It is the root of the sum of the squared sines of their angles to the plane that fits best.
-    """
-    return np.sqrt(np.maximum(np.linalg.eigvalsh(holding)[..., 0], 0))
-
-
-def pairs_in_line(model: Model, axes: Floats, max_kink: float) -> Pairs:
+def pairs_in_line(bars: Bars, max_kink: float) -> Pairs:
     """A bar pairs once at each end: with one of its own group if it can, and the straightest."""
-    bars_at = defaultdict(list)
-    for bar, (start, end) in enumerate(model.ends.tolist()):
-        bars_at[start].append((bar, end, axes[bar]))
-        bars_at[end].append((bar, start, -axes[bar]))
-    pairs, nodes = [], []
-    for joint in sorted(bars_at):
-        bars, far_ends, directions = zip(*bars_at[joint], strict=True)
-        cosines = np.inner(directions, directions)
-        candidates = [
-            (model.group[bars[a]] != model.group[bars[b]], cosines[a, b], a, b)
-            for a, b in np.argwhere(np.triu(cosines <= -np.sqrt(1 - max_kink**2))).tolist()
-        ]
-        paired: set[int] = set()
-        for *_, a, b in sorted(candidates):
-            if paired.isdisjoint((a, b)):
-                paired.update((a, b))
-                pairs.append((bars[a], bars[b]))
-                nodes.append((far_ends[a], joint, far_ends[b]))
-    return _pairs(pairs, nodes)
-
-
-def _pairs(bars: list[tuple[int, int]], nodes: list[tuple[int, int, int]]) -> Pairs:
-    return Pairs(
-        np.array(bars, dtype=int).reshape(-1, 2), np.array(nodes, dtype=int).reshape(-1, 3)
-    )
+    return Pairs(kernels.common().pairs_in_line(bars.ends, bars.axes, bars.group, max_kink))

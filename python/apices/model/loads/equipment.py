@@ -28,5 +28,9 @@ def nodal_masses(equipment: list[Equipment], legs: Legs) -> Floats:
             )
         if item.bottom is not None and item.bottom >= item.height:
             raise InputError(f"equipment {item.name!r}: its bottom must be below its height.")
-    masses = [item.mass * legs.shares(heights_of(item)).mean(axis=(0, 1)) for item in equipment]
-    return np.asarray(np.sum(masses, axis=0))
+    heights = [heights_of(item) for item in equipment]
+    masses = [
+        np.full(len(parts), item.mass / len(parts))
+        for item, parts in zip(equipment, heights, strict=True)
+    ]
+    return np.asarray(legs.spread(np.concatenate(heights)[None], np.concatenate(masses))[0])

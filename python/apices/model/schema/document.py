@@ -9,8 +9,7 @@ import numpy as np
 
 from apices.base.arguments import real_number
 from apices.base.errors import InputError, ModelWarning, quoted, some
-from apices.model import frequencies
-from apices.model.schema import fields, wind
+from apices.model.schema import fields, frequencies, wind
 from apices.model.schema.fields import AXES, Labels, stored
 from apices.model.schema.keys import Key, Keys, keys_of
 from apices.model.schema.parts import FORMAT, KEYS, LIMIT_ROWS, SHAPE_KEYS, WIND_ROWS

@@ -5,14 +5,15 @@ columns of the tables, their units and the reference all follow from that declar
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from apices.base.arguments import positive_number, real_number, whole_number
 from apices.base.errors import InputError, quoted
 from apices.model.schema.fields import label, sequence, squeezed, text
 
+Record = TypeVar("Record")
 Cell = Literal["number", "numbers", "word", "words", "flag"]
 
 
@@ -64,6 +65,14 @@ def descriptions_of(record: type) -> Descriptions:
 def keys_of(record: type) -> Keys:
     """Returns the keys that a record declares, by name."""
     return {own.name: own.metadata["key"] for own in fields(record) if own.metadata}
+
+
+def record(kind: type[Record], entries: Mapping[str, Any]) -> Record:
+    """Makes a record from those of the entries that it declares. Lists become tuples."""
+    names = [declared.name for declared in fields(cast(Any, kind))]
+    given = {name: entries[name] for name in names if name in entries}
+    lists = {name: tuple(value) for name, value in given.items() if isinstance(value, list)}
+    return kind(**given | lists)
 
 
 def positive(quantity: str | None = None) -> Key:

@@ -2,12 +2,14 @@
 converting."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from apices.base.errors import InputError, quoted
+from apices.base.errors import InputError, ModelWarning, quoted
 
 STANDARD_GRAVITY = 9.80665
+GRAVITY_TOLERANCE = 0.01  # between a stated weight or inertia of a unit of mass, and the usual one
 POUND, INCH = 0.45359237, 0.0254
 LBF = POUND * STANDARD_GRAVITY
 
@@ -34,6 +36,7 @@ BASE = {
         "slinch": LBF / INCH,
     },
 }
+_SIZES = {kind: {unit.lower(): size for unit, size in BASE[kind].items()} for kind in BASE}
 STRESSES = {
     "pa": 1,
     "kpa": 1e3,
@@ -59,8 +62,7 @@ QUANTITIES = {
 
 
 def base_size(kind: str, name: str) -> float | None:
-    sizes = {unit.lower(): size for unit, size in BASE[kind].items()}
-    return None if name.strip() in LOOKALIKES else sizes.get(name.strip().lower())
+    return None if name.strip() in LOOKALIKES else _SIZES[kind].get(name.strip().lower())
 
 
 def are_same(a: str, b: str) -> bool:
@@ -97,6 +99,32 @@ def inertia_of_unit_mass(units: Mapping[str, Any]) -> float:
         f"units: a frequency in hertz needs the model's units. Add {wanted}. If the units are "
         "consistent, as N, mm and t are, `inertia = 1` will do."
     )
+
+
+def stated_weight_of_unit_mass(units: Mapping[str, Any]) -> float:
+    """Returns `units.gravity` if the model states it, with a warning if the units disagree."""
+    if "gravity" not in units:
+        return weight_of_unit_mass(units)
+    given: float = units["gravity"]
+    if all(base_size(kind, units.get(kind, "")) for kind in ("mass", "force")):
+        usual = weight_of_unit_mass(units)
+        if abs(usual / given - 1) > GRAVITY_TOLERANCE:
+            message = f"A unit of mass weighs {given:g}, but {usual:g} by the units."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+    return given
+
+
+def checked_inertia_of_unit_mass(units: Mapping[str, Any]) -> float:
+    """Returns the inertia, with a warning if the units overrule the one that the model states."""
+    inertia = inertia_of_unit_mass(units)
+    given = units.get("inertia", inertia)
+    if abs(inertia / given - 1) > GRAVITY_TOLERANCE:
+        message = (
+            f"A unit of mass has an inertia of {given:g}, but of {inertia:g} by the units, "
+            "from which the frequencies follow."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    return inertia
 
 
 def parts_of(unit: str, quantity: str) -> dict[str, str] | None:

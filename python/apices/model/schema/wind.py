@@ -7,8 +7,8 @@ import numpy as np
 
 from apices.base.arguments import positive_number, real_number
 from apices.base.errors import InputError, ModelWarning, some
-from apices.model.geometry.legs import counterclockwise_feet, face_normals
 from apices.model.schema import fields
+from apices.model.schema.feet import counterclockwise_feet, face_normals
 
 Document = dict[str, Any]
 

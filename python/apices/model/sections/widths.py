@@ -1,11 +1,16 @@
 """The widths that the sections of each group show to the wind."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError
-from apices.model.sections.groups import Group
+from apices.base.sharing import shared
+from apices.model.sections.groups import Group, SectionList
 from apices.model.sections.library import Section
+from apices.model.sections.stock import Stock
 
 FLAT, ROUND = 0, 1
 CORNERS_OF_A_BOX = 3  # in wall thicknesses, beside the flat of its wall
@@ -18,33 +23,51 @@ class Widths:
     group's sections. That trend also gives the derivatives.
     """
 
-    def __init__(self, groups: list[Group]) -> None:
-        tables = [_table(group) for group in groups]
-        self._of_sections = np.hstack(tables)
-        self._first = np.cumsum([0, *(own.shape[1] for own in tables)])[:-1]
-        trends = [_trend(*own) for own in zip(groups, tables, strict=True)]
-        self.powers = np.array([power for power, _ in trends])
-        self._at_unit_area = np.column_stack([widths for _, widths in trends])
+    def __init__(self, groups: Sequence[Group], stock: Stock) -> None:
+        for group in groups:
+            _require_sections(group)
+        self._tables = [
+            stock.table(lambda sections: _of_list(sections).widths[FLAT]),
+            stock.table(lambda sections: _of_list(sections).widths[ROUND]),
+        ]
+        of_lists = [_of_list(sections) for sections in stock.lists]
+        self.powers = np.array([found.power for found in of_lists])[stock.list_of]
+        self._at_unit_area = np.array([found.at_unit_area for found in of_lists])[stock.list_of].T
 
     def of(self, areas: Floats, sections: Ints) -> Floats:
-        """Returns them by design, kind and group. A negative index stands for no section."""
-        exact = self._of_sections[:, self._first + np.maximum(sections, 0)].swapaxes(0, 1)
+        """Returns them by design, kind and group."""
+        exact = np.array([table[sections] for table in self._tables]).swapaxes(0, 1)
+        if sections.min(initial=0) >= 0:
+            return exact
         by_trend = self._at_unit_area * (areas**self.powers)[:, None]
         return np.where(sections[:, None] < 0, by_trend, exact) * (areas > 0)[:, None]
 
 
-def _table(group: Group) -> Floats:
-    sections = group.sections.sections
-    is_sized_by_area = group.choices.size and not group.sizing.sections
-    if not sections or is_sized_by_area or group.sizing.area:
+class _OfList(NamedTuple):
+    widths: Floats  # kind, section
+    power: float  # of the area, in their trend
+    at_unit_area: Floats  # kind: the trend at an area of 1
+
+
+def _require_sections(group: Group) -> None:
+    is_sized_by_area = not group.sizing.sections and group.choices.size
+    if not group.sections or is_sized_by_area or group.sizing.area:
         raise InputError(
             f"wind: group {group.name!r} has areas but no sections, so its width is unknown. Give "
             "it `sections` to choose from, or one `section`."
         )
-    table = np.zeros((2, len(sections)))
+
+
+@shared
+def _of_list(sections: SectionList) -> _OfList:
+    widths = np.zeros((2, len(sections)))
     for index, section in enumerate(sections):
-        table[ROUND if section.shape == "tube" else FLAT, index] = _width(section)
-    return table
+        widths[ROUND if section.shape == "tube" else FLAT, index] = _width(section)
+    log_areas, log_widths = np.log(sections.sizes), np.log(widths.sum(axis=0))
+    spread = log_areas - log_areas.mean()
+    power = float(np.clip(spread @ log_widths / (spread @ spread + 1e-9), 0, 1))
+    width = np.exp(log_widths.mean() - power * log_areas.mean())
+    return _OfList(widths, power, width * (widths > 0).mean(axis=1))
 
 
 def _width(section: Section) -> float:
@@ -53,12 +76,3 @@ def _width(section: Section) -> float:
     if section.shape == "box":
         return section.width + CORNERS_OF_A_BOX * (section.thickness or 0)
     return section.width
-
-
-def _trend(group: Group, table: Floats) -> tuple[float, Floats]:
-    """Returns the power of the area, and the flat and the round width at an area of 1."""
-    log_areas, log_widths = np.log(group.sections.sizes), np.log(table.sum(axis=0))
-    spread = log_areas - log_areas.mean()
-    power = float(np.clip(spread @ log_widths / (spread @ spread + 1e-9), 0, 1))
-    width = np.exp(log_widths.mean() - power * log_areas.mean())
-    return power, width * (table > 0).mean(axis=1)

@@ -1,17 +1,11 @@
 """Deformations that a case imposes: settlements of the supports, and changes of temperature."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from apices.base.arrays import Floats
 from apices.base.errors import InputError
+from apices.model.model import Model
 from apices.model.schema.fields import AXES
-
-if TYPE_CHECKING:
-    from apices.model.model import Model
 
 ROUND_OFF = 1e-9  # as a share of a settlement
 
@@ -20,7 +14,7 @@ def settlements(model: Model) -> Floats:
     """Returns how far the supports move, by case, node and axis."""
     moved = np.zeros((len(model.cases), *model.coordinates.shape))
     for number, (case, name, *given) in enumerate(model.document.get("settlements", []), start=1):
-        node = model.node_index[name]
+        node = model.bars.node_index[name]
         place = f"settlements, row {number}: in case {case!r}, node {str(name)!r}"
         moved[model.cases.index(case), node] += _held_part(model, node, np.array(given), place)
     return np.asarray(np.tensordot(model.factors, moved, 1))

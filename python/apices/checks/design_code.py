@@ -1,6 +1,5 @@
 """Checks the members and their bolts to the model's design code."""
 
-import warnings
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,18 +7,20 @@ import numpy as np
 
 from apices.analysis.bending import LoadsAcross
 from apices.analysis.responses import Response
-from apices.analysis.structure import NO_SECTION, Structure
+from apices.analysis.structure import Structure
 from apices.base.arrays import Floats, Ints
-from apices.base.errors import InputError, ModelWarning
+from apices.base.errors import InputError
 from apices.checks.assumptions import code_assumptions, notes_on_joints
 from apices.checks.buckling_lengths import BucklingLengths
-from apices.checks.candidates import candidates_of
+from apices.checks.candidates import candidates_of, left_out
 from apices.checks.capacities import KINDS, Capacities, Formulas
-from apices.checks.check import FEASIBLE, STEP, Check, Figure, Needs, Slopes, shape_slopes
-from apices.checks.section_table import SectionTable, padded
+from apices.checks.check import STEP, Check, Figure, Needs, Slopes, shape_slopes
+from apices.checks.section_table import RelaxedTable, SectionTable, padded
+from apices.checks.tables import LimitTables
+from apices.checks.usable import UsableSections
+from apices.kernels.sizing import MemberLimits
 from apices.model.model import Model
-
-MIN_SIZE_STEP = 1.3  # between the sections through which a relaxed size passes
+from apices.model.sections.groups import NO_SECTION
 
 
 class CodeCheck(Check):
@@ -35,17 +36,7 @@ class CodeCheck(Check):
         self._lengths = BucklingLengths(model)
         self._loads_across = LoadsAcross(model)
         self._candidates = candidates_of(model)
-        for note in notes_on_joints(model, self._candidates):
-            warnings.warn(note, ModelWarning, stacklevel=2)
-
-        longest = np.zeros((len(model.groups), 2))
-        np.maximum.at(longest, model.group, self._lengths.of_model.T)
-        self._usable = [self._usable_sections(*own) for own in enumerate(longest)]
-        efficient = [self._efficient_sections(*own) for own in enumerate(longest)]
-        self._table = SectionTable(model, [own.numbers for own in self._candidates], efficient)
-        self.usable_sizes = [
-            group.sections.sizes[own] for group, own in zip(model.groups, self._usable, strict=True)
-        ]
+        self._table = SectionTable(self._candidates)
 
     @staticmethod
     def is_asked_for(model: Model) -> bool:
@@ -53,7 +44,7 @@ class CodeCheck(Check):
 
     def ratios(self, response: Response) -> Floats:
         stresses = response.stresses
-        if self.model.wind is not None:
+        if (self._gusts != 1).any():
             stresses = stresses * self._gusts
         return self._capacities(response.structure).largest_ratio(stresses)
 
@@ -62,7 +53,7 @@ class CodeCheck(Check):
         structure, groups = response.structure, self.model.group[columns]
         factors = np.exp(STEP * np.eye(5, 6))[:, :, None]
         capacities = self._formulas.capacities(
-            self._table.relaxed(groups, structure.areas[0, groups] * factors[1]),
+            self._relaxed.of(groups, structure.areas[0, groups] * factors[1]),
             self._lengths.of(structure)[:, :, columns] * factors[2:4],
             self._moments(structure)[0, columns] * factors[4],
         )
@@ -84,7 +75,7 @@ class CodeCheck(Check):
 
     def kinds(self, response: Response, cases: Ints, columns: Ints) -> list[str]:
         structure = response.structure
-        rows = self._table.of_designs(structure)[:, 0, self.model.group[columns]]
+        rows = self._numbers(structure)[:, 0, self.model.group[columns]]
         capacities = self._formulas.capacities(
             rows, self._lengths.of(structure)[:, 0, columns], self._moments(structure)[0, columns]
         )
@@ -101,7 +92,7 @@ class CodeCheck(Check):
 
     def figures(self, response: Response) -> list[Figure]:
         structure = response.structure
-        rows = self._table.of_designs(structure)[:, 0, self.model.group]
+        rows = self._numbers(structure)[:, 0, self.model.group]
         lengths = self._lengths.of(structure)[:, 0]
         numbers, buckling, slenderness, *_ = self._formulas.capacities(rows, lengths)
         bending = self._moments(structure)[0] * numbers.per_moment
@@ -131,6 +122,31 @@ class CodeCheck(Check):
     def assumptions(self) -> list[str]:
         return code_assumptions(self.model, self._candidates)
 
+    def notes(self) -> list[str]:
+        return [
+            *self._lengths.notes(),
+            *left_out(self.model, self._candidates),
+            *notes_on_joints(self.model, self._candidates),
+        ]
+
+    def tabulate(self, tables: LimitTables) -> bool:
+        options, lengths = tables.options, self._lengths.of_model
+        moments = self._moments(options)[0]
+        classes, firsts = tables.classes(self.members, *lengths, moments)
+        groups = self.model.group[firsts]
+        rows = self._table.of_sections(groups, options.sections[:, groups])
+        capacities = self._formulas.capacities(rows, lengths[:, firsts], moments[firsts])
+        per_force = capacities.per_force(options.areas[:, groups])
+        tables.members.append(MemberLimits(self.members, classes, self._gusts, groups, *per_force))
+        least = np.maximum(capacities.slenderness_ratio, capacities.bending_ratio)
+        tables.raise_least_ratios(groups, least)
+        tables.is_allowed &= self._table.are_checkable(options.sections)
+        return True
+
+    @cached_property
+    def usable(self) -> UsableSections:
+        return UsableSections(self.model, self._candidates, self._formulas, self._lengths.of_model)
+
     def ratios_of_alternatives(self, response: Response) -> list[Floats]:
         """Returns each group's largest ratio in each usable section, under the present forces."""
         for_strength = self.model.limits_strength[self.model.checked_cases]
@@ -143,12 +159,14 @@ class CodeCheck(Check):
         worst = np.maximum.reduceat(
             ratios[:, alternatives.by_group], alternatives.first_of_group, 1
         )
-        pairs = zip(self.usable_sizes, worst.T, strict=True)
+        pairs = zip(self.usable.sizes, worst.T, strict=True)
         return [own[: len(sizes)] for sizes, own in pairs]
 
     def require_checkable(self, structure: Structure) -> None:
         """Refuses an area between two sections, and a section outside the code's formulas."""
-        for index, group in enumerate(self.model.groups):
+        is_fine = (structure.sections != NO_SECTION) & self._table.are_checkable(structure.sections)
+        for index in np.flatnonzero((~is_fine & (structure.areas > 0)).any(axis=0)).tolist():
+            group = self.model.groups[index]
             areas, sections = structure.areas[:, index], structure.sections[:, index]
             unknown = areas[(sections == NO_SECTION) & (areas > 0)]
             if unknown.size:
@@ -159,7 +177,7 @@ class CodeCheck(Check):
                 if objection := self._candidates[index].objections[section]:
                     raise InputError(
                         f"group {group.name!r}: for {self.model.limits.code}, the section "
-                        f"{group.sections.sections[section].name} is {objection}."
+                        f"{group.sections[section].name} is {objection}."
                     )
 
     def _joint_figures(self, structure: Structure) -> list[Figure]:
@@ -176,48 +194,25 @@ class CodeCheck(Check):
             Figure("bolt pitch", "length", np.where(count > 1, pitch, np.nan)),
         ]
 
-    def _usable_sections(self, group: int, longest: Floats) -> Ints:
-        """Returns the offered sections that the code can check, and that are not too slender.
+    @cached_property
+    def _relaxed(self) -> RelaxedTable:
+        return RelaxedTable(self.model, self._table, self.usable.efficient())
 
-        A condition that no section meets is dropped, so that the search can say which fails.
-        """
-        candidates = self._candidates[group]
-        usable = self.model.groups[group].sections.offered
-        conditions = [candidates.is_checkable]
-        if not self.model.shape:  # or the members may shorten
-            capacities = self._formulas.capacities(candidates.numbers, longest)
-            conditions.append(capacities.slenderness_ratio <= FEASIBLE)
-        for is_met in conditions:
-            if (usable & is_met).any():
-                usable = usable & is_met
-        return np.flatnonzero(usable)
-
-    def _efficient_sections(self, group: int, longest: Floats) -> Ints:
-        """Returns the usable sections that no lighter one beats, in compression if it has any."""
-        usable = self._usable[group]
-        capacities = self._formulas.capacities(self._candidates[group].numbers[:, usable], longest)
-        strength = capacities.buckling.stress
-        if self.model.tension_only.groups[group]:
-            strength = 1 / capacities.per_tension
-        capacity = self.model.groups[group].sections.sizes[usable] * strength
-        efficient = usable[capacity >= np.maximum.accumulate(capacity)]
-
-        # Between sections of nearly one area, a radius would have wild slopes.
-        sizes = self.model.groups[group].sections.sizes
-        kept = [efficient[0]]
-        for section in efficient[1:]:
-            if sizes[section] >= MIN_SIZE_STEP * sizes[kept[-1]]:
-                kept.append(section)
-        if len(kept) > 1:
-            kept.pop()
-        return np.unique([*kept, efficient[-1]])
+    def _numbers(self, structure: Structure) -> Floats:
+        """Returns them by design and group. Those of a removed group have no meaning."""
+        groups = np.arange(structure.areas.shape[1])
+        numbers = self._table.of_sections(groups, np.maximum(structure.sections, 0))
+        design, group = np.nonzero((structure.sections == NO_SECTION) & (structure.areas > 0))
+        if group.size:
+            numbers[:, design, group] = self._relaxed.of(group, structure.areas[design, group])
+        return numbers
 
     def _moments(self, structure: Structure) -> Floats:
         return self._loads_across.moments(structure.spans)
 
     def _capacities(self, structure: Structure) -> Capacities:
         """Returns the capacities by design and member."""
-        rows = self._table.of_designs(structure).take(self.model.group, axis=-1)
+        rows = self._numbers(structure).take(self.model.group, axis=-1)
         return self._formulas.capacities(
             rows, self._lengths.of(structure), self._moments(structure)
         )
@@ -241,11 +236,11 @@ class CodeCheck(Check):
     @cached_property
     def _alternatives(self) -> "Alternatives":
         group = self.model.group
-        sections = padded(self._usable)[group].T
+        sections = padded(self.usable.usable)[group].T
         order = np.argsort(group, kind="stable")
         return Alternatives(
             rows=self._table.of_sections(group, sections),
-            sizes=padded(self.usable_sizes)[group].T,
+            sizes=padded(self.usable.sizes)[group].T,
             by_group=order,
             first_of_group=group[order].searchsorted(np.arange(len(self.model.groups))),
         )

@@ -1,0 +1,1 @@
+"""What a search for a design minimizes, one objective to a file."""
