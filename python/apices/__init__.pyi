@@ -12,6 +12,7 @@ from .benchmarks.functions import benchmark as benchmark
 from .functions.minimization import Optimizer as Optimizer
 from .functions.minimization import minimize as minimize
 from .plates.plate import Plate as Plate
+from .search.ending import Ending as Ending
 from .search.ranking import Ranking as Ranking
 from .search.ranking import lor2 as lor2
 from .search.result import Result as Result

@@ -5,6 +5,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +50,7 @@ TOPICS: dict[str, list[Any]] = {
         MemberCheck,
     ],
     "Functions": [apices.minimize, apices.Optimizer, apices.Integer, apices.Catalogue],
-    "Results": [apices.Result, History, Network, Progress],
+    "Results": [apices.Result, apices.Ending, History, Network, Progress],
     "Comparisons": [apices.compare, apices.Comparison, apices.benchmark, apices.Benchmark],
     "Niches and surfaces": [apices.lor2, apices.Ranking, apices.SegmentedKriging],
     "Plates": [apices.Plate, PlateResult],
@@ -57,8 +58,14 @@ TOPICS: dict[str, list[Any]] = {
 }
 DOCUMENTED = [own for topic in TOPICS.values() for own in topic]
 
-# These methods serve the package's own modules.
-INTERNAL = {"Brief.outline", "Brief.truss", "TrussResult.assessments", "TowerResult.assessments"}
+# These members serve the package's own modules.
+INTERNAL = {
+    "Brief.outline",
+    "Brief.truss",
+    "TrussResult.assessments",
+    "TowerResult.assessments",
+    "Ending.sentence",
+}
 
 # The package's names for types, in a reader's words.
 ALIASES = {"Floats": "ndarray", "Ints": "ndarray of int", "Bools": "ndarray of bool"}
@@ -138,7 +145,7 @@ def _add_class(page: Page, kind: type) -> None:
 
 def _is_constructed(kind: type, docstring: Docstring) -> bool:
     """Whether users call the class. A record that they only receive describes no parameters."""
-    if kind.__name__ not in apices.__all__ or issubclass(kind, Exception):
+    if kind.__name__ not in apices.__all__ or issubclass(kind, Exception | Enum):
         return False
     return bool(docstring.parameters) or not dataclasses.is_dataclass(kind)
 

@@ -15,10 +15,9 @@ from apices.report.towers import towers_page
 from apices.results.analysis import Analysis
 from apices.search.method import Search, Solution
 from apices.search.options import with_options
-from apices.search.problem import Evaluation
 from apices.search.run import Run
 from apices.towers.brief import Brief
-from apices.towers.problem import Column, Constraint, LayoutProblem
+from apices.towers.problem import Column, LayoutProblem
 from apices.towers.search import Lor2Layouts
 from apices.towers.sizing import build
 
@@ -78,16 +77,6 @@ class TowerResult(TrussResult):
         return towers_page(self.assessments(), layouts, self.message)
 
 
-class _CountingRun(Run):
-    """Its evaluations are layouts. It also counts the analyses that went into them."""
-
-    analyses = 0
-
-    def tell(self, evaluation: Evaluation, reply: object = None) -> None:
-        self.analyses -= int(evaluation.constraints[:, Constraint.MINUS_ANALYSES].sum())
-        super().tell(evaluation, reply)
-
-
 def optimize_brief(brief: Brief, request: Request) -> TowerResult:
     if str(request.method).lower() not in ("auto", METHOD):
         raise InputError(f"a brief is searched by {METHOD}, and not by {quoted(request.method)}.")
@@ -100,11 +89,11 @@ def optimize_brief(brief: Brief, request: Request) -> TowerResult:
         designs=request.designs,
         separation=request.separation,
     )
-    run = _CountingRun(METHOD, method, search, seed)
+    run = Run(METHOD, method, search, seed)
     return request.execution.carry_out(run, lambda: _result(run, problem))
 
 
-def _result(run: _CountingRun, problem: LayoutProblem) -> TowerResult:
+def _result(run: Run, problem: LayoutProblem) -> TowerResult:
     """Builds the chosen towers again, since a checkpoint or a worker gives only their weights."""
     search, solutions = run.search, run.solutions()
     layouts = [problem.layout(solution.point) for solution in solutions]

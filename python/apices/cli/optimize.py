@@ -17,7 +17,7 @@ from apices.cli.terminal import progress_bar, say, show_table
 from apices.cli.text import counted, figure, with_unit
 from apices.report.towers import bracing_in_words
 from apices.results.stability import factor_in_words
-from apices.search.execution import TIME_IS_UP
+from apices.search.ending import Ending
 from apices.search.run import Progress
 from apices.towers.brief import Brief
 
@@ -35,12 +35,12 @@ def run(options: Namespace) -> int:
     with long_run(options, Path(options.model).stem) as (folder, workers):
         try:
             result = _search(truss, options, folder, workers)
-        except (KeyboardInterrupt, InputError) as ending:
-            if hasattr(ending, "result"):
-                _deliver(ending.result, folder)
+        except (KeyboardInterrupt, InputError) as error:
+            if hasattr(error, "result"):
+                _deliver(error.result, folder)
             raise
         _deliver(result, folder)
-        if not result.message.startswith(TIME_IS_UP):
+        if result.ending is not Ending.TIME_LIMIT:
             (folder / CHECKPOINT).unlink()
     return SUCCESS if result.success else NO_FEASIBLE_DESIGN
 

@@ -21,6 +21,7 @@ from apices.base.arrays import Floats
 from apices.base.errors import InputError, Terminated
 from apices.base.files import require_writable
 from apices.search.checkpoint import Checkpoint
+from apices.search.ending import Ending
 from apices.search.method import Linearize, T
 from apices.search.options import stored_options
 from apices.search.problem import Differentiable, Evaluation
@@ -34,9 +35,6 @@ VARIABLES_FOR_THREADS = 100  # with fewer, a method's threads only wait for the 
 CHECKPOINT_EVERY = 30.0  # seconds
 
 OPTIONS_KEY = "set of options"  # in a checkpoint
-
-TIME_IS_UP = "The time limit is reached."
-CALLBACK_STOPPED = "The callback stopped the search."
 
 # Is called after each slice, with the number of evaluations that the run has not yet been told.
 Watch = Callable[[Run, int], None]
@@ -115,9 +113,9 @@ class Execution:
                 if was_replaying and not run.ending:
                     self._timer.restart()
                 elif self._callback_stops(run):
-                    run.ending = CALLBACK_STOPPED
+                    run.ending = Ending.CALLBACK
                 elif self._timer.is_up() and not run.ending:
-                    run.ending = TIME_IS_UP
+                    run.ending = Ending.TIME_LIMIT
             if self._checkpoint:
                 self._checkpoint.save()
 
@@ -235,7 +233,7 @@ class _Server:
             if self._watch:
                 self._watch(self._run, done)
             if done < len(points) and self._timer.is_up():
-                self._run.ending = TIME_IS_UP
+                self._run.ending = Ending.TIME_LIMIT
                 if not farm:
                     break
                 farm.drop_waiting()  # what the workers have begun still counts

@@ -29,17 +29,39 @@ NO_FAMILY = -1
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Points in rows, each with its value and its constraints, which hold where they are <= 0."""
+    """Points in rows, each with its value and its constraints, which hold where they are <= 0.
+
+    Attributes
+    ----------
+    analyses
+        How many analyses each row took. None means one each.
+    designs
+        For each row, what the problem found while it evaluated that point, such as the sections
+        of a layout. Each is a 1-D array of any length, and is empty if nothing was found.
+    """
 
     points: Floats
     values: Floats
     constraints: Floats
+    analyses: Ints | None = None
+    designs: tuple[Floats, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.points)
 
     def __getitem__(self, rows: Ints | Bools | slice | list[int]) -> "Evaluation":
-        return Evaluation(self.points[rows], self.values[rows], self.constraints[rows])
+        analyses = None if self.analyses is None else self.analyses[rows]
+        designs = None
+        if self.designs is not None:
+            designs = tuple(self.designs[row] for row in np.arange(len(self))[rows])
+        return Evaluation(
+            self.points[rows], self.values[rows], self.constraints[rows], analyses, designs
+        )
+
+    @property
+    def total_analyses(self) -> int:
+        """The number of analyses that all rows took together."""
+        return len(self.points) if self.analyses is None else int(self.analyses.sum())
 
     @cached_property
     def violations(self) -> Floats:
@@ -75,11 +97,32 @@ class Evaluation:
     def join(*parts: "Evaluation") -> "Evaluation":
         """Returns the rows of all parts as one evaluation."""
         count = max(part.constraints.shape[1] for part in parts)
+        analyses = designs = None
+        for part in parts:
+            if part.analyses is not None and analyses is None:
+                analyses = _joined_analyses(parts)
+            if part.designs is not None and designs is None:
+                designs = _joined_designs(parts)
         return Evaluation(
             np.concatenate([part.points for part in parts]),
             np.concatenate([part.values for part in parts]),
             np.concatenate([_widened(part.constraints, count) for part in parts]),
+            analyses,
+            designs,
         )
+
+
+def _joined_analyses(parts: Sequence[Evaluation]) -> Ints:
+    return np.concatenate(
+        [np.ones(len(part), int) if part.analyses is None else part.analyses for part in parts]
+    )
+
+
+def _joined_designs(parts: Sequence[Evaluation]) -> tuple[Floats, ...]:
+    designs: list[Floats] = []
+    for part in parts:
+        designs += part.designs or [np.empty(0)] * len(part)
+    return tuple(designs)
 
 
 def _widened(constraints: Floats, count: int) -> Floats:

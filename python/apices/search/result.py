@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apices.base.arrays import Bools, Floats, Ints
+from apices.search.ending import Ending
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,6 +98,8 @@ class Result(Mapping[str, Any]):
         The value of the objective at `x`.
     success : bool
         Whether a feasible point was found. It does not say that the method has converged.
+    ending : Ending or None
+        Why the search stopped. It is None for a stored result that does not say.
     message : str
         Why the search ended, and any remarks of the method.
     nfev : int
@@ -128,6 +131,7 @@ class Result(Mapping[str, Any]):
     x: Floats
     fun: float
     success: bool
+    ending: Ending | None = None
     message: str
     nfev: int
     njev: int = 0

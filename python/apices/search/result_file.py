@@ -1,7 +1,8 @@
 """A `Result` as a JSON file, which holds data only.
 
-Format 1 has `kind`, `format`, and a key for each field of the result. Arrays are nested lists.
-JSON has no NaN or infinity, so those are the strings "nan", "inf" and "-inf".
+Format 1 has `kind`, `format`, and a key for each field of the result. Only `ending` may be missing.
+Arrays are nested lists. JSON has no NaN or infinity, so those are the strings "nan", "inf" and
+"-inf".
 """
 
 import json
@@ -14,6 +15,7 @@ import numpy as np
 
 from apices.base.errors import InputError, quoted
 from apices.base.files import read_text, write_bytes
+from apices.search.ending import Ending
 from apices.search.result import History, Network, Result
 
 KIND = "result of minimize"
@@ -75,10 +77,12 @@ def _result_from(document: dict[str, Any]) -> Result:
     """Returns the stored result. Reshaping checks the sizes, and gives empty arrays their shape."""
     x = np.array(document["x"], float)
     solution_count = len(document["funl"])
+    ending = document.get("ending")
     return Result(
         x=x,
         fun=float(document["fun"]),
         success=bool(document["success"]),
+        ending=None if ending is None else Ending(ending),
         message=str(document["message"]),
         nfev=int(document["nfev"]),
         njev=int(document["njev"]),

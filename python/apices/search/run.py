@@ -10,12 +10,11 @@ import numpy as np
 
 from apices.base.arrays import Floats
 from apices.base.errors import InputError
+from apices.search.ending import Ending
 from apices.search.method import EVERY_OPTIMUM, Linearize, Method, Search, Solution, Steps
 from apices.search.problem import Differentiable, Evaluation
 from apices.search.result import History, Network, Result
 from apices.search.solutions import reported_solutions
-
-TARGET_IS_REACHED = "The target is reached."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,9 @@ class Run:
     start
         The starting point with its outcome, if `search.keeps_start`. No answer is worse than it.
     ending
-        A sentence that says why the run is over, or None while it goes on. Setting it ends the run.
+        Why the run is over, or None while it goes on. Setting it ends the run.
+    analyses
+        The number of analyses that went into the evaluations so far.
     """
 
     def __init__(
@@ -82,7 +83,8 @@ class Run:
         self.target = target
         self.best: Solution | None = None
         self.start: Solution | None = None
-        self.ending: str | None = None
+        self.ending: Ending | None = None
+        self.analyses = 0
         self._best_cost = np.inf
         self._improvements: list[tuple[int, float, float]] = []  # nfev, value and violation
         self._nonfinite = 0
@@ -102,12 +104,12 @@ class Run:
         try:
             request = self._steps.send(self._reply)
         except StopIteration:
-            self.ending = "The search is complete."
+            self.ending = Ending.COMPLETE
             return None
         points = request.points if isinstance(request, Linearize) else request
         evaluations_left = self.search.left
         if len(points) > evaluations_left:
-            self.ending = "The budget is used up."
+            self.ending = Ending.BUDGET
             if not evaluations_left:
                 return None
             points = points[:evaluations_left]
@@ -126,6 +128,7 @@ class Run:
         variables = search.problem.variables
         self._reply = evaluation if reply is None else reply
         search.nfev += len(evaluation)
+        self.analyses += evaluation.total_analyses
         if reply is not None and not variables.continuous:
             # A point between discrete values cannot be an answer.
             is_allowed = (variables.snap(evaluation.points) == evaluation.points).all(axis=1)
@@ -150,7 +153,7 @@ class Run:
             violation, value = candidate.merit
             self._improvements.append((self.search.nfev, value, violation))
             if self._meets_target(candidate):
-                self.ending = TARGET_IS_REACHED
+                self.ending = Ending.TARGET
 
     def close(self) -> None:
         """Ends the method where it stands."""
@@ -177,6 +180,7 @@ class Run:
         """Returns the result that reports these solutions, with values in the user's own sign."""
         sign = self.search.problem.sign
         success = solutions[0].kind != "infeasible"
+        ending = self.ending or Ending.INTERRUPTED
         feasible = Evaluation.join(*(solution.evaluation for solution in solutions))
         converged = np.array([solution.kind == "optimum" for solution in solutions])
         if not success:
@@ -186,7 +190,8 @@ class Run:
             x=solutions[0].point.copy(),
             fun=sign * solutions[0].value,
             success=success,
-            message=self._message(success),
+            ending=ending,
+            message=self._message(ending, success),
             nfev=self.search.nfev,
             nonfinite=self._nonfinite,
             xl=feasible.points,
@@ -215,9 +220,9 @@ class Run:
             return False
         return solution.value <= self.search.problem.sign * self.target
 
-    def _message(self, success: bool) -> str:
+    def _message(self, ending: Ending, success: bool) -> str:
         """Returns why the run ended, what went wrong in it, and the method's remarks."""
-        sentences = [self.ending or "The search was interrupted."]
+        sentences = [ending.sentence]
         if self._nonfinite == self.search.nfev:
             sentences.append("Every evaluation gave NaN or infinity.")
         if not success:

@@ -42,7 +42,6 @@ class Column(IntEnum):
 class Constraint(IntEnum):
     UTILIZATION = 0
     IS_AN_ESTIMATE = 1
-    MINUS_ANALYSES = 2  # always met; it takes their number through workers and checkpoints
 
 
 class LayoutProblem(Problem):
@@ -79,7 +78,8 @@ class LayoutProblem(Problem):
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         weights, violations, analyses = np.array([self._outcome(point) for point in points]).T
         are_estimates = ONLY_AN_ESTIMATE * (1 - points[:, Column.IS_BUILT])
-        return Evaluation(points, weights, np.column_stack([violations, are_estimates, -analyses]))
+        constraints = np.column_stack([violations, are_estimates])
+        return Evaluation(points, weights, constraints, analyses.astype(int))
 
     def features(self, points: Floats) -> Floats:
         """Returns coordinates in which layouts that clearly differ lie `CLEARLY` apart, or more."""
