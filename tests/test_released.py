@@ -1,12 +1,12 @@
 """The two promises: released programs keep working, and what they stored opens whole.
 
-The files in `released/format-1` were written by commit 2b4d1f0. Never write them again.
+The files in `released/format-1` were written by commit 2b4d1f0. Those in `released/d7b30f2` were
+written by that commit, which also recorded their `expected.json`. Never write any of them again.
+`search/test_released_checkpoints.py` resumes the checkpoints among them.
 """
 
 import inspect
 import json
-import shutil
-import warnings
 from pathlib import Path
 
 import pytest
@@ -18,6 +18,8 @@ from apices.cli import main
 STORED = Path(__file__).parent / "released" / "format-1"
 EXPECTED = json.loads((STORED / "expected.json").read_text())
 INTERFACE = json.loads((STORED / "interface.json").read_text())
+LATER = STORED.with_name("d7b30f2")
+RECORDED = json.loads((LATER / "expected.json").read_text())
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
 
@@ -38,85 +40,56 @@ def test_a_stored_result_gives_its_designs(tmp_path, number):
     assert apices.load(tmp_path / "a.json").analyze().weight == pytest.approx(stored["weight"])
 
 
-def resumed(name, tmp_path, search, problem, **options):
-    checkpoint = shutil.copy(STORED / f"{name}.checkpoint", tmp_path)
-    with warnings.catch_warnings():
-        # Another processor rounds differently, and then goes on from the best stored point.
-        warnings.filterwarnings("ignore", "The run no longer follows its checkpoint")
-        return search(problem, checkpoint=checkpoint, resume=True, **options)
+@pytest.mark.parametrize("suffix", [".json", ".toml", ".xlsx", "", ".bdf", ".dxf"])
+@pytest.mark.parametrize("name", RECORDED["models"])
+def test_every_key_of_a_stored_model_opens(name, suffix):
+    truss = apices.load(LATER / "models" / f"{name}{suffix}")
+    assert truss.to_dict() == json.loads((LATER / "models" / f"{name}.json").read_text("utf-8"))
+    analysis = truss.analyze()
+    recorded = RECORDED["models"][name]
+    assert analysis.weight == pytest.approx(recorded["weight"])
+    assert_allclose(abs(analysis.forces).max(axis=0), recorded["largest forces"], 1e-6, 1e-6)
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), [("bar-10", {"method": "jaya", "budget": 600}), ("bar-25", {"designs": 2})]
-)
-def test_a_stored_search_of_a_truss_goes_on(tmp_path, name, options):
-    result = resumed(name, tmp_path, apices.optimize, apices.load(name), **options)
-    assert result.seed == 1
-    assert result.fun == pytest.approx(EXPECTED[name]["final"], rel=1e-6)
+def test_a_stored_brief_opens_whole():
+    brief = apices.load(LATER / "brief.toml")
+    opened = {key: getattr(brief, key) for key in RECORDED["brief"]}
+    assert json.loads(json.dumps(opened)) == RECORDED["brief"]
 
 
-def test_a_stored_search_does_not_pass_what_the_corrected_checks_refuse(tmp_path):
-    truss = apices.load(STORED / "model.json")
-    result = resumed("steel", tmp_path, apices.optimize, truss, method="jaya", budget=600)
-    assert result.seed == 1
-    assert result.success
-    assert result.model().analyze().feasible
-    assert result.fun > EXPECTED["steel"]["best"]
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_stored_tower_of_a_brief_opens_whole(number):
+    stored = json.loads((LATER / "towers" / "result.json").read_text())["designs"][number - 1]
+    path = LATER / "towers" / f"design-{number}.json"
+    tower = apices.load(path)
+    assert tower.to_dict() == json.loads(path.read_text("utf-8"))
+    assert tower.analyze().weight == pytest.approx(stored["weight"])
+    assert tower.analyze().utilization == pytest.approx(stored["utilization"])
 
 
-def test_a_stored_search_of_a_function_goes_on(tmp_path):
-    function = apices.benchmark("cec2013-4")
-    options = {"bounds": function.bounds, "method": "de", "budget": 400}
-    result = resumed("cec2013-4", tmp_path, apices.minimize, function, **options)
-    assert result.fun == pytest.approx(EXPECTED["cec2013-4"]["final"])
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_stored_result_gives_its_sizes_and_shapes(tmp_path, number):
+    stored = json.loads((LATER / "shapes" / "result.json").read_text())["designs"][number - 1]
+    chosen = ["--result", str(LATER / "shapes"), "--design", str(number)]
+    assert main(["convert", str(LATER / "shape.json"), str(tmp_path / "a.json"), *chosen]) == 0
+    analysis = apices.load(tmp_path / "a.json").analyze()
+    assert analysis.weight == pytest.approx(stored["weight"])
+    assert analysis.utilization == pytest.approx(stored["utilization"])
 
 
-def resumed_method(method, tmp_path, **settings):
-    """Resumes the checkpoint that is named after the method."""
-    checkpoint = tmp_path / f"{method}.checkpoint"
-    if not checkpoint.exists():
-        shutil.copy(STORED / checkpoint.name, checkpoint)
-    settings |= {"method": method, "budget": 800, "checkpoint": checkpoint, "resume": True}
-    if method in ("ga-lor2", "linkedopt"):
-        function = apices.benchmark("cec2013-4")
-        return apices.minimize(function, function.bounds, **settings)
-    return apices.optimize(apices.load("bar-10"), **settings)
+def test_a_stored_result_of_minimize_opens_whole(tmp_path):
+    result = apices.Result.load(LATER / "minimize.json")
+    assert result.ending is None
+    apices.save(result, tmp_path / "again.json")
+    stored = json.loads((LATER / "minimize.json").read_text())
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert {key: again[key] for key in stored} == stored
 
 
-@pytest.mark.parametrize("method", ["ga-lor2", "pso-static"])
-def test_a_stored_search_keeps_the_defaults_that_it_began_with(tmp_path, method):
-    result = resumed_method(method, tmp_path)
-    assert result.success
-    assert result.fun == pytest.approx(EXPECTED[method]["final"], rel=1e-9)
-    assert resumed_method(method, tmp_path).fun == result.fun
-
-
-def test_a_stored_search_refuses_a_new_default_that_is_asked_for(tmp_path):
-    with pytest.raises(apices.InputError, match=r"options: \{\}, not \{'each_limit': True\}"):
-        resumed_method("pso-static", tmp_path, options={"each_limit": True})
-
-
-@pytest.mark.parametrize("method", ["bbbc", "lsso-hbbbcja", "linkedopt"])
-def test_a_stored_search_of_a_corrected_method_keeps_its_best_point(tmp_path, method):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The run no longer follows its checkpoint")
-        result = resumed_method(method, tmp_path)
-    assert result.success
-    assert result.fun <= EXPECTED[method]["best"]
-
-
-def test_a_stored_comparison_keeps_its_runs_and_says_that_methods_have_changed(tmp_path):
-    checkpoint = shutil.copy(STORED / "comparison.checkpoint", tmp_path)
-    with pytest.warns(UserWarning, match="holds runs of an earlier release"):
-        found = apices.compare(
-            "g06", "de,bbbc", runs=2, budget=300, checkpoint=checkpoint, resume=True
-        )
-    assert [run["fun"] for run in found.runs["bbbc"]] == EXPECTED["comparison"]
-
-
-def test_a_stored_surface_predicts_what_it_did():
-    stored = EXPECTED["surface"]
-    surface = apices.SegmentedKriging.load(STORED / "surface.npz")
+@pytest.mark.parametrize(("folder", "recorded"), [(STORED, EXPECTED), (LATER, RECORDED)])
+def test_a_stored_surface_predicts_what_it_did(folder, recorded):
+    stored = recorded["surface"]
+    surface = apices.SegmentedKriging.load(folder / "surface.npz")
     mean, deviation = surface.predict(stored["points"], return_std=True)
     assert_allclose(mean, stored["mean"], rtol=1e-6)
     assert_allclose(deviation, stored["deviation"], atol=1e-5)
