@@ -60,7 +60,7 @@ def test_analyses_and_designs_pass_through_workers_and_checkpoints(tmp_path):
     assert plain.analyses > 2 * plain.search.nfev
     farmed = carried_out(Designing(), workers=2, checkpoint=tmp_path / "run")
     idle = Designing()
-    idle.evaluate = None  # so that every outcome must come from the file
+    idle.evaluate = lambda *_: pytest.fail("every outcome must come from the file")
     replayed = carried_out(idle, checkpoint=tmp_path / "run", resume=True)
     for run in (farmed, replayed):
         assert run.analyses == plain.analyses

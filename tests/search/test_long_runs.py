@@ -128,7 +128,7 @@ def test_any_cut_resumes_and_any_damage_is_refused(stopped):
         assert_same(apices.minimize(waves, SQUARE, **stopped), expected)
     for at in [0, 26, 30, *rng.integers(len(data), size=30)]:
         path.write_bytes(data[:at] + bytes([data[at] ^ 4]) + data[at + 1 :])
-        with pytest.raises(InputError, match=r"damaged|not a checkpoint|not of format 1"):
+        with pytest.raises(InputError, match=r"damaged|not a checkpoint|not of a format"):
             apices.minimize(waves, SQUARE, **stopped)
 
 
@@ -147,13 +147,6 @@ def test_a_foreign_checkpoint_is_refused_and_kept(stopped, change, cause):
     with pytest.raises(InputError, match=cause):
         apices.minimize(**{"fun": waves, "bounds": SQUARE} | stopped | change)
     assert stopped["checkpoint"].read_bytes() == before
-
-
-def test_a_checkpoint_of_another_version_keeps_its_best_point(stopped, monkeypatch):
-    before = apices.minimize(waves, SQUARE, **stopped)
-    monkeypatch.setattr(METHODS["de"], "propose", lambda self, current, *_: current.x)
-    with pytest.warns(UserWarning, match="no longer follows"):
-        assert apices.minimize(waves, SQUARE, **stopped).fun == before.fun
 
 
 def test_a_full_disk_leaves_the_last_good_checkpoint(stopped):

@@ -62,9 +62,9 @@ DOCUMENTED = [own for topic in TOPICS.values() for own in topic]
 INTERNAL = {
     "Brief.outline",
     "Brief.truss",
+    "Ending.sentence",
     "TrussResult.assessments",
     "TowerResult.assessments",
-    "Ending.sentence",
 }
 
 # The package's names for types, in a reader's words.

@@ -210,9 +210,7 @@ class Request(NamedTuple):
 
 def optimize_truss(truss: Truss, request: Request) -> TrussResult:
     designs, execution = request.designs, request.execution
-    name, optimizer = method_named(
-        request.method, request.options, FOR_STRUCTURES, execution.resumed_options
-    )
+    name, optimizer = method_named(request.method, request.options, FOR_STRUCTURES)
     budget = request.budget or (NO_BUDGET if optimizer.converges else USUAL_BUDGET)
     budget = whole_number(budget, "budget", minimum=2 * designs)
     each_limit = isinstance(optimizer, SeesEachLimit) and optimizer.each_limit

@@ -41,7 +41,6 @@ class SizingProblem(Differentiable):
     """
 
     grain = MAX_LANES
-    is_revised = True
 
     def __init__(self, truss: Truss, each_limit: bool = False) -> None:
         self.truss = truss  # a worker gets this, as its document, and builds the rest again
@@ -95,16 +94,6 @@ class SizingProblem(Differentiable):
     def fingerprint(self) -> str:
         return self.evaluator.fingerprint
 
-    def bindings(self) -> str:
-        """Names the revision of the checks, for the kinds of model whose outcomes it changed."""
-        model = self.evaluator.model
-        if model.wind is not None and self.variables.vanishing.any():
-            return "revision 4"
-        if model.limits.code:
-            return "revision 3"
-        has_sections = any(len(group.sections) for group in model.groups)
-        return "revision 2" if has_sections or len(model.joints.hinges) else ""
-
     def evaluate(self, points: Floats, threads: int) -> Evaluation:
         if self.each_limit:
             weights, ratios = self.evaluator.evaluate_each_limit(*self._split(points), threads)
@@ -121,8 +110,7 @@ class SizingProblem(Differentiable):
         if self.sizes.all():
             return masses
         offsets = (points - self.variables.lower)[:, self.groups :]
-        # The 1 cancels in a distance, but checkpoints are replayed with its round-off.
-        return np.hstack([masses, 1 + offsets * self.evaluator.design_map.travel])
+        return np.hstack([masses, offsets * self.evaluator.design_map.travel])
 
     def linearize(self, point: Floats) -> Linearization:
         structure = self.structure(point)

@@ -170,7 +170,6 @@ def minimize(
         designs=designs,
         separation=separation,
         seed=execution.seed(_either(rng, seed)),
-        resumed_options=execution.resumed_options,
         x0=x0,
         screen=screen,
     )
@@ -322,7 +321,6 @@ def _run(
     seed: int,
     x0: ArrayLike | None,
     screen: bool,
-    resumed_options: Mapping[str, object] | None = None,
 ) -> Run:
     variables = problem.variables
     if budget is None:
@@ -338,7 +336,7 @@ def _run(
         start=start_from(x0, variables),
         screen=SurfaceScreen(variables) if screen else None,
     )
-    name, optimizer = method_named(method, options, FOR_FUNCTIONS, resumed_options)
+    name, optimizer = method_named(method, options, FOR_FUNCTIONS)
     return Run(name, optimizer, search, seed, target)
 
 

@@ -27,6 +27,8 @@ LONGEST_SLICE = 1.0  # seconds, after which the rest of a batch is left for the 
 class FunctionProblem(Problem):
     """Without `fun`, the caller evaluates the points and brings the outcome to `evaluation`."""
 
+    has_lasting_outcomes = True
+
     def __init__(
         self,
         fun: Function | None,
@@ -53,7 +55,7 @@ class FunctionProblem(Problem):
         return 0 if self._objective is None else self._objective.njev
 
     def fingerprint(self) -> str:
-        """Leaves out `args` and `jac` where they are not given, as older checkpoints did."""
+        """Is the same in every release, so that each knows the checkpoints of the others."""
         objective = self._objective
         assert objective is not None
         constraints = [constraint.identity() for constraint in self._constraints]

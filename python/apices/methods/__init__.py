@@ -59,18 +59,15 @@ FOR_STRUCTURES, FOR_FUNCTIONS = "lor2-gradient", "apex"  # what "auto" stands fo
 
 
 def method_named(
-    name: object,
-    options: Mapping[str, object] | None,
-    default: str,
-    resumed: Mapping[str, object] | None = None,
+    name: object, options: Mapping[str, object] | None, default: str
 ) -> tuple[str, Method]:
     """Returns the method's own name, and the method with its options.
 
-    "auto" stands for `default`. `resumed` holds the stored options of a run that is to go on.
+    "auto" stands for `default`.
     """
     key = str(name).strip().lower()
     if key == "auto":
         key = default
     if key not in METHODS:
         raise InputError(f"unknown method {quoted(name)}. {suggestion(name, ['auto', *METHODS])}")
-    return key, with_options(METHODS[key], key, options, resumed)
+    return key, with_options(METHODS[key], key, options)

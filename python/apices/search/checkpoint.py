@@ -2,44 +2,34 @@
 
 A method is determined by its seed and by what it is told. So a resumed run replays the stored
 outcomes to the method, which brings it to the same state, and no method has to store anything.
+The file is a `Journal`, and each of its records is a `Batch`.
 
-The file is a `Journal`. Each of its records holds one batch: a `HEADER`, and then as doubles the
-values, the constraints row by row, and at most one point. The method proposes the points again, so
-a checksum stands for them. Only a point that is the best so far is stored, for a run that cannot be
-replayed.
+Another release or another processor may lead the method to other points. One migration serves
+both: the points that were not replayed are *rescued*, and the search goes on with them as known.
 """
 
 import os
 import struct
 import time
 import warnings
-import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from apices.base.arguments import real_number
-from apices.base.arrays import Floats
+from apices.base.arrays import Bools, Floats, Ints
 from apices.base.errors import InputError
+from apices.base.files import require_writable
+from apices.search.batches import Batch, batch_of, checksum_of, decode, encode
 from apices.search.journal import OTHER_DATA, Journal
 from apices.search.problem import Evaluation, Problem
 
-# The number of rows, the number of constraints, the checksum of the points, and the stored row.
-HEADER = struct.Struct("<IIIi")
-NO_ROW = -1  # in place of the row whose point is stored
-DOUBLE = "<f8"
 SAME_OUTCOME = 1e-9  # a relative difference that another processor's rounding may cause
-
-
-class _Batch(NamedTuple):
-    """A decoded record."""
-
-    evaluation: Evaluation  # its points are placeholders, except in the stored row
-    checksum: int  # of the real points
-    stored_row: int  # or NO_ROW
+CHECKED_AT_ONCE = 64  # points, which bounds the memory that a large structure needs
+ALL_POINTS_UP_TO = 100 * 10**6  # bytes of the file; a function that fills them is a cheap one
 
 
 class Checkpoint:
@@ -53,60 +43,98 @@ class Checkpoint:
         The seconds between two writes to the disk.
     resume
         Whether the file may exist already.
-
-    Attributes
-    ----------
-    rescued
-        The best point of a file that could not be replayed, until the run has taken it from here.
     """
+
+    # Set by `claim`.
+    _problem: Problem
+    _threads: int
+    _on_rescue: Callable[[Evaluation], None]
 
     def __init__(self, path: str | os.PathLike[str], every: float, resume: bool) -> None:
         self.journal = Journal(Path(path), resume)
         self.every = real_number(every, "checkpoint_every", minimum=0)
-        self.rescued: list[Evaluation] = []
-        self._later_records = self.journal.records()
-        self._next_record = next(self._later_records, None)
-        self._replayed_count = 0  # of records
+        self._later_batches: Iterator[Batch] = iter(())
+        self._next_batch: Batch | None = None
+        self._replayed_count = 0  # of batches
         self._saved_at = time.monotonic()
         self._lowest_cost = np.inf  # of the points that `store` has stored
 
     @property
     def replaying(self) -> bool:
         """Whether the file holds outcomes that have not been recalled yet."""
-        return self._next_record is not None
+        return self._next_batch is not None
+
+    def claim(
+        self,
+        problem: Problem,
+        settings: Mapping[str, Any],
+        on_rescue: Callable[[Evaluation], None],
+        threads: int = 1,
+    ) -> None:
+        """Takes the file for a run, and refuses one that is another's or cannot be written.
+
+        Parameters
+        ----------
+        problem
+            It must be that of the file.
+        settings
+            All else that determines the run. They must be the stored ones only within a release,
+            since another may have had other options and defaults.
+        on_rescue
+            Is given the points of an earlier search, with outcomes that hold for this one.
+        threads
+            For the checks of those points.
+        """
+        self._problem = problem
+        self._threads = threads
+        self._on_rescue = on_rescue
+        journal = self.journal
+        owner = {"problem": problem.fingerprint(), **settings}
+        is_foreign = journal.is_of_another_release
+        must_match = ["problem"] if is_foreign else list(owner)
+        has_same_bindings = journal.claim(owner, problem.bindings(), must_match)
+        require_writable(journal.path.parent)
+        if problem.has_lasting_outcomes and not has_same_bindings:
+            self._verify()
+        if is_foreign and problem.has_lasting_outcomes:
+            # The outcomes still hold, so they are replayed for as long as the method asks for them.
+            journal.rewrite(map(encode, self._batches()))
+        self._later_batches = self._batches()
+        self._next_batch = next(self._later_batches, None)
+        if is_foreign and not problem.has_lasting_outcomes:
+            self._migrate()
+        self._pass_on_rescued()
 
     def recall(self, points: Floats) -> Evaluation | None:
         """Returns the next stored batch, which holds the outcomes of the first few of these points.
 
         Returns None if the file has no more, or if its next batch is of other points. In that case
-        the replay ends with a warning.
+        the rest of the file is migrated.
         """
-        if self._next_record is None:
+        self._pass_on_rescued()
+        batch = self._next_batch
+        if batch is None:
             return None
-        variable_count = points.shape[1]
-        batch = _decode(self._next_record, variable_count, self.journal.path)
-        stored = batch.evaluation
-        asked = points[: len(stored)]
-        if len(asked) < len(stored) or _checksum(asked) != batch.checksum:
-            self._abandon_replay(variable_count)
+        asked = points[: len(batch.outcomes)]
+        if len(asked) < len(batch.outcomes) or checksum_of(asked) != batch.checksum:
+            self._migrate()
             return None
-        self._next_record = next(self._later_records, None)
-        self._replayed_count += 1
-        return Evaluation(asked, stored.values, stored.constraints)
+        self._advance()
+        return batch.at(asked)
 
-    def store(self, evaluation: Evaluation, may_be_answer: bool = True) -> None:
+    def end_replay(self) -> None:
+        """Migrates what the method has not asked for, now that it has come to its end."""
+        self._pass_on_rescued()
+        if self.replaying:
+            self._migrate()
+
+    def store(self, evaluation: Evaluation, may_be_answer: Bools | None = None) -> None:
         """Adds a batch, and writes to the disk if that is due.
 
-        `may_be_answer` is false for points that may lie between the values of discrete variables.
+        `may_be_answer` is false for the rows that lie between the values of discrete variables.
         """
-        stored_row = NO_ROW
-        if may_be_answer:
-            costs = evaluation.costs
-            best_row = int(costs.argmin())
-            if costs[best_row] < self._lowest_cost:
-                stored_row = best_row
-                self._lowest_cost = costs[best_row]
-        self.journal.add(_encode(evaluation, stored_row))
+        stored_rows = self._rows_to_store(evaluation, may_be_answer)
+        self.journal.add(encode(batch_of(evaluation, stored_rows)))
         if time.monotonic() - self._saved_at >= self.every:
             self.save()
 
@@ -115,18 +143,90 @@ class Checkpoint:
         self.journal.flush()
         self._saved_at = time.monotonic()
 
-    def verify(self, problem: Problem) -> None:
+    def _rows_to_store(self, evaluation: Evaluation, may_be_answer: Bools | None) -> Ints:
+        """Returns all rows if their outcomes last, and else the one that is the best so far."""
+        costs = evaluation.costs
+        if may_be_answer is not None:
+            costs = np.where(may_be_answer, costs, np.inf)
+        best_row = int(costs.argmin())
+        improves = costs[best_row] < self._lowest_cost
+        if improves:
+            self._lowest_cost = costs[best_row]
+        if self._problem.has_lasting_outcomes and self.journal.size < ALL_POINTS_UP_TO:
+            return np.arange(len(evaluation))
+        return np.array([best_row] if improves else [], dtype=int)
+
+    def _batches(self) -> Iterator[Batch]:
+        """Yields the batches in the file, in order."""
+        for record in self.journal.records():
+            try:
+                yield decode(record, self.journal.format)
+            except (struct.error, ValueError) as error:
+                raise InputError(f"{self.journal.path} is damaged: {error}") from error
+
+    def _advance(self) -> None:
+        self._next_batch = next(self._later_batches, None)
+        self._replayed_count += 1
+
+    def _pass_on_rescued(self) -> None:
+        """Replays an earlier migration, if the replay has come to one."""
+        while self._next_batch is not None and self._next_batch.is_rescued:
+            self._on_rescue(self._next_batch.stored())
+            self._advance()
+
+    def _migrate(self) -> None:
+        """Ends the replay, and gives the run the points of the batches that were not replayed.
+
+        The new file holds the replayed batches and then those points, so it can be resumed in turn.
+        """
+        not_replayed = [] if self._next_batch is None else [self._next_batch]
+        rescued = _stored_points(chain(not_replayed, self._later_batches))
+        if rescued and not self._problem.has_lasting_outcomes:
+            rescued = self._checked_anew(rescued.points)
+        records = list(islice(self.journal.records(), self._replayed_count))
+        if rescued:
+            records.append(encode(batch_of(rescued, np.arange(len(rescued)), is_rescued=True)))
+        old_file = self.journal.keep_copy()
+        self.journal.rewrite(records)
+        self._next_batch = None
+        if rescued:
+            self._on_rescue(rescued)
+        kept = "values" if self._problem.has_lasting_outcomes else "best designs, checked anew"
+        warnings.warn(
+            "The run no longer follows its checkpoint, which another release or processor made. "
+            f"It goes on with the stored {kept}. The old file is kept as {old_file}.",
+            stacklevel=2,
+        )
+
+    def _checked_anew(self, stored: Floats) -> Evaluation:
+        """Returns the outcomes that this release gives to the points."""
+        problem = self._problem
+        points = problem.known_points(stored)
+        if points.shape[1] != len(problem.variables):
+            raise InputError(
+                f"{self.journal.path} belongs to a run with another problem: its points have "
+                f"{points.shape[1]} variables, not {len(problem.variables)}."
+            )
+        points = np.unique(problem.variables.snap(points), axis=0)
+        parts = []
+        while len(points):
+            parts.append(problem.evaluate(points[:CHECKED_AT_ONCE], self._threads))
+            points = points[len(parts[-1]) :]  # a problem may stop before the end
+        return Evaluation.join(*parts)
+
+    def _verify(self) -> None:
         """Refuses a problem that gives the best stored point another outcome.
 
         A noisy function, which does not even agree with itself, only gets a warning.
         """
-        stored = self._best_point(self.journal.records(), len(problem.variables))
+        stored = _stored_points(self._batches())
         if stored is None:
             return
-        present = problem.evaluate(stored.points, threads=1)
-        if _agree(stored, present):
+        best = stored[stored.best_first()[:1]]
+        present = self._problem.evaluate(best.points, threads=1)
+        if _agree(best, present):
             return
-        repeated = problem.evaluate(stored.points, threads=1)
+        repeated = self._problem.evaluate(best.points, threads=1)
         if _agree(present, repeated):
             raise InputError(
                 f"{self.journal.path} belongs to a run with another problem: the function or "
@@ -134,82 +234,11 @@ class Checkpoint:
             )
         warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
 
-    def start_over(self, problem: Problem) -> int:
-        """Sets aside outcomes that an earlier release got wrong, and rescues their best point.
 
-        Returns the number of evaluations that this took.
-        """
-        best = self._best_point(self.journal.records(), len(problem.variables))
-        if best is not None:
-            self.rescued = [problem.evaluate(problem.variables.snap(best.points), threads=1)]
-        self._next_record = None
-        old_file = self.journal.start_anew()
-        warnings.warn(
-            "The run no longer follows its checkpoint, as this version has corrected its checks. "
-            f"It goes on with the best point of {old_file}, checked anew.",
-            stacklevel=2,
-        )
-        return len(self.rescued)
-
-    def _abandon_replay(self, variable_count: int) -> None:
-        """Sets the file aside, and rescues the best point of the part that was not replayed.
-
-        Another version or processor may lead the method to other points than the stored ones.
-        The new file begins with the records that were replayed, so that it can be resumed in turn.
-        """
-        assert self._next_record is not None
-        not_replayed = chain([self._next_record], self._later_records)
-        best = self._best_point(not_replayed, variable_count)
-        self.rescued = [] if best is None else [best]
-        self._next_record = None
-        for record in islice(self.journal.records(), self._replayed_count):
-            self.journal.add(record)
-        old_file = self.journal.start_anew()
-        warnings.warn(
-            "The run no longer follows its checkpoint, which another version or processor made. "
-            f"It goes on with the best point of {old_file}.",
-            stacklevel=2,
-        )
-
-    def _best_point(self, records: Iterable[bytes], variable_count: int) -> Evaluation | None:
-        """Returns the best point that the records store, with its outcome, if they store any."""
-        best = None
-        for record in records:
-            batch = _decode(record, variable_count, self.journal.path)
-            if batch.stored_row == NO_ROW:
-                continue
-            # The last is not always the best, as a resumed run begins by storing one.
-            stored = batch.evaluation[[batch.stored_row]]
-            if best is None or stored.costs[0] < best.costs[0]:
-                best = stored
-        return best
-
-
-def _checksum(points: Floats) -> int:
-    return zlib.crc32(points.tobytes())
-
-
-def _encode(evaluation: Evaluation, stored_row: int) -> bytes:
-    """Returns the record of a batch."""
-    rows, constraint_count = evaluation.constraints.shape
-    header = HEADER.pack(rows, constraint_count, _checksum(evaluation.points), stored_row)
-    arrays = [evaluation.values, evaluation.constraints]
-    if stored_row != NO_ROW:
-        arrays.append(evaluation.points[stored_row])
-    return header + np.concatenate(arrays, axis=None).astype(DOUBLE).tobytes()
-
-
-def _decode(record: bytes, variable_count: int, path: Path) -> _Batch:
-    """Returns the batch in a record of the file at `path`."""
-    try:
-        rows, constraint_count, checksum, stored_row = HEADER.unpack_from(record)
-        numbers = np.frombuffer(record, DOUBLE, offset=HEADER.size).astype(float)
-        values, constraints, point = np.split(numbers, [rows, rows + rows * constraint_count])
-        points = np.broadcast_to(0.0 if stored_row == NO_ROW else point, (rows, variable_count))
-        evaluation = Evaluation(points, values, constraints.reshape(rows, constraint_count))
-    except (struct.error, ValueError) as error:
-        raise InputError(f"{path} is damaged: {error}") from error
-    return _Batch(evaluation, checksum, stored_row)
+def _stored_points(batches: Iterable[Batch]) -> Evaluation | None:
+    """Returns all the points that the batches store, with their outcomes, if they store any."""
+    parts = [batch.stored() for batch in batches if batch.stored_rows.size]
+    return Evaluation.join(*parts) if parts else None
 
 
 def _agree(first: Evaluation, second: Evaluation) -> bool:

@@ -9,21 +9,20 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from apices.base.arguments import Seed, positive_number, seed_from
 from apices.base.arrays import Floats
 from apices.base.errors import InputError, Terminated
-from apices.base.files import require_writable
 from apices.search.checkpoint import Checkpoint
 from apices.search.ending import Ending
 from apices.search.method import Linearize, T
-from apices.search.options import stored_options
 from apices.search.problem import Differentiable, Evaluation
 from apices.search.run import Callback, Run
 from apices.search.workers import AnyFarm, farm_for
@@ -33,8 +32,7 @@ SLICE_SECONDS = 0.25
 CLOCK_RESOLUTION = 1e-9  # seconds
 VARIABLES_FOR_THREADS = 100  # with fewer, a method's threads only wait for the interpreter
 CHECKPOINT_EVERY = 30.0  # seconds
-
-OPTIONS_KEY = "set of options"  # in a checkpoint
+NOT_KNOWN = -1  # in place of a point's row among the known ones
 
 # Is called after each slice, with the number of evaluations that the run has not yet been told.
 Watch = Callable[[Run, int], None]
@@ -70,23 +68,16 @@ class Execution:
             return seed_from(self._checkpoint.journal.owner.get("seed"))
         return seed_from(rng)
 
-    @property
-    def resumed_options(self) -> Mapping[str, object] | None:
-        """The method's options as the checkpoint has them, if this run goes on from one."""
-        if self._checkpoint is None:
-            return None
-        stored = self._checkpoint.journal.owner.get(OPTIONS_KEY)
-        return stored if isinstance(stored, Mapping) else None
-
     def carry_out(self, run: Run, conclude: Callable[[], T], watch: Watch | None = None) -> T:
         """Takes the run to its end, and returns the result that `conclude` then makes of it.
 
         Any exception leaves with the result so far in its attribute `result`, and with the
         checkpoint saved.
         """
-        if self._checkpoint:
-            _claim(self._checkpoint, run)
         server = _Server(run, self._checkpoint, self._timer, self.threads, watch)
+        if self._checkpoint:
+            self._checkpoint.claim(run.search.problem, _settings(run), server.know, self.threads)
+            self._timer.restart()
         try:
             self._serve(run, server)
         except BaseException as error:
@@ -117,6 +108,8 @@ class Execution:
                 elif self._timer.is_up() and not run.ending:
                     run.ending = Ending.TIME_LIMIT
             if self._checkpoint:
+                if run.ending in (Ending.COMPLETE, Ending.BUDGET):
+                    self._checkpoint.end_replay()
                 self._checkpoint.save()
 
     def _callback_stops(self, run: Run) -> bool:
@@ -172,6 +165,14 @@ class _Server:
         self._watch = watch
         self._slices: list[Evaluation] = []  # of the present batch; the run has not been told them
         self._rows_per_slice = 0.0  # at the speed of the last slice
+        self._known_rows: dict[bytes, int] = {}  # of `search.known`, by the bytes of the point
+
+    def know(self, evaluation: Evaluation) -> None:
+        """Gives the run the points of an earlier search, which are then never evaluated again."""
+        self._run.know(evaluation)
+        known = self._run.search.known
+        assert known is not None
+        self._known_rows = {point.tobytes(): row for row, point in enumerate(known.points)}
 
     def answer(self, request: Floats | Linearize, farm: AnyFarm | None) -> None:
         """Serves one request, with the workers of `farm` if there are any."""
@@ -179,8 +180,6 @@ class _Server:
             self._linearize(request.points)
         else:
             self._evaluate(request, farm)
-        while self._checkpoint and self._checkpoint.rescued:
-            self._run.consider(self._checkpoint.rescued.pop())
 
     def tell_unfinished_batch(self) -> None:
         """Tells the run what was evaluated of the batch that an exception has cut short."""
@@ -198,14 +197,17 @@ class _Server:
         linearizations = self._run.search.map(problem.linearize, points)
         evaluation = Evaluation.join(*(each.evaluation for each in linearizations))
         if self._checkpoint and not self._checkpoint.recall(points):
-            self._checkpoint.store(evaluation, may_be_answer=problem.variables.continuous)
+            self._checkpoint.store(evaluation, may_be_answer=problem.variables.allows(points))
         self._run.tell(evaluation, linearizations)
 
     def _evaluate(self, points: Floats, farm: AnyFarm | None) -> None:
         """Tells the run the outcomes of the points, or of as many as the time limit allows."""
         recalled = self._recall(self._checkpoint, points) if self._checkpoint else 0
         try:
-            self._evaluate_rest(points, recalled, farm)
+            if self._known_rows:
+                self._evaluate_unknown(points, recalled, farm)
+            else:
+                self._evaluate_rest(points, recalled, farm)
         except BaseException as error:
             self._keep_rows_before(error)
             raise
@@ -221,6 +223,24 @@ class _Server:
             done += len(stored)
             self._timer.restart()
         return done
+
+    def _evaluate_unknown(self, points: Floats, done: int, farm: AnyFarm | None) -> None:
+        """Does the work of `_evaluate_rest`, but takes the outcome of each point that is known."""
+        known = self._run.search.known
+        assert known is not None
+        rows = [self._known_rows.get(point.tobytes(), NOT_KNOWN) for point in points[done:]]
+        for is_known, neighbours in groupby(rows, key=lambda row: row != NOT_KNOWN):
+            stretch = list(neighbours)
+            if is_known:
+                self._keep(known[stretch])
+            else:
+                self._evaluate_rest(points[: done + len(stretch)], done, farm)
+            done += len(stretch)
+            if self._run.ending is Ending.TIME_LIMIT:
+                return
+            if done < len(points) and self._timer.is_up():
+                self._run.ending = Ending.TIME_LIMIT
+                return
 
     def _evaluate_rest(self, points: Floats, done: int, farm: AnyFarm | None) -> None:
         """Evaluates the points after the first `done`, slice by slice, until the time is up."""
@@ -291,30 +311,12 @@ class _Server:
         self._slices.append(reached[-1:])
 
 
-def _claim(checkpoint: Checkpoint, run: Run) -> None:
-    """Takes the checkpoint for the run, and refuses one that is another's or cannot be written.
-
-    A problem's bindings are what may change without making it another problem. For a function they
-    are the data that it reads, so its best point is checked again. For a problem that `is_revised`
-    they name a release of its checks, so the stored outcomes are set aside.
-    """
-    problem = run.search.problem
-    has_same_bindings = checkpoint.journal.claim(_identity(run), problem.bindings())
-    if not has_same_bindings:
-        if problem.is_revised:
-            run.search.nfev += checkpoint.start_over(problem)
-        else:
-            checkpoint.verify(problem)
-    require_writable(checkpoint.journal.path.parent)
-
-
-def _identity(run: Run) -> dict[str, Any]:
-    """Returns all that determines a run. The keys are stored, and error messages quote them."""
+def _settings(run: Run) -> dict[str, Any]:
+    """Returns what determines a run beside its problem. Error messages quote the keys."""
     search = run.search
     return {
-        "problem": search.problem.fingerprint(),
         "method": run.name,
-        OPTIONS_KEY: stored_options(run.method) | {"screen": search.screen is not None},
+        "set of options": asdict(run.method) | {"screen": search.screen is not None},
         "number of designs": search.designs,
         "separation": search.separation,
         "budget": search.budget,

@@ -93,6 +93,7 @@ class Search:
 
     # Set by the run loop.
     nfev: int = 0
+    known: Evaluation | None = None  # the points of an earlier search, which the run has rescued
     pool: Executor | None = None
 
     # Set by the method. The loop may end it at any yield, and then calls `solutions`.

@@ -13,70 +13,25 @@ from apices.base.errors import InputError, quoted, suggestion
 T = TypeVar("T")
 
 
-def option(
-    default: T,
-    minimum: float = 0,
-    maximum: float = math.inf,
-    is_new: bool = False,
-    former_default: T | None = None,
-) -> T:
+def option(default: T, minimum: float = 0, maximum: float = math.inf) -> T:
     """Declares an option with a range. A plain field is at least 1 if whole, and else at least 0.
 
     Only a real number can have a maximum.
-
-    An option `is_new` if checkpoints were written before the method had it. It has a
-    `former_default` if an earlier release behaved as with that value, and not as with `default`.
     """
-    metadata = {
-        "minimum": minimum,
-        "maximum": maximum,
-        "is_new": is_new,
-        "former_default": default if former_default is None else former_default,
-    }
-    return field(default=default, metadata=metadata)
+    return field(default=default, metadata={"minimum": minimum, "maximum": maximum})
 
 
-def with_options(
-    method: type[T],
-    name: str,
-    options: Mapping[str, object] | None,
-    resumed: Mapping[str, object] | None = None,
-) -> T:
-    """Returns the method of that class and name, with these options set.
-
-    `resumed` holds the stored options of a run that is to go on. An option that is stored with its
-    former default keeps that value, unless `options` sets it.
-    """
+def with_options(method: type[T], name: str, options: Mapping[str, object] | None) -> T:
+    """Returns the method of that class and name, with these options set."""
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dictionary, not {quoted(options)}.")
-    declared = fields(cast(Any, method))
-    known = [entry.name for entry in declared]
+    known = [entry.name for entry in fields(cast(Any, method))]
     for given in options or {}:
         if given not in known:
             raise InputError(
                 f"method {name!r} has no option {quoted(given)}. {suggestion(given, known)}"
             )
-    values = {}
-    if resumed is not None:
-        for entry in declared:
-            former = _former_default(entry)
-            if resumed.get(entry.name, former) == former:
-                values[entry.name] = former
-    values.update(options or {})
-    return method(**values)
-
-
-def stored_options(method: Any) -> dict[str, Any]:
-    """Returns the options by which a checkpoint knows its run.
-
-    A new option is left out as long as the method behaves as it did before it had that option.
-    """
-    stored = {}
-    for entry in fields(method):
-        value = getattr(method, entry.name)
-        if not entry.metadata.get("is_new") or value != _former_default(entry):
-            stored[entry.name] = value
-    return stored
+    return method(**(options or {}))
 
 
 def check_options(method: Any) -> None:
@@ -84,10 +39,6 @@ def check_options(method: Any) -> None:
     for entry in fields(method):
         value = _checked(entry, getattr(method, entry.name))
         object.__setattr__(method, entry.name, value)  # the dataclass is frozen
-
-
-def _former_default(entry: Field[Any]) -> object:
-    return entry.metadata.get("former_default", entry.default)
 
 
 def _checked(entry: Field[Any], value: object) -> object:

@@ -143,9 +143,9 @@ class Problem(ABC):
     constrained = True
     grain = 1  # a batch may be cut into multiples of this many points; 0 keeps it whole
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
-    # Whether other `bindings` mean that a release has corrected the problem. A checkpoint's
-    # outcomes are then set aside, and only its best point is kept.
-    is_revised = False
+    # Whether an outcome holds under every release, as that of a user's function does. Otherwise
+    # a checkpoint that is not replayed has its best points checked anew.
+    has_lasting_outcomes = False
 
     # The exact derivatives of the value by each variable at one point, if the problem knows them.
     gradient: Callable[[Floats], Floats] | None = None
@@ -165,10 +165,17 @@ class Problem(ABC):
     def bindings(self) -> str:
         """Returns a digest of what may change without changing the fingerprint.
 
-        An example is the data that a function reads. If a checkpoint holds another digest, its
-        best point is evaluated again, to see whether the stored outcomes still hold.
+        An example is the data that a function reads. If a checkpoint of lasting outcomes holds
+        another digest, its best point is evaluated again, to see whether they still hold.
         """
         return ""
+
+    def known_points(self, stored: Floats) -> Floats:
+        """Returns the points that a checkpoint's stored ones stand for, before they are checked.
+
+        Another release may have had other variables, so the stored rows may have another length.
+        """
+        return stored
 
     def objective(self, points: Floats) -> Floats | None:
         """Returns the values if they are known without an evaluation, as a weight is."""

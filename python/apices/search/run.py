@@ -131,29 +131,20 @@ class Run:
         self.analyses += evaluation.total_analyses
         if reply is not None and not variables.continuous:
             # A point between discrete values cannot be an answer.
-            is_allowed = (variables.snap(evaluation.points) == evaluation.points).all(axis=1)
-            evaluation = evaluation[is_allowed]
+            evaluation = evaluation[variables.allows(evaluation.points)]
         if search.screen:
             search.screen.learn(evaluation)
         self._nonfinite += int(np.count_nonzero(np.isinf(evaluation.violations)))
-        self.consider(evaluation)
+        self._consider(evaluation)
 
-    def consider(self, evaluation: Evaluation) -> None:
-        """Takes the best of these points as the run's best if it is better.
+    def know(self, evaluation: Evaluation) -> None:
+        """Takes the points of an earlier search. No answer is worse than the best of them.
 
-        Unlike `tell`, it counts no evaluations, and the method does not learn of the points.
+        Unlike `tell`, it counts no evaluations, and the method is not sent the points.
         """
-        costs = evaluation.costs
-        if not costs.size or costs.min() > self._best_cost:  # most batches, so spare them the sort
-            return
-        candidate = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
-        if self.best is None or candidate.merit < self.best.merit:
-            self.best = candidate
-            self._best_cost = costs.min()
-            violation, value = candidate.merit
-            self._improvements.append((self.search.nfev, value, violation))
-            if self._meets_target(candidate):
-                self.ending = Ending.TARGET
+        known = self.search.known
+        self.search.known = evaluation if known is None else Evaluation.join(known, evaluation)
+        self._consider(evaluation)
 
     def close(self) -> None:
         """Ends the method where it stands."""
@@ -215,6 +206,20 @@ class Run:
             self.start = Solution(evaluation, "best-found")
         yield from self.method.steps(search)
 
+    def _consider(self, evaluation: Evaluation) -> None:
+        """Takes the best of these points as the run's best if it is better."""
+        costs = evaluation.costs
+        if not costs.size or costs.min() > self._best_cost:  # most batches, so spare them the sort
+            return
+        candidate = Solution(evaluation[evaluation.best_first()[:1]], "best-found")
+        if self.best is None or candidate.merit < self.best.merit:
+            self.best = candidate
+            self._best_cost = costs.min()
+            violation, value = candidate.merit
+            self._improvements.append((self.search.nfev, value, violation))
+            if self._meets_target(candidate):
+                self.ending = Ending.TARGET
+
     def _meets_target(self, solution: Solution) -> bool:
         if self.target is None or not solution.is_feasible:
             return False
@@ -223,7 +228,7 @@ class Run:
     def _message(self, ending: Ending, success: bool) -> str:
         """Returns why the run ended, what went wrong in it, and the method's remarks."""
         sentences = [ending.sentence]
-        if self._nonfinite == self.search.nfev:
+        if 0 < self._nonfinite == self.search.nfev:
             sentences.append("Every evaluation gave NaN or infinity.")
         if not success:
             sentences.append("Nothing feasible was found.")

@@ -10,6 +10,7 @@ from itertools import compress
 import numpy as np
 
 from apices.search.method import EVERY_OPTIMUM, Search, Solution
+from apices.search.problem import Evaluation
 
 # A point must be better by this share to displace the method's answer, which is known to be of a
 # certain kind, such as an optimum.
@@ -45,12 +46,21 @@ def reported_solutions(
     found.sort(key=lambda solution: solution.merit)
 
     wants_every_optimum = search.designs == EVERY_OPTIMUM
-    is_worse_than_start = start is not None and start.beats(found[0], margin=0)
+    is_a_step_back = _is_worse_than_given(found[0], start, search.known)
     misses_target = meets_target(best) and not meets_target(found[0])
-    any_gain_counts = wants_every_optimum or is_worse_than_start or misses_target
+    any_gain_counts = wants_every_optimum or is_a_step_back or misses_target
     if best.beats(found[0], margin=0 if any_gain_counts else NEGLIGIBLE_GAIN):
         found = _with_best_first(search, best, found)
     return found[: search.designs]
+
+
+def _is_worse_than_given(
+    solution: Solution, start: Solution | None, known: Evaluation | None
+) -> bool:
+    """Returns whether the start or a point of an earlier search beats this feasible solution."""
+    if start is not None and start.beats(solution, margin=0):
+        return True
+    return known is not None and bool(known.costs.min() < solution.value)
 
 
 def _with_best_first(search: Search, best: Solution, found: list[Solution]) -> list[Solution]:

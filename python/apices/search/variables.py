@@ -146,6 +146,10 @@ class Variables:
             points[..., self._gapped] = np.where(sizes < least / 2, 0, np.maximum(sizes, least))
         return points
 
+    def allows(self, points: Floats) -> Bools:
+        """Returns for each row whether the variables can take its values."""
+        return np.asarray((self.snap(points) == points).all(axis=1))
+
     def from_unit(self, unit: Floats) -> Floats:
         """Returns the values of all variables at each row of points in the unit cube.
 

@@ -19,10 +19,9 @@ from apices.search.execution import hearing_sigterm
 from apices.search.journal import OTHER_DATA, Journal, digest
 from apices.search.workers import farm_for
 
-REVISION = 2  # of the methods; it rises when a release changes what one of them finds
-EARLIER_METHODS = (
-    "{} holds runs of an earlier release, which are kept. The methods bbbc, ga-lor2, linkedopt, "
-    "lsso-*, pso-static and pso-dynamic have changed since, so start anew to compare any of them."
+OTHER_RELEASE = (
+    "{} holds runs of another release, which are kept. Its methods and checks may have differed, "
+    "so start anew for a fair comparison."
 )
 
 Key = TypeVar("Key")
@@ -73,13 +72,11 @@ class Lab:
         }
         identity |= {key: _described(value) for key, value in settings.items()}
         data_read = bindings_of(problem if callable(problem) else None, settings)
-        stored_revision = self.journal.owner.get("revision")
-        if not self.journal.claim(identity, digest(data_read)):
+        if not self.journal.claim(identity, digest(data_read), must_match=identity):
             warnings.warn(OTHER_DATA.format(self.journal.path), stacklevel=2)
         self._finished = dict(json.loads(entry) for entry in self.journal.records())
-        self.journal.owner["revision"] = REVISION  # only a new file takes this up
-        if self._finished and stored_revision != REVISION:
-            warnings.warn(EARLIER_METHODS.format(self.journal.path), stacklevel=2)
+        if self._finished and self.journal.is_of_another_release:
+            warnings.warn(OTHER_RELEASE.format(self.journal.path), stacklevel=2)
 
     def seeds(self, usual: int, quick: int = 1) -> range:
         """Returns a seed for each run, given the study's own numbers of runs in its two forms."""

@@ -45,8 +45,6 @@ class Constraint(IntEnum):
 
 
 class LayoutProblem(Problem):
-    is_revised = True
-
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
         last_bracing = len(brief.bracing) - 1

@@ -47,14 +47,14 @@ class ApexOptions(Method):
         The largest number of climbs that advance side by side, in one batch of evaluations.
     """
 
-    descents: bool = option(True, is_new=True)
-    descent_share: float = option(0.4, is_new=True)
-    sample_share: float = option(1.2, is_new=True)
-    distant_share: float = option(0.5, is_new=True)
-    apex_share: float = option(0.4, is_new=True)
-    hopping_share: float = option(0.6, is_new=True)
-    crossing_share: float = option(0.03, is_new=True)
-    resuming_share: float = option(0.08, minimum=1e-3, is_new=True)
-    niche_radius: float = option(0.07, maximum=1, is_new=True)
-    max_apices: int = option(40, minimum=1, is_new=True)
-    max_climbs: int = option(24, minimum=1, is_new=True)
+    descents: bool = True
+    descent_share: float = 0.4
+    sample_share: float = 1.2
+    distant_share: float = 0.5
+    apex_share: float = 0.4
+    hopping_share: float = 0.6
+    crossing_share: float = 0.03
+    resuming_share: float = option(0.08, minimum=1e-3)
+    niche_radius: float = option(0.07, maximum=1)
+    max_apices: int = option(40, minimum=1)
+    max_climbs: int = option(24, minimum=1)

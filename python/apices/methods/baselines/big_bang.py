@@ -14,7 +14,6 @@ from apices.methods.baselines.generational import Generational
 from apices.methods.population.operators import centre_of_mass, ranks_of
 from apices.methods.population.population import Population
 from apices.search.method import Search
-from apices.search.options import option
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,7 @@ class BigBang(Generational):
     """
 
     spread: float = 1.0
-    # No value replays a released checkpoint, whose centre left out the infeasible points.
-    printed: bool = option(False, is_new=True)
+    printed: bool = False
 
     def propose(self, current: Population, search: Search) -> Floats:
         if self.printed:

@@ -9,7 +9,6 @@ from apices.base.arrays import Ints
 from apices.methods.genetic.algorithm import Genetic
 from apices.methods.population.niches import Lor2Options, Niches
 from apices.methods.population.population import Population
-from apices.search.options import option
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Lor2Genetic(Lor2Options, Genetic):
     has_niches = True
 
     # The paper finds LOR2b better for a genetic algorithm, and worse for a swarm.
-    propagate: bool | Literal["auto"] = option("auto", former_default=False)
+    propagate: bool | Literal["auto"] = "auto"
     segregate: bool = True
 
     def mates(self, parents: Population, niches: Niches) -> Ints:

@@ -29,7 +29,7 @@ class HillClimbing(Method):
         the best point of each niche does so. 0 is no hill climbing.
     """
 
-    hill_climbing: int = option(0, minimum=0, is_new=True)
+    hill_climbing: int = option(0, minimum=0)
 
     def climb(
         self, population: Population, niches: Niches, in_each_niche: bool

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from apices.search.method import Method
-from apices.search.options import option
 
 
 @dataclass(frozen=True)
@@ -18,4 +17,4 @@ class SeesEachLimit(Method):
         makes no difference to a function.
     """
 
-    each_limit: bool = option(True, is_new=True, former_default=False)
+    each_limit: bool = True
