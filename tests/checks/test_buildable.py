@@ -1,6 +1,5 @@
 """The rules that make a design buildable, and the promise never to lose the user's own design."""
 
-import os
 from itertools import product
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 import apices
 from apices import InputError, ModelWarning, Truss
 from apices.methods import METHODS
-from apices.search.quiet import without_lines
 from support.feasibility import feasible
 
 TUBES = [
@@ -156,9 +154,3 @@ def test_a_present_design_outside_the_bounds_gets_a_note(bracket):
     with pytest.warns(ModelWarning, match="outside .* group 'struts', node 'C'"):
         result = feasible(apices.optimize(Truss(bracket), rng=0))
     assert result.history.fun[0] == pytest.approx(2 * 8**0.5 * 1e-2 * 7850)
-
-
-def test_only_the_stray_lines_of_a_library_are_dropped(capfd):
-    with without_lines(b"Highs"):
-        os.write(1, b"HighsMipSolverData\nthe user's own\n")
-    assert capfd.readouterr().out == "the user's own\n"

@@ -8,6 +8,7 @@ from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError, some
 from apices.checks.buildable import kinds_of, width_pairs, widths_of
 from apices.model.model import Model
+from apices.search.linear_program import LinearProgram
 from apices.search.problem import Rules
 
 
@@ -57,8 +58,6 @@ def _require_sections_can_suffice(
     model: Model, kinds: dict[int, Ints], sizes: list[Floats]
 ) -> None:
     """Finds the fewest sections of which every group that must stay can take one."""
-    from scipy import optimize
-
     real = [group.name for group in model.groups if group.sizing.bounds]
     if real:
         raise InputError(
@@ -73,11 +72,20 @@ def _require_sections_can_suffice(
     ]
     if not offers:
         return
-    covers = optimize.LinearConstraint(np.unique(offers, axis=0).astype(float), lb=1)
-    ones = np.ones(count)
-    fewest = optimize.milp(ones, integrality=ones.astype(bool), constraints=covers).fun
-    if fewest and round(fewest) > (model.limits.max_sections or np.inf):
+    covers = np.unique(offers, axis=0).astype(float)
+    program = LinearProgram(
+        costs=np.ones(count),
+        lower=np.zeros(count),
+        upper=np.ones(count),
+        rows=covers,
+        row_lower=np.ones(len(covers)),
+        row_upper=np.full(len(covers), np.inf),
+    )
+    is_taken = program.solve_whole(np.ones(count, dtype=bool))
+    assert is_taken is not None, "taking every section serves every group"
+    fewest = round(is_taken.sum())
+    if fewest > (model.limits.max_sections or np.inf):
         raise InputError(
             f"limits: max_sections is {model.limits.max_sections}, but what the groups may take "
-            f"needs at least {round(fewest)} different sections."
+            f"needs at least {fewest} different sections."
         )

@@ -1,16 +1,19 @@
-"""Linear programs that choose one variable of each set, by HiGHS.
+"""Linear programs that choose one variable of each set."""
 
-It is limited by nodes and not by the clock, so that its results repeat.
-"""
-
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from apices.base.arrays import Bools, Floats
-from apices.search.quiet import without_lines
+from apices.search.linear_program import LinearProgram
 
-MAX_NODES = 100
+# HiGHS's options. It is limited by nodes and not by the clock, so that its results repeat. On these
+# small programs, restarts and the feasibility jump cost more time than they save.
+OPTIONS = {
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 class IntegerProgram(NamedTuple):
@@ -19,43 +22,36 @@ class IntegerProgram(NamedTuple):
     costs: Floats
     rows: Floats
     bounds: Floats
-    one_each: Any  # a sparse matrix
+    one_each: Bools
     lower: Floats
     upper: Floats
     is_whole: Bools
 
     def reduced_costs(self) -> Floats | None:
         """Returns those of the relaxed program, and minus infinity for the variables in use."""
-        from scipy import optimize, sparse
-
-        rows: Any = sparse.csc_array(self.rows)
-        box: Any = np.column_stack([self.lower, self.upper])
-        ones = np.ones(self.one_each.shape[0])
-        options: Any = {"presolve": False}  # which takes longer than the simplex method itself
-        relaxed = optimize.linprog(
-            self.costs, rows, self.bounds, self.one_each, ones, box, "highs-ds", options=options
-        )
-        if not relaxed.success or relaxed.x is None:
+        relaxed = self._on(np.ones(len(self.costs), dtype=bool)).solve()
+        if relaxed is None:
             return None
-        return np.where(relaxed.x > 0, -np.inf, relaxed.lower.marginals)
+        x, reduced_costs = relaxed
+        return np.where(x > 0, -np.inf, reduced_costs)
 
     def solve(self, is_kept: Bools, gap: float) -> Floats | None:
         """Returns a solution within that share of the best, which uses only the kept ones."""
-        from scipy import optimize
-
-        with without_lines(b"HighsMipSolverData::"):  # a debugging line that HiGHS always prints
-            found = optimize.milp(
-                self.costs[is_kept],
-                integrality=self.is_whole[is_kept].astype(int),
-                bounds=optimize.Bounds(self.lower[is_kept], self.upper[is_kept]),
-                constraints=[
-                    optimize.LinearConstraint(self.one_each[:, is_kept], 1, 1),
-                    optimize.LinearConstraint(self.rows[:, is_kept], ub=self.bounds),
-                ],
-                options={"node_limit": MAX_NODES, "mip_rel_gap": gap},
-            )
-        if found.x is None:
+        found = self._on(is_kept).solve_whole(self.is_whole[is_kept], mip_rel_gap=gap, **OPTIONS)
+        if found is None:
             return None
         solution = np.zeros(len(self.costs))
-        solution[is_kept] = found.x
+        solution[is_kept] = found
         return solution
+
+    def _on(self, is_kept: Bools) -> LinearProgram:
+        """Returns the program of the kept variables."""
+        ones = np.ones(len(self.one_each))
+        return LinearProgram(
+            self.costs[is_kept],
+            self.lower[is_kept],
+            self.upper[is_kept],
+            rows=np.vstack([self.one_each[:, is_kept], self.rows[:, is_kept]]),
+            row_lower=np.append(ones, np.full(len(self.bounds), -np.inf)),
+            row_upper=np.append(ones, self.bounds),
+        )

@@ -198,10 +198,9 @@ class _Program:
 
     def solve(self) -> Floats | None:
         """Solves the relaxed program, and then the whole one on its most promising candidates."""
-        from scipy import sparse
-
         sizes, owner = np.unique(self.candidates.columns, return_inverse=True)
-        places = owner, np.arange(self.count)
+        one_each = np.zeros((len(sizes), self.width), dtype=bool)
+        one_each[owner, np.arange(self.count)] = True
         is_whole = np.ones(self.width, dtype=bool)
         is_whole[self._real_part] = False
         is_whole[-1] = False
@@ -209,7 +208,7 @@ class _Program:
             self._costs(),
             np.reshape(self.rows, (-1, self.width)),
             np.array(self.bounds),
-            sparse.csc_array((np.ones(self.count), places), (len(sizes), self.width)),
+            one_each,
             *self._box(),
             is_whole,
         )
