@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import pickle
 import sys
+import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
@@ -21,7 +22,7 @@ from scipy.spatial.distance import pdist
 
 import apices
 from apices import Catalogue, InputError, Integer, Result, minimize
-from apices.functions import progress_bar, scipy_words
+from apices.functions import display, scipy_words
 from apices.functions.bounds import variables_from
 from apices.functions.objective import KEPT_GRADIENTS
 from apices.functions.problem import FunctionProblem
@@ -469,8 +470,8 @@ class Terminal(io.StringIO):
 def shown(monkeypatch, stream, patience, fun=bowl, **keywords):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(progress_bar, "PATIENCE", patience)
-    monkeypatch.setattr(progress_bar.multiprocessing, "parent_process", lambda: None)
+    monkeypatch.setattr(display, "PATIENCE", patience)
+    monkeypatch.setattr(display.multiprocessing, "parent_process", lambda: None)
     minimize(fun, SQUARE, **QUICK | keywords)
     assert sys.stderr is stream
     return stream.getvalue()
@@ -499,14 +500,17 @@ def test_disp_writes_plain_lines_to_a_log(monkeypatch):
 
 
 def test_a_nested_run_draws_no_bar_of_its_own(monkeypatch):
-    opened = []
-    monkeypatch.setattr(
-        progress_bar,
-        "_open_display",
-        lambda: opened.append(1) or progress_bar._LogLines(),  # noqa: SLF001
-    )
+    bars = set()
+    monkeypatch.setattr(display.ProgressBar, "show", lambda bar, *_: bars.add(bar))
     shown(monkeypatch, Terminal(), 0, lambda x: minimize(bowl, SQUARE, budget=4).fun, budget=4)
-    assert len(opened) == 1
+    assert len(bars) == 1
+
+
+def test_the_bar_starts_no_thread(monkeypatch):
+    before = threading.active_count()
+    counts = []
+    shown(monkeypatch, Terminal(), 0, callback=lambda _: counts.append(threading.active_count()))
+    assert max(counts) <= before
 
 
 # Errors

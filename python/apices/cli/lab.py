@@ -3,17 +3,19 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from apices.base.arguments import whole_number
+from apices.base.progress import ProgressBar, can_redraw
 from apices.cli.long_runs import CHECKPOINT, long_run
-from apices.cli.terminal import progress_bar, say, show_table
+from apices.cli.terminal import say, show_table
 from apices.search.journal import Journal
 from apices.studies.lab import Lab, Table
 
 
 @contextmanager
 def open_lab(options: Namespace, stem: str) -> Iterator[Lab]:
-    with long_run(options, stem) as (folder, workers), progress_bar() as show:
+    with long_run(options, stem) as (folder, workers), ProgressBar() as bar:
         lab = Lab(
             folder,
             runs=None if options.runs is None else whole_number(options.runs, "--runs"),
@@ -21,11 +23,16 @@ def open_lab(options: Namespace, stem: str) -> Iterator[Lab]:
             workers=workers,
             journal=Journal(folder / CHECKPOINT, options.resume),
             show=_show,
-            progress=lambda done, total: show(done / total, f"{done} of {total} runs"),
+            progress=partial(_show_progress, bar),
         )
         yield lab
         (folder / CHECKPOINT).unlink(missing_ok=True)
     say(f"Wrote {', '.join(lab.written)} in {folder}.")
+
+
+def _show_progress(bar: ProgressBar, done: int, total: int) -> None:
+    if can_redraw():
+        bar.show(done / total, f"{done} of {total} runs")
 
 
 def _show(what: Table | str) -> None:

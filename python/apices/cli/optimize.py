@@ -10,11 +10,12 @@ from apices.api.tower_result import TowerDesign, TowerResult
 from apices.api.truss import Truss
 from apices.api.truss_result import Design, TrussResult
 from apices.base.errors import InputError
+from apices.base.progress import ProgressBar, can_redraw
 from apices.cli.long_runs import CHECKPOINT, long_run
 from apices.cli.overview import show_brief, show_overview
 from apices.cli.status import NO_FEASIBLE_DESIGN, SUCCESS
-from apices.cli.terminal import progress_bar, say, show_table
-from apices.cli.text import counted, figure, with_unit
+from apices.cli.terminal import say, show_table
+from apices.cli.text import counted, figure, printable, with_unit
 from apices.report.towers import bracing_in_words
 from apices.results.stability import factor_in_words
 from apices.search.ending import Ending
@@ -48,11 +49,14 @@ def run(options: Namespace) -> int:
 def _search(truss: Truss | Brief, options: Namespace, folder: Path, workers: object) -> TrussResult:
     unit = truss.units.get("mass", "")
     steps = "layouts" if isinstance(truss, Brief) else "analyses"
-    with progress_bar() as show:
+    is_watched = can_redraw()
+    with ProgressBar() as bar:
 
         def report(state: Progress) -> None:
+            if not (is_watched and bar.is_due):
+                return
             best = f"best {figure(state.fun)} {unit}" if state.feasible else "none feasible"
-            show(state.fraction, f"{state.nfev:,} {steps}, {best}")
+            bar.show(state.fraction, printable(f"{state.nfev:,} {steps}, {best}"))
 
         return optimize(
             truss,

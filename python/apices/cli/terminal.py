@@ -1,10 +1,9 @@
-"""Tables and the progress bar. Nothing that passes through here is read as markup."""
+"""Lines and tables. Nothing that passes through here is read as markup."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
-from rich import box, progress
+from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -28,24 +27,3 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]], align: str
     with console.capture() as drawn:  # on a closed pipe, Rich itself would exit with status 1
         console.print(table)
     print(drawn.get(), end="")
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """Shows on a terminal only, and leaves no trace."""
-    if not sys.stderr.isatty():  # older versions of Rich end even a disabled bar with a new line
-        yield lambda share, text: None
-        return
-    bar = progress.Progress(
-        progress.BarColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-        refresh_per_second=5,
-    )
-    task = bar.add_task("", total=1.001)
-
-    with bar:
-        yield lambda share, text: bar.update(task, completed=share, description=printable(text))

@@ -14,9 +14,9 @@ from apices.base.arguments import Seed, real_number, seed_from, whole_number
 from apices.base.arrays import Floats
 from apices.base.errors import InputError, quoted
 from apices.functions.bounds import start_from, variables_from
+from apices.functions.display import print_summary, showing_progress
 from apices.functions.objective import Function, Jac
 from apices.functions.problem import FunctionProblem
-from apices.functions.progress_bar import print_summary, progress_bar
 from apices.functions.scipy_words import answering_scipy_words, callback_from
 from apices.functions.screen import SurfaceScreen
 from apices.methods import FOR_FUNCTIONS, method_named
@@ -173,7 +173,7 @@ def minimize(
         x0=x0,
         screen=screen,
     )
-    with progress_bar(disp, time_limit) as watch:
+    with showing_progress(disp, time_limit) as watch:
         result = execution.carry_out(run, lambda: _result(run, problem), watch)
     if disp:
         print_summary(result)
