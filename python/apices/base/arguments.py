@@ -8,6 +8,7 @@ import os
 import secrets
 from contextlib import suppress
 from contextvars import ContextVar
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -96,9 +97,18 @@ def thread_count(threads: int | None) -> int:
     """
     if IN_WORKER.get():
         return 1
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    return cores if threads is None else min(whole_number(threads, "threads"), cores)
+    if threads is None:
+        return _core_count()
+    wanted = whole_number(threads, "threads")
+    return 1 if wanted == 1 else min(wanted, _core_count())
+
+
+@cache
+def _core_count() -> int:
+    """Returns the cores that this process may use, within the quota of its container."""
+    from loky import cpu_count  # which is slow to import
+
+    return int(cpu_count())
 
 
 def memory_size() -> float:

@@ -4,7 +4,6 @@ A farm calls one function, the job, on many items. The job may hold a large mode
 once, and each worker keeps it under a name that later tasks refer to.
 """
 
-import os
 import pickle
 import signal
 import uuid
@@ -64,7 +63,7 @@ class Farm:
         """The number of items that can be worked on at once."""
         if self._job_on_cluster is not None:
             return max(sum(self._executor.nthreads().values()), 1)
-        return getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+        return getattr(self._executor, "_max_workers", None) or thread_count(None)
 
     def map(self, items: Iterable[Any]) -> Iterator[Any]:
         """Yields the outcomes in the order of the items."""
