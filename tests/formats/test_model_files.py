@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import apices
 from apices import InputError, Truss
+from apices.base.files import read_text
 from conftest import BRACKET
 
 
@@ -98,6 +99,14 @@ def test_files_as_people_save_them(bracket, tmp_path, suffix, encoding):
     text = path.read_text("utf-8").replace("\n", "\r\n").replace("nodes", "Nodes")
     path.write_bytes(text.encode(encoding))
     assert apices.load(path).to_dict() == truss.to_dict()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("text", ["node;support\nÇÃO;xy\n", "node,x,y\n€,0,0\n", "$ ÅÄ\nGRID,1,"])
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
+def test_a_short_text_is_not_taken_for_another_encoding(tmp_path, text, encoding):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a.csv", legacy=True) == text
 
 
 @pytest.mark.parametrize(

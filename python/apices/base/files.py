@@ -52,6 +52,7 @@ def read_text(path: Path, legacy: bool = False) -> str:
     """Returns the text of a file in UTF-8, UTF-16 or UTF-32, with newlines as its line ends.
 
     With `legacy`, a file that is none of these is read as Windows-1252, with a warning.
+    The rules are fixed, since a guess from the letters' statistics misreads short files in UTF-8.
     """
     data = read_bytes(path)
     encoding = _wide_encoding(data)
