@@ -12,10 +12,18 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 find_package(Threads REQUIRED)
 
-# A second install from the same checkout takes its object files from the first.
-if(NOT MSVC AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER "${Python_EXECUTABLE}"
-    "${PROJECT_SOURCE_DIR}/cmake/reuse_objects.py" "${PROJECT_SOURCE_DIR}/build/objects")
+# With ccache, a second install from the same checkout takes its object files from the first.
+find_program(CCACHE ccache)
+if(CCACHE AND NOT WIN32 AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER "${CMAKE_COMMAND}" -E env "CCACHE_BASEDIR=${PROJECT_BINARY_DIR}" "${CCACHE}")
+  # pip puts the libraries into a new folder each time, and ccache would take them for others.
+  foreach(library pybind11::pybind11_headers Eigen3::Eigen)
+    get_target_property(headers ${library} INTERFACE_INCLUDE_DIRECTORIES)
+    list(GET headers 0 folder)
+    string(MAKE_C_IDENTIFIER ${library} link)
+    file(CREATE_LINK "${folder}" "${PROJECT_BINARY_DIR}/${link}" SYMBOLIC)
+    set_property(TARGET ${library} PROPERTY INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_BINARY_DIR}/${link}")
+  endforeach()
 endif()
 
 add_library(settings INTERFACE)
