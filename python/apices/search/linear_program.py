@@ -1,7 +1,7 @@
 """Linear and integer programs, by HiGHS.
 
-Each call has a solver of its own, and none is limited by the clock. So calls may run side by side in
-threads, and each gives the same result every time.
+Each call has a solver of its own, and none is limited by the clock. So calls may run side by side
+in threads, and each gives the same result every time.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
