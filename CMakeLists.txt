@@ -59,7 +59,8 @@ function(add_simd_build name)
     cpp/bindings/subproblem.cpp cpp/search/subproblem.cpp cpp/bindings/surrogate.cpp
     cpp/surrogate/kriging.cpp cpp/surrogate/fitting.cpp cpp/sparse/dissection.cpp
     cpp/sparse/lanczos.cpp cpp/sparse/ordering.cpp cpp/sparse/pattern.cpp
-    cpp/sparse/split_pattern.cpp cpp/bindings/checks.cpp cpp/checks/ratios.cpp)
+    cpp/sparse/split_pattern.cpp cpp/bindings/checks.cpp cpp/checks/ratios.cpp
+    cpp/bindings/sizing.cpp cpp/sizing/choice.cpp)
   target_compile_definitions(${name} PRIVATE APICES_MODULE=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
 endfunction()

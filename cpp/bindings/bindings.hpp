@@ -15,6 +15,7 @@ void bind_functions(py::module_& module);
 void bind_geometry(py::module_& module);
 void bind_niching(py::module_& module);
 void bind_search(py::module_& module);
+void bind_sizing(py::module_& module);
 void bind_subproblem(py::module_& module);
 void bind_surrogate(py::module_& module);
 

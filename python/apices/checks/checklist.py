@@ -241,6 +241,15 @@ class Checklist:
         return cases * has_case, np.where(has_case, columns, self._case_width + past_cases)
 
 
+class Limit(NamedTuple):
+    """One ratio of one check."""
+
+    check: Check
+    kind: str
+    case: int  # among the checked ones
+    column: int
+
+
 class MemberRatios(NamedTuple):
     """Each member's largest ratio, with its kind and its case among the checked ones."""
 
@@ -295,15 +304,23 @@ class Assessment:
             return failures[0].words if failures else SINGULAR
         if not self.utilization:
             return "none"
+        check, kind, case, column = self.governing_limit
+        words = check.words(kind, column)
+        if check.depends_on_case(kind):
+            return f"{words}, case {self.checklist.cases[case]}"
+        return words
+
+    @cached_property
+    def governing_limit(self) -> "Limit":
+        """The same as its parts. The utilization must be positive and finite."""
         checklist = self.checklist
         pairs = zip(checklist.checks, self.by_check, strict=True)
-        counted = checklist.in_one_row([_counted(check, own) for check, own in pairs])
+        counted = checklist.in_one_row([_counted(check, ratios) for check, ratios in pairs])
         tied = np.flatnonzero(counted >= self.utilization * (1 - TIE))
         shared = tied[checklist.families[tied] == NO_FAMILY]
         check, case, column = checklist.locate(int(shared[0] if shared.size else tied[0]))
         (kind,) = check.kinds(self.response, np.array([case]), np.array([column]))
-        words = check.words(kind, column)
-        return f"{words}, case {checklist.cases[case]}" if check.depends_on_case(kind) else words
+        return Limit(check, kind, case, column)
 
     @cached_property
     def buckling(self) -> BucklingModes:

@@ -13,6 +13,8 @@ from apices.cli.text import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # The work runs in our own threads and processes. Those of BLAS would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -94,6 +94,9 @@ class Evaluator:
     def present_areas(self) -> Floats:
         return self.model.present_areas(self.choices)
 
+    def present_structure(self) -> Structure:
+        return self.design_map.structure(self.present_areas()[None])
+
     def assess(self, structure: Structure, is_trial: bool = False) -> Assessment:
         """Analyses and checks one design.
 

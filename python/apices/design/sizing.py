@@ -1,6 +1,8 @@
 """Sizing a truss, as a problem that any method can solve."""
 
+from dataclasses import replace
 from functools import cache, cached_property, partial
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,11 @@ from apices.analysis.truss_kernels import MAX_LANES
 from apices.base.arrays import Floats, Ints
 from apices.base.errors import InputError
 from apices.checks.check import FEASIBLE
+from apices.checks.section_table import padded
 from apices.design.evaluator import Evaluator
 from apices.design.objectives.objective import Objective
 from apices.design.objectives.weight import Weight
+from apices.design.resizing import Resizing
 from apices.design.rules import rules_of
 from apices.kernels.interface import Outcome, Share
 from apices.search.problem import Differentiable, Evaluation, Linearization, Spectrum
@@ -49,6 +53,7 @@ class SizingProblem(Differentiable):
     ) -> None:
         self.evaluator = evaluator
         self.each_limit = each_limit
+        self._lock = Lock()
         self.goal = objective(evaluator.model)
         self.variables = _variables(evaluator)
         self.groups = len(evaluator.model.groups)
@@ -58,6 +63,7 @@ class SizingProblem(Differentiable):
             evaluator.design_map.structure(self.variables.upper[None, : self.groups])
         )
         self.rules = rules_of(evaluator.design_map, evaluator.choices)
+        self.can_resize = evaluator.model.stock.has_sections and bool(evaluator.model.cases)
         self.strides = self._strides()
         self.centre = self._centre()
         if self.evaluator.model.tension_only.groups.any():
@@ -143,6 +149,20 @@ class SizingProblem(Differentiable):
             else None,
             spectra=[self._scaled_spectrum(own) for own in checklist.spectra(assessment)],
         )
+
+    def resize(self, point: Floats, optimism: float, budget: int) -> Evaluation:
+        """The shape stays as the model has it. The last analysis checks the result as any other."""
+        with self._lock:  # the threads share its tables
+            resizing = self._resizing
+        resized = resizing.run(resizing.nearest(point[: self.groups]), optimism, budget - 1)
+        end = np.append(resizing.sizes(resized.options), self.centre[self.groups :])
+        evaluation = self.evaluate(self.variables.snap(end[None]), threads=1)
+        return replace(evaluation, analyses=np.array([resized.analyses + 1]))
+
+    def relative_costs(self, point: Floats) -> dict[int, Floats]:
+        present = self.goal.costs(self.evaluator.design_map.structure(point[None, : self.groups]))
+        shares = self._catalogue_costs / np.where(present > 0, present, 1)
+        return {column: shares[:, column] for column in self.variables.catalogues}
 
     def distance_gradients(self, point: Floats, others: Floats) -> Floats:
         structure = self.structure(point)
@@ -249,6 +269,17 @@ class SizingProblem(Differentiable):
         """Turns the derivatives by the shape variables into those by their strides, in place."""
         gradients[:, self.groups :] *= self.strides[self.groups :]
         return gradients
+
+    @cached_property
+    def _resizing(self) -> Resizing:
+        return Resizing(self.evaluator, self.goal)
+
+    @cached_property
+    def _catalogue_costs(self) -> Floats:
+        """The cost of each value of each group's catalogue, by value and group."""
+        catalogues, upper = self.variables.catalogues, self.variables.upper
+        sizes = padded([catalogues.get(group, upper[[group]]) for group in range(self.groups)])
+        return self.goal.costs(self.evaluator.design_map.structure(sizes.T))
 
     @cached_property
     def _group_centres(self) -> Floats:

@@ -21,7 +21,7 @@ from apices.functions.scipy_words import answering_scipy_words, callback_from
 from apices.functions.screen import SurfaceScreen
 from apices.methods import FOR_FUNCTIONS, method_named
 from apices.search.execution import CHECKPOINT_EVERY, Execution
-from apices.search.method import EVERY_OPTIMUM, Linearize, Search
+from apices.search.method import EVERY_OPTIMUM, Linearize, Resize, Search
 from apices.search.result import Result
 from apices.search.run import Callback, Run
 
@@ -269,7 +269,7 @@ class Optimizer:
         """
         if self._asked is None:
             request = self._run.ask()
-            assert not isinstance(request, Linearize)
+            assert not isinstance(request, Linearize | Resize)
             self._asked = request
         return None if self._asked is None else self._asked.copy()
 

@@ -113,6 +113,8 @@ class Model:
             return np.ones_like(self.held)
         watched = np.zeros_like(self.held)
         for node, letters in rows:
+            if node not in self.bars.node_index:  # which a brief may name, and a layout lack
+                raise InputError(f"limits: displacement_at: there is no node {node!r}.")
             watched[self.bars.node_index[node], [AXES.index(letter) for letter in letters]] = True
         return watched
 

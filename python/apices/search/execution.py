@@ -22,10 +22,10 @@ from apices.base.arrays import Floats
 from apices.base.errors import InputError, Terminated
 from apices.search.checkpoint import Checkpoint
 from apices.search.ending import Ending
-from apices.search.method import Linearize, T
+from apices.search.method import Linearize, Request, Resize, T
 from apices.search.problem import Differentiable, Evaluation
 from apices.search.run import Callback, Run
-from apices.search.workers import AnyFarm, farm_for
+from apices.search.workers import AnyFarm, Copies, farm_for
 
 # A batch is evaluated in slices of about this length, so that a signal or the time limit is heard.
 SLICE_SECONDS = 0.25
@@ -95,7 +95,10 @@ class Execution:
         """Answers the run's requests until it has no more. This is the main loop."""
         search = run.search
         job = partial(search.problem.evaluate, threads=1)
-        with hearing_sigterm(), farm_for(self.workers, job) as farm, ExitStack() as stack:
+        workers = self.workers
+        if workers is None and search.problem.runs_in_processes:
+            workers = Copies(self.threads)
+        with hearing_sigterm(), farm_for(workers, job) as farm, ExitStack() as stack:
             if self.threads > 1 and len(search.problem.variables) >= VARIABLES_FOR_THREADS:
                 search.pool = stack.enter_context(ThreadPoolExecutor(self.threads))
             while (request := run.ask()) is not None:
@@ -174,10 +177,12 @@ class _Server:
         assert known is not None
         self._known_rows = {point.tobytes(): row for row, point in enumerate(known.points)}
 
-    def answer(self, request: Floats | Linearize, farm: AnyFarm | None) -> None:
+    def answer(self, request: Request, farm: AnyFarm | None) -> None:
         """Serves one request, with the workers of `farm` if there are any."""
         if isinstance(request, Linearize):
             self._linearize(request.points)
+        elif isinstance(request, Resize):
+            self._resize(request)
         else:
             self._evaluate(request, farm)
 
@@ -199,6 +204,17 @@ class _Server:
         if self._checkpoint and not self._checkpoint.recall(points):
             self._checkpoint.store(evaluation, may_be_answer=problem.variables.allows(points))
         self._run.tell(evaluation, linearizations)
+
+    def _resize(self, request: Resize) -> None:
+        """Tells the run the designs that resizing reaches. A resumed run finds them again."""
+        problem = self._problem
+        assert isinstance(problem, Differentiable)
+        resize = partial(problem.resize, budget=self._run.search.left // len(request.points))
+        with ThreadPoolExecutor(self._threads) as pool:
+            evaluation = Evaluation.join(*pool.map(resize, request.points, request.optimisms))
+        if self._checkpoint and not self._checkpoint.recall(evaluation.points):
+            self._checkpoint.store(evaluation)
+        self._run.tell(evaluation, count=evaluation.total_analyses)
 
     def _evaluate(self, points: Floats, farm: AnyFarm | None) -> None:
         """Tells the run the outcomes of the points, or of as many as the time limit allows."""

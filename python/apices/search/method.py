@@ -29,8 +29,17 @@ class Linearize:
     points: Floats
 
 
-# A method yields points and is sent their `Evaluation`, or yields `Linearize` and is sent a list.
-Steps = Generator[Floats | Linearize, Any, T]
+@dataclass(frozen=True, eq=False)
+class Resize:
+    """Asks for the `Evaluation` of the design that resizing reaches from each point."""
+
+    points: Floats
+    optimisms: Floats  # for each: the share by which its first rounds may overload a member
+
+
+# A method yields points and is sent their `Evaluation`. A `Linearize` is answered with a list.
+Request = Floats | Linearize | Resize
+Steps = Generator[Request, Any, T]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +106,7 @@ class Search:
     pool: Executor | None = None
 
     # Set by the method. The loop may end it at any yield, and then calls `solutions`.
-    solutions: Callable[[], list[Solution]] = field(default=list)
+    solutions: Callable[[], Iterable[Solution]] = field(default=list)
     network: Callable[[], tuple[Evaluation, Ints]] | None = None  # nodes and edges
     remarks: Callable[[], list[str]] = field(default=list)  # sentences for the result's message
     resolution: float = 0.0  # a smaller difference between two values means nothing

@@ -146,6 +146,9 @@ class Problem(ABC):
     # Whether an outcome holds under every release, as that of a user's function does. Otherwise
     # a checkpoint that is not replayed has its best points checked anew.
     has_lasting_outcomes = False
+    # Whether its evaluations keep the interpreter busy, and call no code of the user's. Processes
+    # then take the place of threads.
+    runs_in_processes = False
 
     # The exact derivatives of the value by each variable at one point, if the problem knows them.
     gradient: Callable[[Floats], Floats] | None = None
@@ -261,6 +264,7 @@ class Differentiable(Problem):
     strides: Floats  # a long step of each position
     centre: Floats  # where a search starts if it is given no point
     rules = Rules()
+    can_resize = False  # whether it answers a request to resize
 
     def to_scaled(self, point: Floats) -> Floats:
         """Returns coordinates in which 1 is a long step: log(size), or a position in strides."""
@@ -271,6 +275,14 @@ class Differentiable(Problem):
     def from_scaled(self, scaled: Floats) -> Floats:
         """Returns the point that has these scaled coordinates."""
         return np.where(self.sizes, np.exp(scaled * self.sizes), scaled * self.strides)
+
+    def resize(self, point: Floats, optimism: float, budget: int) -> Evaluation:
+        """Returns the design that resizing reaches from the point, in at most `budget` analyses."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def relative_costs(self, point: Floats) -> Mapping[int, Floats]:
+        """Returns for each catalogue what each of its values would cost, over the point's own."""
 
     @abstractmethod
     def stabilized(self, point: Floats) -> Floats:

@@ -11,7 +11,16 @@ import numpy as np
 from apices.base.arrays import Floats
 from apices.base.errors import InputError
 from apices.search.ending import Ending
-from apices.search.method import EVERY_OPTIMUM, Linearize, Method, Search, Solution, Steps
+from apices.search.method import (
+    EVERY_OPTIMUM,
+    Linearize,
+    Method,
+    Request,
+    Resize,
+    Search,
+    Solution,
+    Steps,
+)
 from apices.search.problem import Differentiable, Evaluation
 from apices.search.result import History, Network, Result
 from apices.search.solutions import reported_solutions
@@ -92,12 +101,13 @@ class Run:
         self._steps = self._all_steps()
         self._reply: object = None  # what the method is sent at the next `ask`
 
-    def ask(self) -> Floats | Linearize | None:
+    def ask(self) -> Request | None:
         """Returns the next request, cut to the budget, or None once the run is over.
 
         A request is rows of points to evaluate, or a `Linearize` that asks for their derivatives
         too. Points to evaluate are moved to the nearest values that the variables allow. Points to
-        linearize are only kept within the bounds.
+        linearize are only kept within the bounds. The points of a `Resize` share what is left of
+        the budget.
         """
         if self.ending:
             return None
@@ -106,8 +116,13 @@ class Run:
         except StopIteration:
             self.ending = Ending.COMPLETE
             return None
-        points = request.points if isinstance(request, Linearize) else request
         evaluations_left = self.search.left
+        if isinstance(request, Resize):
+            if not evaluations_left:
+                self.ending = Ending.BUDGET
+                return None
+            return Resize(request.points[:evaluations_left], request.optimisms[:evaluations_left])
+        points = request.points if isinstance(request, Linearize) else request
         if len(points) > evaluations_left:
             self.ending = Ending.BUDGET
             if not evaluations_left:
@@ -118,16 +133,16 @@ class Run:
             return Linearize(points.clip(variables.lower, variables.upper))
         return variables.snap(points)
 
-    def tell(self, evaluation: Evaluation, reply: object = None) -> None:
+    def tell(self, evaluation: Evaluation, reply: object = None, count: int | None = None) -> None:
         """Counts the outcome of the last request, and keeps it for the method.
 
         After a request to linearize, `reply` is the list of linearizations, which the method is
-        sent in place of the evaluation.
+        sent in place of the evaluation. `count` is what it took of the budget, if not its rows.
         """
         search = self.search
         variables = search.problem.variables
         self._reply = evaluation if reply is None else reply
-        search.nfev += len(evaluation)
+        search.nfev += len(evaluation) if count is None else count
         self.analyses += evaluation.total_analyses
         if reply is not None and not variables.continuous:
             # A point between discrete values cannot be an answer.

@@ -6,6 +6,7 @@ once, and each worker keeps it under a name that later tasks refer to.
 
 import pickle
 import signal
+import sys
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -35,11 +36,20 @@ class _Done(NamedTuple):
     outcome: Any
 
 
+class Copies(NamedTuple):
+    """Local workers that are forked from this process where that is safe, and so start at once.
+
+    Only a job that runs no code of the user's may ask for them, as it must not mind being copied.
+    """
+
+    processes: int
+
+
 class Farm:
     """A farm on an executor.
 
-    `workers` is a number of local processes to start, or an executor of the caller's, which may be
-    a Dask client.
+    `workers` is a number of local processes to start, or `Copies`, or an executor of the caller's,
+    which may be a Dask client.
     """
 
     def __init__(self, workers: Any, job: Job) -> None:
@@ -49,8 +59,11 @@ class Farm:
         self._pickled_job: bytes | None = None
         self._job_on_cluster: Any = None  # a Dask future of the pickled job
 
-        if isinstance(workers, ThreadPoolExecutor):
-            _jobs[self._name] = job  # threads share this process, so nothing need be pickled
+        self._forks = isinstance(workers, Copies) and _can_fork()
+        if isinstance(workers, Copies):
+            workers = workers.processes
+        if self._forks or isinstance(workers, ThreadPoolExecutor):
+            _jobs[self._name] = job  # they have this process's memory, so nothing need be pickled
         else:
             self._pickled_job = _pickled(job)
         self._executor = self._start_processes(workers) if self._owns_executor else workers
@@ -97,10 +110,13 @@ class Farm:
 
     def _start_processes(self, count: int) -> Any:
         """Returns an executor whose processes know the job from their start."""
+        import multiprocessing
+
         from loky import ProcessPoolExecutor
 
         return ProcessPoolExecutor(
             count,
+            context=multiprocessing.get_context("fork") if self._forks else None,
             timeout=IDLE_SECONDS,
             initializer=_start_worker,
             initargs=(self._name, self._pickled_job),
@@ -182,6 +198,8 @@ def _farm(workers: Any, job: Job) -> AnyFarm | None:
     """Returns the farm for an executor, a `map`, a pool, or a number of processes above 1."""
     if workers is None:
         return None
+    if isinstance(workers, Copies):
+        return Farm(workers, job) if workers.processes > 1 and _can_start_processes() else None
     if hasattr(workers, "submit"):
         return Farm(workers, job)
     owner = getattr(workers, "__self__", None)
@@ -198,6 +216,18 @@ def _farm(workers: Any, job: Job) -> AnyFarm | None:
     return Farm(count, job) if count > 1 else None
 
 
+def _can_start_processes() -> bool:
+    """A worker of a `multiprocessing.Pool` cannot."""
+    import multiprocessing
+
+    return not multiprocessing.current_process().daemon
+
+
+def _can_fork() -> bool:
+    """A copy would lack the other threads, and wait for ever for any lock that one of them held."""
+    return sys.platform == "linux" and len(sys._current_frames()) == 1  # noqa: SLF001 (documented)
+
+
 def _pickled(job: Job) -> bytes:
     """Returns the job as cloudpickle writes it, which takes lambdas and closures too."""
     import cloudpickle
@@ -211,9 +241,11 @@ def _pickled(job: Job) -> bytes:
 # The functions below run in a worker.
 
 
-def _start_worker(name: str, pickled_job: bytes) -> None:
+def _start_worker(name: str, pickled_job: bytes | None) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a copy has its parent's handler
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
-    _jobs[name] = pickle.loads(pickled_job)
+    if pickled_job is not None:
+        _jobs[name] = pickle.loads(pickled_job)
 
 
 def _work(name: str, pickled_job: bytes | None, item: Any, _unique: str) -> _Done | None:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from apices.api.truss import Truss
 from apices.base.arguments import positive_number, real_number, whole_number
 from apices.base.errors import InputError, ModelWarning, quoted
+from apices.design.evaluator import Evaluator
+from apices.design.objectives.weight import Weight
+from apices.model.model import Model
+from apices.model.reading import read_model
 from apices.model.schema import fields, units
 from apices.model.schema.document import Document
 from apices.model.schema.keys import REQUIRED, Description, Descriptions, one_of
@@ -73,6 +77,7 @@ OF_THE_LAYOUT = (
     "equipment",
 )
 
+ROWS_OF_A_FRAME = ("nodes", "members", "supports")
 # As shares of the height.
 USUAL_BASE_WIDTHS = (1 / 16, 1 / 5)
 USUAL_STRAIGHT_TOPS = (0, 0.5)
@@ -100,13 +105,15 @@ class Brief:
     """
 
     def __init__(self, mapping: Mapping[str, Any]) -> None:
-        self._model = fields.table(mapping, "the brief", [*KEYS, "tower"])
-        tower = fields.table(self._model.pop("tower"), "tower", TOWER_KEYS)
+        self._given = copy.deepcopy(mapping)
+        self._samples: dict[int, Model] = {}
+        self._keys = fields.table(self._given, "the brief", [*KEYS, "tower"])
+        tower = fields.table(self._keys.pop("tower"), "tower", TOWER_KEYS)
         self._check_keys(tower)
-        self.name = fields.label(self._model.get("name") or "tower", "name")
-        self.units = fields.table(self._model.get("units", {}), "units", UNITS)
+        self.name = fields.label(self._keys.get("name") or "tower", "name")
+        self.units = fields.table(self._keys.get("units", {}), "units", UNITS)
         self._metre = 1 / units.model_size(self.units, "length", "tower: a brief")
-        self._model["equipment"] = tower.get("equipment", [])
+        self._keys["equipment"] = tower.get("equipment", [])
 
         self.height = positive_number(tower["height"], "tower: height")
         self.legs = _legs(tower.get("legs", [3, 4]))
@@ -120,27 +127,50 @@ class Brief:
         self._check_outline()
         self.document = self._checked()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Brief, (self._given,)
+
     def outline(self, base_width: float, top_width: float, straight_top: float) -> Outline:
         """Returns the nearest outline that never widens, and does not taper too fast."""
         top_width = min(top_width, base_width)
         waist = max(self.height - straight_top, (base_width - top_width) / MAX_TAPER)
         return Outline(self.height, base_width, top_width, min(waist, self.height))
 
-    def truss(self, layout: Layout) -> Truss:
-        """Returns the tower of one layout, with its sections still to be chosen."""
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            return Truss(self._model | framing(layout, self._metre))
+    def model(self, layout: Layout) -> Model:
+        """Returns the tower of one layout, with its sections still to be chosen.
+
+        It shares with all towers of as many legs what the brief says. Its document lacks the rows
+        of its frame, and it is not searched for the slips of a file.
+        """
+        sample, tower = self._sample(layout.legs), framing(layout, self._metre)
+        document = {
+            key: sample.document[key] for key in sample.document if key not in ROWS_OF_A_FRAME
+        }
+        return Model(document | {"groups": tower.groups}, sample.settings, tower.frame())
+
+    def keys_of(self, layout: Layout) -> Document:
+        """Returns the same tower as a model file holds it."""
+        return self._keys | framing(layout, self._metre).document()
+
+    def _sample(self, legs: int) -> Model:
+        """Returns a plain tower that is read as a file is, which checks all other keys."""
+        if legs not in self._samples:
+            outline = self.outline(float(np.mean(self.base_width)), self.top_width.lower, 0)
+            layout = Layout(legs, outline, (self.bracing[0],) * outline.panels_of_aspect(1))
+            with warnings.catch_warnings(action="ignore", category=ModelWarning):
+                self._samples[legs] = read_model(self.keys_of(layout))
+        return self._samples[legs]
 
     def _check_keys(self, tower: Document) -> None:
         for key in OF_THE_LAYOUT:
-            if key in self._model:
+            if key in self._keys:
                 raise InputError(f"a brief has no {key}: its key `tower` stands for that.")
         for key in ("height", "top_width"):
             if key not in tower:
                 raise InputError(f"tower: {key} is missing.")
-        if "wind" not in self._model:
+        if "wind" not in self._keys:
             raise InputError("a brief needs the key `wind`.")
-        limits = fields.mapping(self._model.get("limits", {}), "limits")
+        limits = fields.mapping(self._keys.get("limits", {}), "limits")
         if "code" not in map(fields.squeezed, map(str, limits)):
             raise InputError("limits: a brief needs a `code`, to which its members are checked.")
 
@@ -162,14 +192,18 @@ class Brief:
             raise InputError(f"tower: straight_top must be at most {longest:g}, for that height.")
 
     def _checked(self) -> Document:
-        """Builds one tower, which checks all other keys. Returns what the search depends on."""
-        outline = self.outline(float(np.mean(self.base_width)), self.top_width.lower, 0)
-        panels = outline.panels_of_aspect(1)
-        truss = self.truss(Layout(self.legs[0], outline, (self.bracing[0],) * panels))
-        if not truss.evaluator.model.groups[0].sizing.sections:
+        """Refuses keys with which no tower can be sized. Returns what the search depends on."""
+        sample = self._sample(self.legs[0])
+        evaluator = Evaluator(sample)
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            evaluator.require_sound()
+        if not sample.groups[0].sizing.sections:
             raise InputError('sizing: a brief needs `sections`, such as "equal-angles".')
+        Weight(sample)  # which needs a density
+        largest = np.array([[sizes[-1] for sizes in evaluator.choices]])
+        evaluator.require_checkable(evaluator.design_map.structure(largest))
         ranges = self.base_width, self.top_width, self.straight_top, self.panels
-        return truss.to_dict() | {"tower": [self.legs, self.bracing, *map(list, ranges)]}
+        return sample.document | {"tower": [self.legs, self.bracing, *map(list, ranges)]}
 
 
 def is_brief(document: Mapping[str, Any]) -> bool:

@@ -4,20 +4,24 @@ The legs are spliced every few panels, and the members between two splices form 
 has its own groups. Every panel ends in a rail.
 """
 
-from itertools import pairwise
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from apices.base.arrays import Floats, Ints
+from apices.model.geometry.bars import Bars
+from apices.model.geometry.frame import Frame
+from apices.model.geometry.supports import Supports
 from apices.model.schema.document import Document
 from apices.towers.layout import Layout
+from apices.towers.panels import KINDS, LEG_NAMES, Panel, Plan, Style, panel_of
 
 # In metres.
 MAX_LIFT = 6.5  # unless a single panel is higher
 MIN_HEIGHT_FOR_REDUNDANTS = 2.4  # of a panel
 MIN_WIDTH_FOR_A_DIAMOND = 2.5  # of a level with K bracing below it
 
-LEG_NAMES = "ABCD"
 ROLES = {
     "legs": "leg",
     "diagonals": "bracing",
@@ -27,128 +31,159 @@ ROLES = {
 }
 
 
-class Face(NamedTuple):
-    """The corners of one face of one panel."""
+class Framing(NamedTuple):
+    """A tower whose first nodes are its feet."""
 
-    name: str
-    low: tuple[str, str]
-    high: tuple[str, str]
+    legs: int
+    bars: Bars
+    groups: Document  # their own settings, by name
 
-
-def framing(layout: Layout, metre: float) -> Document:
-    """Returns the keys of a model that make the tower. `metre` is one in the model's unit."""
-    return _Framer(layout, metre).document()
-
-
-class _Framer:
-    def __init__(self, layout: Layout, metre: float) -> None:
-        self._layout, self._metre = layout, metre
-        self._levels = layout.levels
-        self._widths = layout.outline.widths(self._levels)
-        self._legs = LEG_NAMES[: layout.legs]
-        self._nodes: dict[str, Any] = {}
-        self._members: list[list[Any]] = []
-        self._groups: dict[str, Document] = {}
-        self._lift = 0
+    def frame(self) -> Frame:
+        feet = [(node, "xyz") for node in range(self.legs)]
+        return Frame(self.bars, Supports(len(self.bars.nodes), 3, feet))
 
     def document(self) -> Document:
-        for level in range(len(self._levels)):
-            self._add_corners(level)
-        foot_of_lift = 0
-        for panel in range(len(self._layout.bracing)):
-            if not panel or self._needs_a_splice(foot_of_lift, panel):
-                foot_of_lift = panel
-                self._lift += 1
-            self._add_panel(panel)
+        """Returns the keys of a model file that make the same tower."""
+        bars = self.bars
+        nodes = zip(bars.nodes, bars.coordinates.tolist(), strict=True)
+        members = zip(bars.members, bars.ends.tolist(), bars.group.tolist(), strict=True)
         return {
-            "nodes": [[name, *place.tolist()] for name, place in self._nodes.items()],
-            "members": [[number, *row] for number, row in enumerate(self._members, start=1)],
-            "supports": [[f"{leg}0", "xyz"] for leg in self._legs],
-            "groups": self._groups,
+            "nodes": [[name, *place] for name, place in nodes],
+            "members": [
+                [name, bars.nodes[start], bars.nodes[end], bars.group_names[group]]
+                for name, (start, end), group in members
+            ],
+            "supports": [[foot, "xyz"] for foot in bars.nodes[: self.legs]],
+            "groups": self.groups,
         }
 
-    def _add_corners(self, level: int) -> None:
-        """Puts them counterclockwise, so that a face looks towards -x."""
-        count = self._layout.legs
-        radius = self._widths[level] / (2 * np.sin(np.pi / count))
-        for index, leg in enumerate(self._legs):
-            bearing = np.pi + np.pi * (2 * index + 1) / count
-            place = radius * np.cos(bearing), radius * np.sin(bearing), self._levels[level]
-            self._nodes[f"{leg}{level}"] = np.array(place)
 
-    def _needs_a_splice(self, foot_of_lift: int, panel: int) -> bool:
-        bracing = self._layout.bracing
-        is_too_long = self._levels[panel + 1] - self._levels[foot_of_lift] > MAX_LIFT * self._metre
-        is_at_waist = self._levels[panel] == self._layout.outline.waist
-        return bool(is_too_long or is_at_waist or bracing[panel] != bracing[panel - 1])
+def framing(layout: Layout, metre: float) -> Framing:
+    """Stacks the layout's panels. `metre` is one in the model's unit."""
+    widths = layout.outline.widths(layout.levels)
+    panels = [panel_of(style) for style in _styles(layout, widths.tolist(), metre)]
+    groups, group_of = _groups(panels, _lifts(layout, metre))
 
-    def _add_panel(self, panel: int) -> None:
-        bracing, level = self._layout.bracing[panel], panel + 1
-        height = self._levels[level] - self._levels[panel]
-        is_halved = bracing != "zigzag" and height >= MIN_HEIGHT_FOR_REDUNDANTS * self._metre
-        # The share of the way up at which the diagonals of an X cross.
-        crossing = self._widths[panel] / (self._widths[panel] + self._widths[level])
-        for leg in self._legs:
-            low, high = f"{leg}{panel}", f"{leg}{level}"
-            halfway = [f"{high}m"] if is_halved else []
-            for node in halfway:
-                self._add_between(node, low, high, crossing if bracing == "X" else 0.5)
-            self._add_members("legs", low, *halfway, high)
+    nodes = list(_corner_names(layout.legs, len(panels)))
+    first_further = []
+    for level, panel in enumerate(panels, start=1):
+        first_further.append(len(nodes))
+        nodes += _further_names(panel, level)
 
-        for left, right in pairwise(self._legs + self._legs[0]):
-            low_corners = f"{left}{panel}", f"{right}{panel}"
-            face = Face(f"{left}{right}{level}", low_corners, (f"{left}{level}", f"{right}{level}"))
-            if bracing == "X":
-                self._brace_with_x(face, crossing, is_halved)
-            elif bracing == "K":
-                self._brace_with_k(face, is_halved)
-            else:
-                self._add_members("diagonals", face.low[panel % 2], face.high[1 - panel % 2])
-                self._add_members("rails", *face.high)
-        self._add_plan_bracing(level)
+    def in_the_tower(of_panels: Ints, numbers: Ints) -> Ints:
+        """Numbers the nodes in these rows, each of its panel, as the tower does."""
+        corners = 2 * layout.legs
+        shifts = np.array(first_further)[of_panels, None] - corners
+        return numbers + np.where(numbers < corners, layout.legs * of_panels[:, None], shifts)
 
-    def _brace_with_x(self, face: Face, share: float, is_halved: bool) -> None:
-        crossing = self._add_between(f"{face.name}x", face.low[0], face.high[1], share)
-        for side in (0, 1):
-            self._add_members("diagonals", face.low[side], crossing, face.high[1 - side])
-        self._add_members("rails", *face.high)
-        if is_halved:
-            self._add_members("redundants", f"{face.high[0]}m", crossing, f"{face.high[1]}m")
+    each_panel = np.arange(len(panels))
+    of_nodes = each_panel.repeat([len(panel.names) for panel in panels])
+    between = in_the_tower(of_nodes, np.concatenate([panel.between for panel in panels]))
+    shares = np.concatenate([panel.shares for panel in panels])
+    crossings = widths[:-1] / (widths[:-1] + widths[1:])
+    shares = np.where(np.isnan(shares), crossings[of_nodes], shares)
 
-    def _brace_with_k(self, face: Face, is_halved: bool) -> None:
-        """The diagonals rise from the legs to the middle of the rail."""
-        middle = self._add_between(face.name, *face.high, 0.5)
-        self._add_members("rails", face.high[0], middle, face.high[1])
-        for low, high in zip(face.low, face.high, strict=True):
-            if not is_halved:
-                self._add_members("diagonals", low, middle)
-                continue
-            halfway = self._add_between(f"{face.name}{low[0].lower()}", low, middle, 0.5)
-            self._add_members("diagonals", low, halfway, middle)
-            self._add_members("redundants", f"{high}m", halfway, high)
+    of_members = each_panel.repeat([len(panel.members) for panel in panels])
+    members = np.concatenate([panel.members for panel in panels])
+    bars = Bars(
+        nodes=nodes,
+        members=_numbers(len(members)),
+        group_names=list(groups),
+        coordinates=_coordinates(_corners(layout, widths), between, shares),
+        ends=in_the_tower(of_members, members[:, :2]).astype(np.int32),
+        group=group_of[of_members, members[:, 2]],
+    )
+    return Framing(layout.legs, bars, groups)
 
-    def _add_plan_bracing(self, level: int) -> None:
-        """A diamond holds the middles of long rails. A cross keeps the waist and the top square."""
-        layout, legs = self._layout, self._legs
-        is_wide = self._widths[level] >= MIN_WIDTH_FOR_A_DIAMOND * self._metre
-        if layout.bracing[level - 1] == "K" and is_wide:
-            middles = [f"{left}{right}{level}" for left, right in pairwise(legs + legs[0])]
-            self._add_members("plan", *middles, middles[0])
-            if layout.legs == 4:
-                self._add_members("plan", middles[0], middles[2])
-        elif layout.legs == 4 and self._levels[level] in (layout.outline.waist, self._levels[-1]):
-            centre = self._add_between(f"O{level}", f"A{level}", f"C{level}", 0.5)
-            self._add_members("plan", f"A{level}", centre, f"C{level}")
-            self._add_members("plan", f"B{level}", centre, f"D{level}")
 
-    def _add_between(self, name: str, start: str, end: str, share: float) -> str:
-        self._nodes[name] = (1 - share) * self._nodes[start] + share * self._nodes[end]
-        return name
+def _styles(layout: Layout, widths: list[float], metre: float) -> list[Style]:
+    """A diamond holds the middles of long rails. A cross keeps the waist and the top square."""
+    levels = layout.levels.tolist()
+    styles = []
+    for panel, bracing in enumerate(layout.bracing):
+        top = levels[panel + 1]
+        is_zigzag = bracing == "zigzag"
+        is_halved = not is_zigzag and top - levels[panel] >= MIN_HEIGHT_FOR_REDUNDANTS * metre
+        plan: Plan = None
+        if bracing == "K" and widths[panel + 1] >= MIN_WIDTH_FOR_A_DIAMOND * metre:
+            plan = "diamond"
+        elif layout.legs == 4 and top in (layout.outline.waist, levels[-1]):
+            plan = "cross"
+        styles.append(Style(layout.legs, bracing, is_halved, is_zigzag and panel % 2 == 1, plan))
+    return styles
 
-    def _add_members(self, kind: str, *nodes: str) -> None:
-        """Joins the nodes in turn, by members of the present lift."""
-        group = f"{kind} {self._lift}"
-        self._members += [[start, end, group] for start, end in pairwise(nodes)]
-        self._groups[group] = {"role": ROLES[kind]}
-        if kind == "legs" and self._lift > 1:
-            self._groups[group]["no_wider_than"] = f"legs {self._lift - 1}"
+
+def _lifts(layout: Layout, metre: float) -> list[int]:
+    """Returns the lift of each panel, counted from 1."""
+    levels, bracing = layout.levels.tolist(), layout.bracing
+    lifts = [1]
+    foot = levels[0]
+    for panel in range(1, len(bracing)):
+        is_too_long = levels[panel + 1] - foot > MAX_LIFT * metre
+        is_at_waist = levels[panel] == layout.outline.waist
+        is_spliced = is_too_long or is_at_waist or bracing[panel] != bracing[panel - 1]
+        if is_spliced:
+            foot = levels[panel]
+        lifts.append(lifts[-1] + is_spliced)
+    return lifts
+
+
+def _groups(panels: list[Panel], lifts: list[int]) -> tuple[Document, Ints]:
+    """Returns the groups' settings, and by panel and kind of member the number of its group."""
+    numbers: dict[tuple[int, int], int] = {}
+    table = []
+    for panel, lift in zip(panels, lifts, strict=True):
+        row = [0] * len(KINDS)
+        for kind in panel.kinds:
+            row[kind] = numbers.setdefault((kind, lift), len(numbers))
+        table.append(row)
+
+    groups = {}
+    for kind, lift in numbers:
+        groups[f"{KINDS[kind]} {lift}"] = settings = {"role": ROLES[KINDS[kind]]}
+        if KINDS[kind] == "legs" and lift > 1:
+            settings["no_wider_than"] = f"legs {lift - 1}"
+    return groups, np.array(table, dtype=np.int32)
+
+
+def _corners(layout: Layout, widths: Floats) -> Floats:
+    """Returns them level by level, counterclockwise, so that a face looks towards -x."""
+    count = layout.legs
+    radii = widths / (2 * np.sin(np.pi / count))
+    bearings = np.pi + np.pi * (2 * np.arange(count) + 1) / count
+    corners = np.empty((len(widths), count, 3))
+    corners[:, :, 0] = radii[:, None] * np.cos(bearings)
+    corners[:, :, 1] = radii[:, None] * np.sin(bearings)
+    corners[:, :, 2] = layout.levels[:, None]
+    return corners.reshape(-1, 3)
+
+
+def _coordinates(corners: Floats, between: Ints, shares: Floats) -> Floats:
+    """Returns the corners, and then the further nodes."""
+    coordinates = np.zeros((len(corners) + len(shares), 3))
+    coordinates[: len(corners)] = corners
+    shares = shares[:, None]
+    for _ in range(2):  # a node on a K's diagonal lies between a corner and a further node
+        start, end = coordinates.take(between.T, axis=0)
+        coordinates[len(corners) :] = (1 - shares) * start + shares * end
+    return coordinates
+
+
+@cache
+def _corner_names(legs: int, panels: int) -> tuple[str, ...]:
+    return tuple(f"{leg}{level}" for level in range(panels + 1) for leg in LEG_NAMES[:legs])
+
+
+@cache
+def _further_names(panel: Panel, level: int) -> tuple[str, ...]:
+    return tuple(name.format(level) for name in panel.names)
+
+
+def _numbers(count: int) -> list[str]:
+    """Returns the names from "1" on. Towers of about one size share the work."""
+    return _numbers_up_to(1 << count.bit_length())[:count]
+
+
+@cache
+def _numbers_up_to(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]

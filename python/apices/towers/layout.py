@@ -1,6 +1,7 @@
 """The layout of a tower: its legs, its outline, and the height and bracing of each panel."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -28,17 +29,17 @@ class Outline:
 
     def panels_of_aspect(self, aspect: float) -> int:
         """Returns how many panels there are if each is about that many widths high."""
-        widths = self.widths(np.linspace(0, self.height, SAMPLES))
-        count = round(self.height * np.mean(1 / widths) / aspect)
-        return int(np.clip(count, MIN_PANELS, MAX_PANELS))
+        widths = self.widths(_samples(self.height))
+        count = round(self.height * float((1 / widths).sum()) / SAMPLES / aspect)
+        return min(max(count, MIN_PANELS), MAX_PANELS)
 
     def levels(self, panels: int) -> Floats:
         """Returns the heights between the panels. One of them is the waist."""
-        heights = np.linspace(0, self.height, SAMPLES)
-        progress = np.cumsum(self.widths(heights) ** -GROWTH)
+        heights = _samples(self.height)
+        progress = (self.widths(heights) ** -GROWTH).cumsum()
         progress = (progress - progress[0]) / (progress[-1] - progress[0])
-        at_waist = np.interp(self.waist, heights, progress)
-        tapered = int(np.clip(round(panels * at_waist), 1, panels - (self.waist < self.height)))
+        at_waist = float(np.interp(self.waist, heights, progress))
+        tapered = min(max(round(panels * at_waist), 1), panels - (self.waist < self.height))
         steps = np.interp(np.arange(panels + 1), [0, tapered, panels], [0, at_waist, 1])
         levels = np.interp(steps, progress, heights)
         levels[tapered] = self.waist
@@ -51,13 +52,13 @@ class Layout:
     outline: Outline
     bracing: tuple[str, ...]  # of each panel, from the base up
 
-    @property
+    @cached_property
     def levels(self) -> Floats:
         return self.outline.levels(len(self.bracing))
 
     def share_of(self, bracing: str) -> float:
         """Returns the share of the height that has this bracing."""
-        panels = zip(self.bracing, pairwise(self.levels), strict=True)
+        panels = zip(self.bracing, pairwise(self.levels.tolist()), strict=True)
         return sum(top - low for own, (low, top) in panels if own == bracing) / self.outline.height
 
     def document(self) -> dict[str, Any]:
@@ -71,3 +72,8 @@ class Layout:
             "top_width": outline.top_width,
             "straight_top": outline.height - outline.waist,
         }
+
+
+@lru_cache(8)
+def _samples(height: float) -> Floats:
+    return np.linspace(0, height, SAMPLES)

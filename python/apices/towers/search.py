@@ -1,9 +1,6 @@
-"""The search over layouts: LOR2 (Duarte 2021) keeps their niches, and the gradient step sizes each.
+"""The search over layouts: LOR2 (Duarte 2021) keeps their niches, and resizing sizes each."""
 
-Most layouts get only an estimate of their weight, which costs a tenth of a choice of sections. The
-best of each niche are then built.
-"""
-
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -15,7 +12,7 @@ from apices.search.options import option
 from apices.search.problem import Evaluation
 from apices.search.ranking import rank
 from apices.towers.layout import Layout
-from apices.towers.problem import Column, Constraint, LayoutProblem
+from apices.towers.problem import Column, LayoutProblem, features_of
 
 FIRST_STEP, LAST_STEP = 0.25, 0.06  # of a child from its parent, as a share of each range
 OTHER_KINDS = 1.3  # the chance that a child has other legs or another bracing, over its step
@@ -24,9 +21,7 @@ NEW_BRACING_SHARES = (0.1, 0.45)  # of the panels
 SPARE_NICHES = 2
 FIRST_LEAD, LAST_LEAD = 0.4, 0.04  # of the wanted niches in weight, at which a spare one drops out
 SHARE_OF_THE_BEST = 0.3  # of the children, besides those that it has as one of the apices
-BUILT_OF_THE_BEST = 8  # layouts of the best niche, since each rounds to sections with its own luck
-BUILT_OF_OTHERS = 2
-MAX_DRAWS = 20  # for each new layout that is wanted
+MAX_DRAWS = 8  # for each new layout that is wanted
 
 KINDS = [Column.LEGS, Column.LOWER_BRACING, Column.UPPER_BRACING]
 
@@ -39,12 +34,14 @@ USUAL_OUTLINE = {
 }
 
 
+Generation = dict[Layout, Floats]  # the point of each
+
+
 @dataclass(frozen=True)
 class Lor2Layouts(Method):
     """LOR2 over the layouts of a tower.
 
-    Each generation estimates the weights of new layouts near the best of each niche, in steps that
-    shrink. The best layouts of each niche are then built with real sections.
+    Each generation sizes new layouts near the best of each niche, in steps that shrink.
 
     Parameters
     ----------
@@ -53,39 +50,39 @@ class Lor2Layouts(Method):
     population
         The number of new layouts in each generation. The first has one more for each combination
         of a number of legs with a bracing.
+    effort
+        A factor on the number of generations.
     """
 
-    generations: int = option(8, minimum=0)
-    population: int = option(16, minimum=2)
+    generations: int = option(15, minimum=0)
+    population: int = option(64, minimum=2)
+    effort: int = option(1, minimum=1)
 
     converges = True
 
     def steps(self, search: Search) -> Steps[None]:
         layouts = Layouts(search)
-        search.solutions = layouts.designs
-        yield from layouts.estimate(layouts.first_generation(self.population))
-        yield from layouts.build(of_the_best=1, of_others=0)  # so that there is soon a design
-        steps = np.geomspace(FIRST_STEP, LAST_STEP, self.generations)
-        leads = np.geomspace(FIRST_LEAD, LAST_LEAD, self.generations)
-        for generation, (step, lead) in enumerate(zip(steps, leads, strict=True)):
-            search.progress = 0.7 * (generation + 1) / (self.generations + 1)
-            yield from layouts.estimate(layouts.children(self.population, step, lead))
-        yield from layouts.build(BUILT_OF_THE_BEST, BUILT_OF_OTHERS, LAST_LEAD)
-        if len(layouts.designs()) < search.designs:
-            yield from layouts.build(BUILT_OF_THE_BEST, BUILT_OF_OTHERS)
+        search.solutions = layouts.feasible
+        yield from layouts.size(layouts.first_generation(self.population))
+        generations = self.effort * self.generations
+        steps = np.geomspace(FIRST_STEP, LAST_STEP, generations)
+        leads = np.geomspace(FIRST_LEAD, LAST_LEAD, generations)
+        for generation, (step, lead) in enumerate(zip(steps, leads, strict=True), start=1):
+            search.progress = generation / (generations + 1)
+            yield from layouts.size(layouts.children(self.population, step, lead))
 
 
 class Layouts:
-    """The layouts that have been estimated or built."""
+    """The layouts that have been sized, with the best first."""
 
     def __init__(self, search: Search) -> None:
         assert isinstance(search.problem, LayoutProblem)
         self.search, self.problem, self.rng = search, search.problem, search.rng
-        self._estimates: list[Solution] = []  # best first
-        self._built: list[Solution] = []  # likewise
+        self._sized: Evaluation | None = None
+        self._features = np.empty((0, 0))  # of each of those
         self._seen: set[Layout] = set()
 
-    def first_generation(self, population: int) -> Floats:
+    def first_generation(self, population: int) -> Generation:
         """Returns each number of legs in each bracing, first in a usual outline, and others."""
         variables = self.problem.variables
         kinds = list(product(self.problem.brief.legs, range(len(self.problem.brief.bracing))))
@@ -99,87 +96,80 @@ class Layouts:
             point[KINDS] = legs, bracing, bracing
         return self._new(points, len(points))
 
-    def children(self, count: int, step: float, lead: float) -> Floats:
+    def children(self, count: int, step: float, lead: float) -> Generation:
         """Returns new layouts near the best of each niche."""
-        niches = [niche[:PARENTS] for niche in self._niches(lead)]
-        chances = np.full(len(niches), (1 - SHARE_OF_THE_BEST) / len(niches))
-        chances[0] += SHARE_OF_THE_BEST
-        drawn = [niches[own] for own in self.rng.choice(len(niches), MAX_DRAWS * count, p=chances)]
-        # Each parent is the better of two.
-        ranks = [self.rng.integers(len(niche), size=2).min() for niche in drawn]
-        points = np.array([niche[own].point for niche, own in zip(drawn, ranks, strict=True)])
-
+        assert self._sized is not None
+        draws = MAX_DRAWS * count
+        points = self._sized.points[self._parents(draws, lead)]
         variables = self.problem.variables
         moves = step * (variables.upper - variables.lower) * self.rng.standard_normal(points.shape)
         points += moves * ~variables.stepped
-        others = variables.from_unit(self.rng.random((len(points), variables.dimensions)))
-        for point, other in zip(points, others, strict=True):
-            if self.rng.random() < OTHER_KINDS * step:
-                column = self.rng.choice(KINDS)
-                if point[Column.LOWER_BRACING] == point[Column.UPPER_BRACING]:
-                    # A new bracing first takes a few panels at its own end.
-                    share = self.rng.uniform(*NEW_BRACING_SHARES)
-                    point[Column.CHANGE] = share if column == Column.LOWER_BRACING else 1 - share
-                point[column] = other[column]
+        self._change_kinds(points, np.flatnonzero(self.rng.random(draws) < OTHER_KINDS * step))
         return self._new(variables.snap(points), count)
 
-    def estimate(self, points: Floats) -> Steps[None]:
-        if len(points):
-            points[:, Column.IS_BUILT] = 0
-            self._estimates = _merged(self._estimates, (yield points))
+    def size(self, generation: Generation) -> Steps[None]:
+        if not generation:
+            return
+        sized: Evaluation = yield np.array(list(generation.values()))
+        features = features_of(list(generation))
+        if self._sized is not None:
+            sized = Evaluation.join(self._sized, sized)
+            features = np.vstack([self._features, features])
+        best_first = sized.best_first()
+        self._sized, self._features = sized[best_first], features[best_first]
 
-    def build(self, of_the_best: int, of_others: int, lead: float = np.inf) -> Steps[None]:
-        """Builds that many of the best layouts in each niche, unless they are built already."""
-        best, *others = self._niches(lead)
-        chosen = best[:of_the_best] + [own for niche in others for own in niche[:of_others]]
-        done = {self.problem.layout(own.point) for own in self._built}
-        points = [own.point for own in chosen if self.problem.layout(own.point) not in done]
-        if points:
-            batch = np.array(points)
-            batch[:, Column.IS_BUILT] = 1
-            self._built = _merged(self._built, (yield batch))
+    def feasible(self) -> Iterator[Solution]:
+        """Yields all feasible towers, the lightest first."""
+        if self._sized is not None:
+            for row in np.flatnonzero(self._sized.violations == 0).tolist():
+                yield Solution(self._sized[row : row + 1], "best-found")
 
-    def designs(self) -> list[Solution]:
-        """Returns the lightest feasible towers that lie apart from each other."""
-        designs: list[Solution] = []
-        for own in self._built:
-            distances = (
-                self.problem.distances(own.point[None], old.point[None]) for old in designs
-            )
-            if own.is_feasible and all(apart >= self.search.separation for apart in distances):
-                designs.append(own)
-        return designs
+    def _parents(self, count: int, lead: float) -> Ints:
+        """Draws a niche for each child, and then the better of two of its best layouts."""
+        niches = self._niches(lead)
+        chances = np.full(len(niches), (1 - SHARE_OF_THE_BEST) / len(niches))
+        chances[0] += SHARE_OF_THE_BEST
+        drawn = self.rng.choice(len(niches), count, p=chances)
+        sizes = np.array([min(len(niche), PARENTS) for niche in niches])
+        ranks = self.rng.integers(sizes[drawn], size=(2, count)).min(axis=0)
+        return np.array([np.resize(niche, PARENTS) for niche in niches])[drawn, ranks]
 
-    def _niches(self, lead: float) -> list[list[Solution]]:
-        """Returns the estimates of each niche, with the best niche and the best of each first.
+    def _change_kinds(self, points: Floats, rows: Ints) -> None:
+        """Gives these points other legs, or another bracing at one end."""
+        variables = self.problem.variables
+        columns = self.rng.choice(KINDS, len(rows))
+        # A new bracing first takes a few panels at its own end.
+        shares = self.rng.uniform(*NEW_BRACING_SHARES, len(rows))
+        changes = np.where(columns == Column.LOWER_BRACING, shares, 1 - shares)
+        has_one = points[rows, Column.LOWER_BRACING] == points[rows, Column.UPPER_BRACING]
+        points[rows[has_one], Column.CHANGE] = changes[has_one]
+        others = variables.from_unit(self.rng.random((len(rows), variables.dimensions)))
+        points[rows, columns] = others[np.arange(len(rows)), columns]
+
+    def _niches(self, lead: float) -> list[Ints]:
+        """Returns the layouts of each niche, with the best niche and the best of each first.
 
         A spare niche is left out once the wanted ones lead it by that share of their weight.
         """
-        features = self.problem.features(np.array([own.point for own in self._estimates]))
+        assert self._sized is not None
+        features, weights = self._features, self._sized.values
         separation, order = self.search.separation, np.arange(len(features))
         ranking = rank(features, order, separation, 0, self.search.designs + SPARE_NICHES, 0)
         wanted, spare = np.split(np.flatnonzero(ranking.is_apex), [self.search.designs])
-        heaviest = (1 + lead) * self._estimates[wanted[-1]].value
+        heaviest = (1 + lead) * weights[wanted[-1]]
         niches: list[Ints] = []
-        for apex in [*wanted, *(own for own in spare if self._estimates[own].value <= heaviest)]:
+        for apex in [*wanted, *spare[weights[spare] <= heaviest]]:
             distances = np.sqrt(np.mean((features - features[apex]) ** 2, axis=1))
             niches.append(order[(ranking.niche == ranking.niche[apex]) & (distances < separation)])
-        return [[self._estimates[index] for index in niche] for niche in niches]
+        return niches
 
-    def _new(self, points: Floats, count: int) -> Floats:
+    def _new(self, points: Floats, count: int) -> Generation:
         """Returns the first of these points whose layouts have not been seen."""
-        new: list[Floats] = []
+        new: Generation = {}
         for point in points:
-            if len(new) < count and (layout := self.problem.layout(point)) not in self._seen:
+            if len(new) == count:
+                break
+            if (layout := self.problem.layout(point)) not in self._seen:
                 self._seen.add(layout)
-                new.append(point)
-        return np.reshape(new, (-1, len(Column)))
-
-
-def _merged(solutions: list[Solution], evaluation: Evaluation) -> list[Solution]:
-    """Adds the evaluated layouts. An estimate is ranked as if its tower had been built."""
-    new = [Solution(evaluation[row : row + 1], "best-found") for row in range(len(evaluation))]
-    return sorted(
-        [*solutions, *new],
-        key=lambda own: (own.evaluation.constraints[0, Constraint.UTILIZATION], own.value),
-    )
+                new[layout] = point
+        return new

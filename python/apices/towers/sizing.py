@@ -1,25 +1,17 @@
-"""Chooses the sections and the bolts of one tower, or estimates what it would weigh."""
+"""Chooses the sections of one tower, and then its bolts."""
 
 import math
-import warnings
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from apices.api.truss import Truss
-from apices.api.truss_result import NO_BUDGET
-from apices.base.errors import ModelWarning
-from apices.design.sizing import SizingProblem
-from apices.methods.sizing.descent import Descent, descend
-from apices.methods.sizing.discrete import Builder, begin, is_rough
-from apices.search.method import Linearize, Method, Search, Steps
-from apices.search.problem import Differentiable, Evaluation
-from apices.search.run import Run
-
-ESTIMATE_GAIN = 1e-3  # of a step, from which the weight is known well enough to compare layouts
-MAX_ESTIMATE_STEPS = 25
-MENDABLE = 0.01  # the share of an estimate that it may cost to meet the limits
+from apices.base.arrays import Ints
+from apices.design.design_map import with_sizes
+from apices.design.evaluator import Evaluator
+from apices.design.objectives.weight import Weight
+from apices.design.resizing import Resizing
+from apices.model.model import Model
+from apices.model.schema.records import MAX_BOLTS
 
 BOLT_GRADE = "8.8"
 MIN_BOLTS = 2  # which is what the checks assume where a model gives none
@@ -27,70 +19,28 @@ MAX_BOLT_ROUNDS = 6
 BOLT_CHECKS = ("bolt shear", "bearing")
 
 
-class Outcome(NamedTuple):
+class Sized(NamedTuple):
+    sections: Ints  # of each group
     weight: float
-    violation: float  # the share by which the utilization exceeds 1
+    utilization: float
     analyses: int
 
 
-def estimate(truss: Truss) -> Outcome:
-    """Descends for a few steps, with sizes that may lie between two sections."""
-    problem = SizingProblem(truss.evaluator)
-    descent = Descent(problem, problem.centre)
-    while True:
-        linearization = problem.linearize(descent.point)
-        cost = descent.mending_cost(linearization)
-        descent.advance(linearization)
-        is_near = descent.gain < ESTIMATE_GAIN and cost < MENDABLE
-        if is_near or descent.finished or descent.steps >= MAX_ESTIMATE_STEPS:
-            break
-    assert descent.latest is not None
-    violation, weight = descent.latest.merit
-    if cost < MENDABLE and np.isfinite(violation):
-        return Outcome(weight * (1 + cost), 0, descent.steps)
-    return Outcome(weight, violation, descent.steps)
+def size(model: Model) -> Sized:
+    """Returns the lightest sections that resizing finds. They may still exceed the limits."""
+    resizing = Resizing(Evaluator(model), Weight(model))
+    options, weight, utilization, analyses = resizing.run(resizing.lightest)
+    return Sized(resizing.structure(options).sections[0], weight, utilization, analyses)
 
 
-def build(truss: Truss) -> tuple[Truss, Outcome]:
-    """Returns the tower with its sections and bolts in place. It may still exceed its limits."""
-    problem = SizingProblem(truss.evaluator)
-    run = Run("rounded", _Rounded(), Search(problem, np.random.default_rng(0), NO_BUDGET), seed=0)
-    while (request := run.ask()) is not None:
-        if isinstance(request, Linearize):
-            lines = [problem.linearize(point) for point in request.points]
-            run.tell(Evaluation.join(*(line.evaluation for line in lines)), lines)
-        else:
-            run.tell(problem.evaluate(request, threads=1))
-    tower, analyses = _bolted(truss.with_design(run.solutions()[0].point))
+def detailed(model: Model, sections: Ints) -> tuple[Model, int]:
+    """Returns the tower with its sections and bolts in place, and the analyses that this took.
 
-    found = tower.evaluate(tower.evaluator.present_areas()[None], threads=1)
-    violation = 0.0 if found.feasible[0] else float(found.utilization[0]) - 1
-    return tower, Outcome(float(found.weight[0]), violation, run.search.nfev + analyses + 1)
-
-
-@dataclass(frozen=True)
-class _Rounded(Method):
-    """The gradient step from one start, and one choice of sections near its end."""
-
-    converges = needs_derivatives = True
-
-    def steps(self, search: Search) -> Steps[None]:
-        assert isinstance(search.problem, Differentiable)
-        yield from begin(search)
-        descent = Descent(search.problem, search.problem.centre)
-        yield from descend(search, [descent], is_rough)
-        builder = Builder(search)
-        found = yield from builder.realize(descent)
-        if found and found.kind == "best-found":
-            yield from builder.improve(found)
-
-
-def _bolted(tower: Truss) -> tuple[Truss, int]:
-    """Gives each group of angles the fewest bolts that carry its force, unless the brief has any.
-
-    It also returns the number of analyses that this took.
+    Each group of angles gets the fewest bolts that carry its force, unless the brief has any. More
+    bolts never weaken a member, so the sections stay.
     """
-    model, document = tower.evaluator.model, tower.to_dict()
+    design_map = Evaluator(model).design_map
+    model = with_sizes(design_map.with_sections(sections[None], np.zeros((1, len(sections)))))
     bolted = [
         group.name
         for group in model.groups
@@ -100,28 +50,27 @@ def _bolted(tower: Truss) -> tuple[Truss, int]:
     counts = dict.fromkeys(bolted, MIN_BOLTS)
     analyses = 0
     while counts and analyses < MAX_BOLT_ROUNDS:
+        entries = dict(model.document["groups"])
         for name, count in counts.items():
-            document["groups"][name] |= {"bolts": count, "bolt_grade": grade}
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            tower = Truss(document)
+            entries[name] = entries[name] | {"bolts": count, "bolt_grade": grade}
+        model = model.with_groups(entries)
         analyses += 1
-        overloads = _overloads_of_bolts(tower)
+        overloads = _overloads_of_bolts(model)
         counts = {
-            name: math.ceil(document["groups"][name]["bolts"] * overloads[name])
+            name: min(math.ceil(entries[name]["bolts"] * overloads[name]), MAX_BOLTS)
             for name in bolted
             if name in overloads
         }
-    return tower, analyses
+    return model, analyses
 
 
-def _overloads_of_bolts(tower: Truss) -> dict[str, float]:
+def _overloads_of_bolts(model: Model) -> dict[str, float]:
     """Returns the largest ratio of each group whose bolts exceed their limits."""
-    evaluator = tower.evaluator
-    structure = evaluator.design_map.structure(evaluator.present_areas()[None])
-    ratios, kinds, _ = evaluator.assess(structure).by_member
+    evaluator = Evaluator(model)
+    ratios, kinds, _ = evaluator.assess(evaluator.present_structure()).by_member
     overloads: dict[str, float] = {}
     for member in np.flatnonzero(ratios > 1):
         if kinds[member] in BOLT_CHECKS:
-            name = tower.groups[evaluator.model.group[member]]
+            name = model.group_names[model.group[member]]
             overloads[name] = max(overloads.get(name, 1), ratios[member])
     return overloads

@@ -73,7 +73,7 @@ class RestrictedSearch:
 
     def found(self) -> list[Solution]:
         """Returns the feasible solutions, with the problem's own constraints alone."""
-        solutions = self.search.solutions()
+        solutions = list(self.search.solutions())
         best = self._best
         if best and best.is_feasible and (not solutions or best.beats(solutions[0], SAME_VALUE)):
             solutions = [best, *solutions]

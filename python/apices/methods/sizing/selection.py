@@ -287,7 +287,12 @@ class _Program:
         gradient = self.linearization.gradient
         is_change = self.growth != 1
         penalties = np.where(is_change, self.selection.change_penalty, 0)
-        of_sizes = gradient[self.candidates.columns] * (self.growth + penalties)
+        tables = self.problem.relative_costs(self.point)
+        columns, places, *_ = self.candidates
+        costs = np.array(
+            [tables[column][place] for column, place in zip(columns, places, strict=True)]
+        )
+        of_sizes = gradient[columns] * (costs + penalties)
         return MAGNIFICATION * np.concatenate(
             [of_sizes, gradient[self.real], np.zeros(self.kinds), [PENALTY]]
         )
