@@ -5,7 +5,6 @@ response with the gradient q by the displacements changes by v'dr, besides its o
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -78,23 +77,19 @@ class Tangent:
         response, structure, case = self._response, self._structure, self._case
         adjoints = self._deflect(np.ascontiguousarray(loads).reshape(len(loads), -1))
         v = adjoints.reshape(loads.shape)
-        gradients = np.asarray(adjoints @ self._pseudo_loads())
+        gradients = -self._bar_work(v)
         if len(self._model.joints.hinges):
             gradients -= self._hinge_work(v)
         if by_span is not None:
             gradients = np.hstack([gradients, by_shape(structure, by_span + self._span_slopes(v))])
         return gradients + load_slopes(structure, response.cases[[case]], v, self._model.loads)
 
-    def _pseudo_loads(self) -> Any:
-        """Returns the bars' share of dr by each log(area), as a sparse matrix by freedom."""
-        from scipy import sparse
-
-        model = self._model
-        pulls = self._forces * self._axes
-        at_ends = np.stack([pulls, -pulls], axis=1)
-        freedoms = model.ends[:, :, None] * model.dimensions + np.arange(model.dimensions)
-        places = freedoms.ravel(), model.group.repeat(2 * model.dimensions)
-        return sparse.csc_array((at_ends.ravel(), places), (self._motions.size, len(model.groups)))
+    def _bar_work(self, v: Floats) -> Floats:
+        """Returns the derivatives of the work of the bars' forces along v, by each log(area)."""
+        start, end = self._model.ends.T
+        relative = v.take(end, axis=1) - v.take(start, axis=1)
+        by_member = np.einsum("rma,ma->rm", relative, self._forces * self._axes)
+        return self._model.bars.summed_by_group(by_member)
 
     def _hinge_work(self, v: Floats) -> Floats:
         """Returns the derivatives of the work of the springs at through joints along v."""

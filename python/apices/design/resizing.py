@@ -104,7 +104,7 @@ class Resizing:
             return first
         statics = self._tables.statics._replace(needs_iteration=True, is_second_order=True)
         tables = self._tables._replace(statics=statics)
-        second = self._run(tables, first.options, 0.0, budget - first.analyses)
+        second = self._run(tables, first.options, optimism, budget - first.analyses)
         return second._replace(analyses=first.analyses + second.analyses)
 
     def _run(self, tables: SizingTables, start: Ints, optimism: float, budget: float) -> Resized:

@@ -63,7 +63,7 @@ class SizingProblem(Differentiable):
             evaluator.design_map.structure(self.variables.upper[None, : self.groups])
         )
         self.rules = rules_of(evaluator.design_map, evaluator.choices)
-        self.can_resize = evaluator.model.stock.has_sections and bool(evaluator.model.cases)
+        self.can_resize = evaluator.model.stock.has_sections
         self.strides = self._strides()
         self.centre = self._centre()
         if self.evaluator.model.tension_only.groups.any():

@@ -12,8 +12,10 @@ from apices.methods.lor2_gradient.alternatives import Alternatives
 from apices.methods.lor2_gradient.construction import Construction
 from apices.methods.lor2_gradient.exploration import Exploration
 from apices.methods.lor2_gradient.population import Population
+from apices.methods.lor2_gradient.resizing import resize
 from apices.methods.sizing.discrete import begin
 from apices.search.method import Method, Search, Steps
+from apices.search.options import option
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,22 @@ class Lor2Gradient(Method):
     fresh starts and from disturbed apices, until the apices stop improving. Further designs are
     then chosen one by one, each the lightest that keeps the separation from all before it.
 
-    The method has no options: it sets its effort by the kind of variables and by the number of
-    optima that it meets.
+    A structure in sections is first resized. The generations follow only if the ends of several
+    starts show that resizing misses something. The method sets their number by the kind of
+    variables, and by the number of optima that it meets.
 
     It departs from the paper in three ways. The population holds local optima. A child is a
     disturbed parent that has descended again. The distance is the problem's own, and the radius d1
     is the separation, up to 0.05.
+
+    Parameters
+    ----------
+    effort
+        From 2 on, the generations always follow the resizing. It is also a factor on the number of
+        generations without a gain that end the search.
     """
+
+    effort: int = option(1, minimum=1)
 
     converges = True
     needs_derivatives = True
@@ -41,7 +52,13 @@ class Lor2Gradient(Method):
         search.solutions = population.designs
         if not search.problem.variables.continuous:
             yield from begin(search)
-        yield from Exploration(population, construction).explore()
+        is_settled = False
+        if population.problem.can_resize:
+            is_settled = yield from resize(population)
+        exploration = Exploration(population, construction, self.effort)
+        if self.effort > 1 or not is_settled:
+            yield from exploration.explore()
+        yield from exploration.choose_best()
         alternatives = Alternatives(population, construction)
         while 0 < len(population.chosen) < search.designs:
             if not (yield from alternatives.choose_next()):

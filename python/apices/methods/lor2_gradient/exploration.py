@@ -21,7 +21,8 @@ PARENT_BIAS = 1.5  # the power of a uniform draw of a parent's rank
 class Exploration:
     """Fills the population from fresh starts and from children of its apices."""
 
-    def __init__(self, population: Population, construction: Construction) -> None:
+    def __init__(self, population: Population, construction: Construction, effort: int) -> None:
+        self._more_patience = effort
         self.population = population
         self.construction = construction
         self.search = population.search
@@ -59,11 +60,14 @@ class Exploration:
             optima = self._optimum_count()
             if self._has_few_real_sizes:  # descents are so cheap that the longest wait pays
                 optima = max(optima, effort.patience)
-            patience = min(optima + 1, effort.patience)
+            patience = self._more_patience * min(optima + 1, effort.patience)
             self.population.show_progress(idle_generations / patience)
             if idle_generations >= patience or not apices:
                 break
             starts = self._next_generation(optima)
+
+    def choose_best(self) -> Steps[None]:
+        """Chooses the first design. Among few combinations, it tries all that would be lighter."""
         lightest = yield from lightest_below(self.search, self.population.value_to_beat(None))
         if lightest:
             self.population.admit(lightest)
