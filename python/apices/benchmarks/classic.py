@@ -1,5 +1,7 @@
 """Small test functions of the papers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from apices.base.arrays import Floats
@@ -73,4 +75,8 @@ def _shekel() -> Benchmark:
     )
 
 
-CLASSIC = {"five-peaks": _five_peaks, "foxholes": _foxholes, "shekel": _shekel}
+CLASSIC: dict[str, Callable[[], Benchmark]] = {
+    "five-peaks": _five_peaks,
+    "foxholes": _foxholes,
+    "shekel": _shekel,
+}

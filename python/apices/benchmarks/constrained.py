@@ -140,7 +140,7 @@ PROBLEMS: list[tuple[Formula, list[Any], float]] = [
     (g12, [(0, 10)] * 3, -1),
     (spring, [(0.05, 2), (0.25, 1.3), (2, 15)], 0.01266523),
 ]
-CONSTRAINED = {
+CONSTRAINED: dict[str, Callable[[], Benchmark]] = {
     formula.__name__: partial(from_formula, formula, bounds, best)
     for formula, bounds, best in PROBLEMS
 }

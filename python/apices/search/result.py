@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from apices.base.arrays import Bools, Floats, Ints
 from apices.search.ending import Ending
+from apices.search.result_file import read_result_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -194,6 +195,47 @@ class Result(Mapping[str, Any]):
         InputError
             If the file is missing, damaged, of another kind or of a later format.
         """
-        from apices.search.result_file import read_result_file
+        return read_result_file(Path(path), _result_from)
 
-        return read_result_file(Path(path))
+
+def _result_from(document: dict[str, Any]) -> Result:
+    """Returns the stored result. Reshaping checks the sizes, and gives empty arrays their shape."""
+    x = np.array(document["x"], float)
+    solution_count = len(document["funl"])
+    ending = document.get("ending")
+    return Result(
+        x=x,
+        fun=float(document["fun"]),
+        success=bool(document["success"]),
+        ending=None if ending is None else Ending(ending),
+        message=str(document["message"]),
+        nfev=int(document["nfev"]),
+        njev=int(document["njev"]),
+        nonfinite=int(document["nonfinite"]),
+        xl=np.array(document["xl"], float).reshape(solution_count, len(x)),
+        funl=np.array(document["funl"], float).reshape(solution_count),
+        converged=np.array(document["converged"], bool).reshape(solution_count),
+        method=str(document["method"]),
+        seed=int(document["seed"]),
+        seconds=float(document["seconds"]),
+        history=_history_from(document["history"]),
+        network=None if document["network"] is None else _network_from(document["network"], len(x)),
+    )
+
+
+def _history_from(stored: dict[str, Any]) -> History:
+    return History(
+        nfev=np.array(stored["nfev"], int),
+        fun=np.array(stored["fun"], float),
+        violation=np.array(stored["violation"], float),
+        generation_nfev=np.array(stored["generation_nfev"], int),
+        diversity=np.array(stored["diversity"], float),
+    )
+
+
+def _network_from(stored: dict[str, Any], variables: int) -> Network:
+    return Network(
+        x=np.array(stored["x"], float).reshape(-1, variables),
+        fun=np.array(stored["fun"], float),
+        edges=np.array(stored["edges"], int).reshape(-1, 2),
+    )

@@ -7,37 +7,41 @@ Arrays are nested lists. JSON has no NaN or infinity, so those are the strings "
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from apices.base.errors import InputError, quoted
 from apices.base.files import read_text, write_bytes
-from apices.search.ending import Ending
-from apices.search.result import History, Network, Result
 
 KIND = "result of minimize"
 FORMAT = 1
 NAME_IN_FOLDER = "result.json"
 
+Built = TypeVar("Built")
 
-def write_result_file(result: Result, path: Path) -> None:
-    """Writes to the path if it ends in .json, and else into the folder of that name."""
+
+def write_result_file(result: object, path: Path) -> None:
+    """Writes its fields to the path if that ends in .json, or into the folder of that name."""
     document = {"kind": KIND, "format": FORMAT} | _to_json_types(result)
     # One line to a key keeps the file readable, where indenting would give each number a line.
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     write_bytes(_file_at(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 
-def read_result_file(path: Path) -> Result:
-    """Reads what `write_result_file` wrote to the same path."""
+def read_result_file(path: Path, build: Callable[[dict[str, Any]], Built]) -> Built:
+    """Reads what `write_result_file` wrote to the same path.
+
+    `build` makes the result from the file's keys. Whatever it stumbles over is damage to the file.
+    """
     file = path if path.is_file() else _file_at(path)
     try:
         document = json.loads(read_text(file))
         _require_format(document)
-        return _result_from(document)
+        return build(document)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     except KeyError as error:
@@ -71,46 +75,3 @@ def _require_format(document: object) -> None:
         raise InputError(
             f"it is of format {quoted(document['format'])}, but this version reads format {FORMAT}."
         )
-
-
-def _result_from(document: dict[str, Any]) -> Result:
-    """Returns the stored result. Reshaping checks the sizes, and gives empty arrays their shape."""
-    x = np.array(document["x"], float)
-    solution_count = len(document["funl"])
-    ending = document.get("ending")
-    return Result(
-        x=x,
-        fun=float(document["fun"]),
-        success=bool(document["success"]),
-        ending=None if ending is None else Ending(ending),
-        message=str(document["message"]),
-        nfev=int(document["nfev"]),
-        njev=int(document["njev"]),
-        nonfinite=int(document["nonfinite"]),
-        xl=np.array(document["xl"], float).reshape(solution_count, len(x)),
-        funl=np.array(document["funl"], float).reshape(solution_count),
-        converged=np.array(document["converged"], bool).reshape(solution_count),
-        method=str(document["method"]),
-        seed=int(document["seed"]),
-        seconds=float(document["seconds"]),
-        history=_history_from(document["history"]),
-        network=None if document["network"] is None else _network_from(document["network"], len(x)),
-    )
-
-
-def _history_from(stored: dict[str, Any]) -> History:
-    return History(
-        nfev=np.array(stored["nfev"], int),
-        fun=np.array(stored["fun"], float),
-        violation=np.array(stored["violation"], float),
-        generation_nfev=np.array(stored["generation_nfev"], int),
-        diversity=np.array(stored["diversity"], float),
-    )
-
-
-def _network_from(stored: dict[str, Any], variables: int) -> Network:
-    return Network(
-        x=np.array(stored["x"], float).reshape(-1, variables),
-        fun=np.array(stored["fun"], float),
-        edges=np.array(stored["edges"], int).reshape(-1, 2),
-    )
