@@ -31,7 +31,7 @@ def calls(simd, common, rng):
         )
 
     def iterate(loads, *fields):
-        kernel, loadings = simd.SpaceTruss(*truss), (*fields, *rng.random(2) < 0.5)
+        kernel, loadings = simd.SpaceTruss(*truss), (*fields, *(rng.random(2) < 0.5))
         _, forces, displacements = kernel.equilibria(loadings, 2)
         first = (*(own[:1] for own in fields[:-1]), *loadings[-3:])
         return kernel.deflect(first, forces[:1].ravel(), displacements[:1].ravel(), loads)
