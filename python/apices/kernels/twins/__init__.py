@@ -15,10 +15,12 @@ from apices.kernels.twins.line_search import Brent, LineSearches, line_distances
 from apices.kernels.twins.mesh import Frame, Plate
 from apices.kernels.twins.niching import distance_matrix, rank_lor2
 from apices.kernels.twins.ratios import member_ratios, worst_ratios
+from apices.kernels.twins.sizing.resizer import Resizer
 from apices.kernels.twins.subproblem import solve_subproblem
 from apices.kernels.twins.truss import Truss
 
 PlaneTruss = SpaceTruss = Truss
+PlaneResizer = SpaceResizer = Resizer
 
 __all__ = [
     "Brent",
@@ -27,8 +29,10 @@ __all__ = [
     "Frame",
     "Kriging",
     "LineSearches",
+    "PlaneResizer",
     "PlaneTruss",
     "Plate",
+    "SpaceResizer",
     "SpaceTruss",
     "chain_pairs",
     "distance_matrix",

@@ -40,7 +40,7 @@ class Hinges:
         return self.matrix_of(self.stiffness(springs))
 
     def stiffness(self, springs: Floats) -> Floats:
-        return (self._slopes(springs) * springs[self.bars]).sum(axis=1)
+        return (self.slopes(springs[self.bars]) * springs[self.bars]).sum(axis=1)
 
     def matrix_of(self, stiffness: Floats) -> Any:
         """Returns the same, given the stiffness of each hinge."""
@@ -51,14 +51,14 @@ class Hinges:
         products = (self.offsets @ v.T) * (self.offsets @ u.T)
         work = products.reshape(len(self.bars), self.axes, len(v)).sum(axis=1)
         slopes = np.zeros((len(springs), len(v)))
-        np.add.at(slopes, self.bars, self._slopes(springs)[:, :, None] * work[:, None])
+        by_bar = self.slopes(springs[self.bars])
+        np.add.at(slopes, self.bars, by_bar[:, :, None] * work[:, None])
         return slopes.T
 
-    def _slopes(self, springs: Floats) -> Floats:
-        """Returns the derivatives of each hinge's stiffness by the springs of its bars."""
-        own = springs[self.bars]
-        total = own.sum(axis=1, keepdims=True)
-        return self.factor[:, None] * (own[:, ::-1] / np.where(total > 0, total, 1)) ** 2
+    def slopes(self, of_bars: Floats) -> Floats:
+        """Returns the derivatives of each hinge's stiffness by the springs of its two bars."""
+        total = of_bars.sum(axis=1, keepdims=True)
+        return self.factor[:, None] * (of_bars[:, ::-1] / np.where(total > 0, total, 1)) ** 2
 
     def _block(self, index: int) -> slice:
         return slice(index * self.axes, (index + 1) * self.axes)

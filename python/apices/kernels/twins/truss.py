@@ -32,6 +32,7 @@ class Truss:
         shape = members, arrays.coordinates.size
         self.compatibility = sparse.csr_array((cosines.ravel(), places), shape=shape)
         self.grouping = sparse.csr_array((np.ones(members), (np.arange(members), arrays.group)))
+        self.spans = span
         self.length = length
         self.hinges = Hinges(arrays, span)
         # The loads of self-weight are areas @ weights[case].
@@ -125,6 +126,10 @@ class Truss:
         np.add.at(at_nodes, self.arrays.ends, forces[:, None])
         of_springs = truss.hinges.stiffness(axial) * np.linalg.norm(offsets, axis=2)
         return of_springs, at_nodes[truss.hinges.joints].T
+
+    def elongations(self, motions: Floats) -> Floats:
+        """Returns those of the members in one motion, or in that of each row."""
+        return np.asarray(self.compatibility @ motions.T).T
 
     def with_hinge_factor(self, factor: float) -> "Truss":
         factors = np.full(len(self.arrays.hinges), factor)
