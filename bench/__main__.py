@@ -24,6 +24,8 @@ TOPICS = [
     "sections",
     "random_frames",
     "briefs",
+    "resizing",
+    "variants",
     "population",
     "ordinary",
     "overhead",

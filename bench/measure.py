@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 
@@ -52,3 +53,13 @@ def significant(value: float) -> str:
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [columns, ["---", *["--:"] * (len(columns) - 1)], *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def chosen_parts(parser: ArgumentParser, parts: Sequence[str]) -> Namespace:
+    """Reads the command line of a topic whose parts can run by themselves. The default is all."""
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    options = parser.parse_args()
+    for unknown in set(options.parts) - set(parts):
+        parser.error(f"unknown part {unknown!r}")
+    options.parts = options.parts or list(parts)
+    return options

@@ -13,20 +13,29 @@ import apices
 from apices.analysis.hinges import UNDER_A_POINT_LOAD, buckling_moments
 from apices.analysis.radii import Radii
 
-IN_COMPRESSION = 1e-11  # the share of its modulus that a slack member keeps
 NEGLIGIBLE = 1e-5  # the share of a beam's stiffness that keeps it from spinning
 
 
 class OpenSees:
     """OpenSees has one model at a time, so each instance replaces the last."""
 
-    def __init__(self, truss: apices.Truss, tolerance: float = 1e-9) -> None:
+    IN_COMPRESSION = 1e-11  # the share of its modulus that a slack member keeps
+
+    def __init__(
+        self,
+        truss: apices.Truss,
+        tolerance: float = 1e-9,
+        sizes: np.ndarray | None = None,
+        cases: np.ndarray | None = None,
+    ) -> None:
+        """By default it takes the model's own design, and can solve every case."""
         import openseespy.opensees as ops
 
         self._ops: Any = ops
         evaluator = truss.evaluator
         self._model = model = evaluator.model
-        self._structure = evaluator.design_map.structure(evaluator.present_areas()[None])
+        sizes = evaluator.present_areas() if sizes is None else sizes
+        self._structure = evaluator.design_map.structure(sizes[None])
         self._rotations = 3 if len(model.joints.hinges) else 0
         self._nodes = dict(enumerate(range(len(model.nodes))))  # ours, for each of its own
         ops.wipe()
@@ -36,7 +45,7 @@ class OpenSees:
             ops.fix(node, *map(int, model.held[node]), *[1] * self._rotations)
         self._add_bars()
         self._add_beams()
-        self._add_loads()
+        self._add_loads(np.arange(len(model.cases)) if cases is None else cases)
 
         ops.constraints("Transformation" if self._rotations else "Plain")
         ops.numberer("RCM")
@@ -81,7 +90,7 @@ class OpenSees:
         element = "corotTruss" if model.is_second_order else "Truss"
         for bar, ends in enumerate(model.ends.tolist()):
             modulus = float(model.modulus[bar])
-            share = IN_COMPRESSION if model.tension_only.members[bar] else 1
+            share = self.IN_COMPRESSION if model.tension_only.members[bar] else 1
             ops.uniaxialMaterial("Elastic", bar, modulus, 0.0, share * modulus)
             ops.element(element, bar, *ends, float(self._structure.member_areas[0, bar]), bar)
 
@@ -117,9 +126,9 @@ class OpenSees:
             ends = nodes[0], own_nodes[0]
             ops.element("zeroLength", tag, *ends, "-mat", tag, tag, tag, "-dir", 4, 5, 6)
 
-    def _add_loads(self) -> None:
-        ops, model = self._ops, self._model
-        for case, loads in enumerate(self._structure.loads(np.arange(len(model.cases)))):
+    def _add_loads(self, cases: np.ndarray) -> None:
+        ops = self._ops
+        for case, loads in zip(cases.tolist(), self._structure.loads(cases), strict=True):
             times = 2.0 * case, 2.0 * case + 1.5
             ops.timeSeries("Path", case, "-time", *times, "-values", 0.0, 1.5)
             ops.pattern("Plain", case, case)

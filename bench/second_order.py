@@ -1,11 +1,9 @@
 """Second-order analysis and slack bracing, beside OpenSeesPy."""
 
-import time
 import warnings
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
@@ -13,15 +11,15 @@ import apices
 from apices.checks.check import Needs
 from bench.measure import duration, fastest, ratio, table
 from bench.opensees import OpenSees
+from bench.resizing import pylon
 
-PYLON = Path(__file__).parents[1] / "examples" / "transmission-tower.toml"
 BATCH = 32
 STRONGER = 4  # times the areas of the linear optimum, which itself snaps at a sixth of its load
 
 
 def measure() -> str:
     with warnings.catch_warnings(action="ignore"):
-        return f"{speed()}\n\n{weights()}"
+        return f"{speed()}\n\n{agreement()}"
 
 
 def speed() -> str:
@@ -56,19 +54,15 @@ def speed() -> str:
     return table(["tower-3586-stable at half its load", "time for each design", "gain"], rows)
 
 
-def weights() -> str:
+def agreement() -> str:
+    """Checks the optima by OpenSeesPy. The topic `resizing` has their weights and times."""
     rows = []
     for is_slack, order in product((False, True), (1, 2)):
-        model = apices.load(PYLON).to_dict() | {"analysis": {"order": order}}
-        for name, group in model["groups"].items():
-            group["tension_only"] = is_slack and name.startswith("diagonals")
-        began = time.process_time()
-        result = apices.optimize(apices.Truss(model), rng=0, threads=1)
-        seconds = time.process_time() - began
+        result = apices.optimize(apices.Truss(pylon(is_slack, order)), rng=0, threads=1)
         name = f"{'slack' if is_slack else 'stiff'} diagonals, order {order}"
         ours, theirs = static_utilizations(result.model())
-        rows.append([name, f"{result.fun:,.0f}", duration(seconds), f"{ours:.4f}", f"{theirs:.4f}"])
-    columns = ["The transmission tower", "weight (kg)", "time", "utilization", "by OpenSeesPy"]
+        rows.append([name, f"{ours:.4f}", f"{theirs:.4f}"])
+    columns = ["The transmission tower", "utilization", "by OpenSeesPy"]
     return table(columns, rows)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from apices import kernels
 from apices.benchmarks import frame
 from apices.benchmarks.cec2013 import _composition
 from apices.benchmarks.lander_leg import Leg
+from apices.design.objectives.weight import Weight
+from apices.design.resizing import Resizing
 from apices.kernels.interface import BY_AREA, UNMOVED
 from bench.measure import duration, fastest, ratio, table
-from bench.structures import some_areas
+from bench.structures import some_areas, tube_tower
 
 Tasks = dict[str, Callable[[], object]]
 
@@ -27,7 +30,8 @@ def measure() -> str:
 
 
 def _tasks(backend: str) -> Tasks:
-    return _truss(backend) | _search(backend) | _functions(backend) | _surfaces(backend)
+    parts = _truss, _resizer, _search, _functions, _surfaces
+    return {name: task for part in parts for name, task in part(backend).items()}
 
 
 def _truss(backend: str) -> Tasks:
@@ -45,6 +49,18 @@ def _truss(backend: str) -> Tasks:
             kernel.softest_motions, np.ones(areas.shape[1]), motion, 1e-13, 8
         ),
     }
+
+
+def _resizer(backend: str) -> Tasks:
+    build = kernels.simd(backend)
+    truss = apices.Truss(tube_tower(24))  # a model of its own, since it keeps its first kernel
+    resizing = Resizing(truss.evaluator, Weight(truss.evaluator.model))
+
+    def resize() -> None:
+        with patch.object(kernels, "simd", lambda: build):
+            resizing.run(resizing.lightest)
+
+    return {"resizing a tower in tubes, 96 combinations": resize}
 
 
 def _search(backend: str) -> Tasks:
