@@ -22,18 +22,20 @@ class Hinges:
         before, after = (lengths / lengths.sum(axis=1, keepdims=True)).T
         self.factor = arrays.hinge_stiffness / (before * after) ** 2
 
+        first, second = arrays.ends[self.bars[:, 0]], arrays.ends[self.bars[:, 1]]
+        starts_at_joint = (first[:, :1] == second).any(axis=1)
+        self.joints = np.where(starts_at_joint, first[:, 0], first[:, 1])
+        far_ends = [ends.sum(axis=1) - self.joints for ends in (first, second)]
+        nodes = np.column_stack([far_ends[0], self.joints, far_ends[1]])
+        weights = np.column_stack([-after, np.ones(count), -before])
+        along = spans[self.bars[:, 0]] / lengths[:, :1]
+        across = np.eye(self.axes) - along[:, :, None] * along[:, None]
+
         # offsets of the joints from their chords = self.offsets @ displacements
-        offsets = sparse.lil_array((count * self.axes, arrays.coordinates.size))
-        self.joints = np.zeros(count, dtype=int)
-        for hinge, (first, second) in enumerate(arrays.ends[self.bars].tolist()):
-            (joint,) = set(first) & set(second)
-            self.joints[hinge] = joint
-            nodes = sum(first) - joint, joint, sum(second) - joint
-            axis = spans[self.bars[hinge, 0]] / lengths[hinge, 0]
-            across = np.eye(self.axes) - np.outer(axis, axis)
-            for node, weight in zip(nodes, (-after[hinge], 1, -before[hinge]), strict=True):
-                offsets[self._block(hinge), self._block(node)] = weight * across
-        self.offsets = sparse.csr_array(offsets)
+        blocks = (weights[:, :, None, None] * across[:, None]).reshape(-1, self.axes, self.axes)
+        row_starts = 3 * np.arange(count + 1)  # a block for each of a hinge's three nodes
+        shape = count * self.axes, arrays.coordinates.size
+        self.offsets = sparse.bsr_array((blocks, nodes.ravel(), row_starts), shape=shape).tocsr()
 
     def matrix(self, springs: Floats) -> Any:
         """Returns what the hinges add to the stiffness matrix."""
@@ -59,6 +61,3 @@ class Hinges:
         """Returns the derivatives of each hinge's stiffness by the springs of its two bars."""
         total = of_bars.sum(axis=1, keepdims=True)
         return self.factor[:, None] * (of_bars[:, ::-1] / np.where(total > 0, total, 1)) ** 2
-
-    def _block(self, index: int) -> slice:
-        return slice(index * self.axes, (index + 1) * self.axes)
