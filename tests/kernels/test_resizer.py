@@ -1,15 +1,19 @@
 """The resize loop: each build against the twin, the full analysis, and every combination."""
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import apices
 from apices import kernels
 from apices.analysis.truss_kernels import frame_kernel
 from apices.design.resizing import NO_LIMITS
+from apices.towers.layout import Layout
+from apices.towers.sizing import size
 from support.braced_towers import tower, with_everything
 from support.masts import mast
 from support.resizing import (
@@ -98,6 +102,19 @@ def test_the_twin_follows_where_many_groups_share_the_limits(use_backend, seed):
     use_backend("python")
     twin, _ = resized(quiet_truss(model))
     assert native.options.tolist() == twin.options.tolist()
+
+
+def test_the_twin_sizes_the_layout_of_a_brief_alike(use_backend):
+    towers = []
+    for backend in BACKENDS:
+        use_backend(backend)
+        brief = apices.load(Path(__file__).parents[2] / "examples" / "site.toml")
+        layout = Layout(3, brief.outline(5.5, 1.5, 6), ("K",) * 8 + ("X",) * 6)
+        towers.append(size(brief.model(layout)))
+    *natives, twin = towers
+    assert twin.utilization <= 1
+    for native in natives:
+        assert native.sections.tolist() == twin.sections.tolist()
 
 
 def checked_against_the_analysis(model):
