@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from apices.base.arrays import Floats
+from apices.base.arrays import Floats, Ints
 from apices.kernels.interface import TrussArrays
 
 
@@ -24,7 +24,7 @@ class Hinges:
 
         first, second = arrays.ends[self.bars[:, 0]], arrays.ends[self.bars[:, 1]]
         starts_at_joint = (first[:, :1] == second).any(axis=1)
-        self.joints = np.where(starts_at_joint, first[:, 0], first[:, 1])
+        self.joints: Ints = np.where(starts_at_joint, first[:, 0], first[:, 1])
         far_ends = [ends.sum(axis=1) - self.joints for ends in (first, second)]
         nodes = np.column_stack([far_ends[0], self.joints, far_ends[1]])
         weights = np.column_stack([-after, np.ones(count), -before])

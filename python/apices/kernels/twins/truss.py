@@ -119,8 +119,8 @@ class Truss:
     ) -> tuple[Floats, Floats]:
         truss = self.with_hinge_factor(hinge_factor)
         motions = combinations @ (truss.factor(axial) or np.zeros_like)(loads)
-        offsets = (truss.hinges.offsets @ motions.T).T
-        offsets = offsets.reshape(len(motions), len(self.arrays.hinges), truss.hinges.axes)
+        flat = (truss.hinges.offsets @ motions.T).T
+        offsets = flat.reshape(len(motions), len(self.arrays.hinges), truss.hinges.axes)
         at_nodes = np.zeros((len(self.arrays.held), len(motions)))
         forces = np.abs(axial[:, None] * (self.compatibility @ motions.T))
         np.add.at(at_nodes, self.arrays.ends, forces[:, None])
