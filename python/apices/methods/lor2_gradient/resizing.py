@@ -1,7 +1,7 @@
 """The first stage for a structure in sections: resizing from a few starts.
 
 Resizing takes the forces as they are. Where they hardly depend on the sizes, as in most towers, it
-soon ends on the same design from any start, and that is the answer. Where they do, its ends scatter.
+soon ends on the same design from any start, and that is the answer. Elsewhere its ends scatter.
 """
 
 import numpy as np
