@@ -68,7 +68,7 @@ endfunction()
 add_kernels(_common cpp/bindings/common_module.cpp cpp/bindings/niching.cpp cpp/niching/lor2.cpp
   cpp/bindings/search.cpp cpp/search/cma_es.cpp cpp/bindings/functions.cpp
   cpp/functions/landscapes.cpp cpp/bindings/geometry.cpp cpp/geometry/joints.cpp
-  cpp/geometry/bracing.cpp cpp/geometry/legs.cpp)
+  cpp/geometry/bracing.cpp cpp/geometry/legs.cpp cpp/geometry/faces.cpp)
 add_simd_build(_baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)
   target_compile_definitions(_common PRIVATE APICES_X86_BUILDS)

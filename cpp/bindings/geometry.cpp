@@ -1,6 +1,7 @@
-// Python's access to the joints, the bracing and the legs of a frame.
+// Python's access to the joints and the bracing of a frame, and to the legs and faces of a tower.
 #include "geometry/geometry.hpp"
 #include "bindings/bindings.hpp"
+#include "geometry/tower.hpp"
 
 namespace apices {
 
@@ -11,6 +12,10 @@ void bind_geometry(py::module_& module) {
     module.def("looseness", &looseness, WithoutGil());
     module.def("unbraced_spans", &unbraced_spans, WithoutGil());
     module.def("trace_legs", &trace_legs, WithoutGil());
+    module.def("leg_levers", &leg_levers, WithoutGil());
+    module.def("spread_on_legs", &spread_on_legs, WithoutGil());
+    module.def("face_places", &face_places, WithoutGil());
+    module.def("panel_stretches", &panel_stretches, WithoutGil());
 }
 
 } // namespace apices

@@ -66,12 +66,15 @@ template <int D> struct TrussLayout {
             }
         }
         mark_loaded_orbits();
+        bars.reserve(arrays.ends.rows());
         for (Index member = 0; member < arrays.ends.rows(); ++member) {
             bars.push_back(bar_from(arrays, static_cast<int>(member)));
         }
         sort_bars();
         add_hinges(arrays);
-        add_contacts();
+        if (load_cases > 0) { // only a load case has derivatives
+            add_contacts();
+        }
         supports = Supports<D>(arrays, pattern, row_of);
     }
 
@@ -234,20 +237,23 @@ private:
         });
         bar_of.resize(bars.size());
         bar_start.resize(rows() + 2);
-        std::vector<std::vector<Link>> by_row(rows());
+        link_start.resize(rows() + 1);
         for (int index = 0; index < members(); ++index) {
             const Bar& bar = bars[index];
             bar_of[bar.member] = index;
             ++bar_start[earlier(bar) + 1];
             if (later(bar) < rows()) {
-                by_row[later(bar)].push_back({index, pattern.slot(later(bar), earlier(bar))});
+                ++link_start[later(bar) + 1];
             }
         }
         std::partial_sum(bar_start.begin(), bar_start.end(), bar_start.begin());
-        link_start = {0};
-        for (const auto& own : by_row) {
-            links.insert(links.end(), own.begin(), own.end());
-            link_start.push_back(static_cast<int>(links.size()));
+        std::partial_sum(link_start.begin(), link_start.end(), link_start.begin());
+        links.resize(link_start.back());
+        std::vector<int> next_link = link_start;
+        for (int index = 0; index < members(); ++index) {
+            if (const int row = later(bars[index]); row < rows()) {
+                links[next_link[row]++] = {index, pattern.slot(row, earlier(bars[index]))};
+            }
         }
     }
 };

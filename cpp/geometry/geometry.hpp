@@ -1,5 +1,5 @@
 // What follows from the nodes and bars of a frame alone: how its joints are held, which bars run on
-// through them, the lengths that can buckle, and the legs of a tower.
+// through them, and the lengths that can buckle.
 #pragma once
 
 #include "support/arrays.hpp"
@@ -43,11 +43,5 @@ Matrix looseness(const IntMatrix& pairs, const MatrixView& coordinates, const Ma
 // `braces` with those in which it is held. A bar has `across` directions in which it can buckle.
 IntMatrix unbraced_spans(const IntMatrix& runs, const MatrixView& loose, const VectorView& lengths,
                          double braces, int across);
-
-// Returns for each foot a flag for each node: whether it lies on the way up that goes highest, and
-// then outermost. The way follows the `steep` bars, each with its lower end first, and stays among
-// the nodes that the foot's row of `sectors` marks.
-IntMatrix trace_legs(const IntVector& feet, const IntMatrix& sectors, const IntMatrix& steep,
-                     const VectorView& heights, const VectorView& radii);
 
 } // namespace apices

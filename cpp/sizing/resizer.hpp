@@ -44,7 +44,6 @@ public:
                 "a round needs each load on each freedom");
         require(other_limits.rows() == 0 || other_limits.cols() == 1 + tables_.groups(),
                 "a further limit needs its ratio, and a slope for each group");
-        visited_.push_back(options_);
         const Vector axial = axial_stiffness();
         const bool stands = analyse(axial, loads, tables_.statics.is_second_order);
         // To first order, a design that has collapsed still shows what it lacks.
@@ -54,8 +53,9 @@ public:
         }
 
         const Matrix ratios = member_ratios();
+        visits_.push_back({options_, chosen(ratios, options_)});
         double utilization =
-            std::max(chosen(ratios, options_).maxCoeff(), movements_.examine(analysis_));
+            std::max(visits_.back().ratios.maxCoeff(), movements_.examine(analysis_));
         std::vector<SharedLimit> limits;
         for (const auto row : other_limits.rowwise()) {
             utilization = std::max(utilization, row[0]);
@@ -93,6 +93,11 @@ private:
     static constexpr double kFirstMargin = 2e-4;
     static constexpr double kStiffening = 1.15; // of the buckling factor, after a collapse
     static constexpr double kFarFactor = 1e6;
+
+    struct Visit {
+        IntVector options;
+        Vector ratios; // the largest of each group's members
+    };
 
     static SizingTables checked(SizingTables tables, const TrussLayout<D>& layout) {
         require(layout.pattern.parts() == 1 && tables.groups() == layout.groups,
@@ -192,9 +197,9 @@ private:
     // Chooses a design that is new and promises to be cheaper than the best, or else ends the loop.
     void choose_next(const Matrix& ratios, const std::vector<SharedLimit>& limits,
                      bool is_feasible) {
-        const int round = static_cast<int>(visited_.size());
+        const int round = static_cast<int>(visits_.size());
         if (round > hopeful_rounds_ + kFreeRounds) {
-            remember_failures(ratios);
+            remember_failures(visits_.back());
         }
         if (round > hopeful_rounds_ + kPatientRounds && !is_feasible) {
             widen_margin();
@@ -208,7 +213,9 @@ private:
             if (cost_of(next) >= best_cost_) {
                 return;
             }
-            if (std::find(visited_.begin(), visited_.end(), next) == visited_.end()) {
+            const auto is_same = [&](const Visit& visit) { return visit.options == next; };
+            const auto earlier = std::find_if(visits_.begin(), visits_.end(), is_same);
+            if (earlier == visits_.end()) {
                 options_ = next;
                 is_done_ = false;
                 return;
@@ -216,16 +223,17 @@ private:
             if (hope > 0) {
                 hope = 0;
             } else {
-                remember_failures(ratios);
+                remember_failures(visits_.back());
+                remember_failures(*earlier);
                 widen_margin();
             }
         }
     }
 
-    void remember_failures(const Matrix& ratios) {
+    void remember_failures(const Visit& visit) {
         for (Index group = 0; group < options_.size(); ++group) {
-            if (const double ratio = ratios(group, options_[group]); ratio > kFeasible) {
-                known_ratios_(group, options_[group]) = ratio;
+            if (visit.ratios[group] > kFeasible) {
+                known_ratios_(group, visit.options[group]) = visit.ratios[group];
             }
         }
     }
@@ -242,7 +250,7 @@ private:
     IntVector best_;
     double best_cost_ = kInfinity; // while no design is feasible
     double best_utilization_ = kInfinity;
-    std::vector<IntVector> visited_;
+    std::vector<Visit> visits_;
     Matrix known_ratios_;            // that no choice may go below
     std::vector<SharedLimit> modes_; // of all designs that have buckled
     double optimism_;

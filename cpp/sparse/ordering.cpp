@@ -103,6 +103,15 @@ private:
 
 Graph connect(const IntMatrix& elements, const std::vector<int>& vertex) {
     Graph graph(*std::max_element(vertex.begin(), vertex.end()) + 1);
+    std::vector<Index> elements_at(vertex.size());
+    for (const int node : elements.reshaped<Eigen::RowMajor>()) {
+        ++elements_at[node];
+    }
+    for (std::size_t node = 0; node < vertex.size(); ++node) {
+        if (vertex[node] >= 0) {
+            graph[vertex[node]].reserve(elements_at[node] * (elements.cols() - 1));
+        }
+    }
     for (const auto& nodes : elements.rowwise()) {
         for (const int a : nodes) {
             for (const int b : nodes) {
@@ -145,17 +154,19 @@ Order minimum_degree_order(const Graph& graph) {
     if (size == 0) {
         return {};
     }
-    std::vector<Eigen::Triplet<float>> entries;
+    Eigen::SparseMatrix<float> lower(size, size);
     for (int vertex = 0; vertex < size; ++vertex) {
-        entries.emplace_back(vertex, vertex, 1);
+        lower.startVec(vertex);
+        lower.insertBack(vertex, vertex) = 1;
         for (const int neighbour : graph[vertex]) {
-            entries.emplace_back(vertex, neighbour, 1);
+            if (neighbour > vertex) {
+                lower.insertBack(neighbour, vertex) = 1;
+            }
         }
     }
-    Eigen::SparseMatrix<float> matrix(size, size);
-    matrix.setFromTriplets(entries.begin(), entries.end());
+    lower.finalize();
     Eigen::PermutationMatrix<Eigen::Dynamic> permutation;
-    Eigen::AMDOrdering<int>()(matrix, permutation);
+    Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), permutation);
     return {permutation.indices().begin(), permutation.indices().end()};
 }
 

@@ -7,7 +7,7 @@
 
 namespace apices {
 
-// The neighbours of each vertex, without repeats or loops.
+// The sorted neighbours of each vertex, without repeats or loops.
 using Graph = std::vector<std::vector<int>>;
 
 // Returns the graph that joins all nodes of each element. `elements` has the nodes of one element

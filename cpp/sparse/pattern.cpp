@@ -8,7 +8,8 @@
 namespace apices {
 namespace {
 
-constexpr double kMaxWork = 1e9; // in block products: tens of seconds for each analysis
+constexpr double kMaxWork = 1e9;  // in block products: tens of seconds for each analysis
+constexpr double kLeanWork = 300; // for each vertex: dissection saves nothing on so lean a factor
 constexpr double kGivenOrderDiscount =
     0.97; // a model's own numbering repeats itself, which runs faster
 
@@ -49,7 +50,7 @@ double predicted_work(const Graph& graph, const Order& order, double ceiling) {
 }
 
 // Returns the order with the least predicted work, of those that it tries. It tries dissection only
-// if minimum degree beats the first two orders, or if none so far is within kMaxWork.
+// if minimum degree beats the first two orders and is not lean, or if none is within kMaxWork.
 Order cheapest_order(const Graph& graph) {
     Order given(graph.size());
     std::iota(given.begin(), given.end(), 0);
@@ -67,7 +68,9 @@ Order cheapest_order(const Graph& graph) {
     };
     try_order(sloan_order(graph), 1);
     try_order(given, kGivenOrderDiscount);
-    if (try_order(minimum_degree_order(graph), 1) || best.empty()) {
+    const bool is_irregular = try_order(minimum_degree_order(graph), 1);
+    const bool is_lean = min_work <= kLeanWork * static_cast<double>(graph.size());
+    if ((is_irregular && !is_lean) || best.empty()) {
         try_order(dissection_order(graph), 1);
     }
     if (best.size() != graph.size()) {
@@ -81,6 +84,9 @@ using Columns = std::vector<int>;
 // Returns for each row the columns of its blocks left of the diagonal.
 std::vector<Columns> find_columns(const Graph& graph, const Order& order) {
     std::vector<Columns> columns(order.size());
+    for (std::size_t row = 0; row < order.size(); ++row) {
+        columns[row].reserve(2 * graph[order[row]].size());
+    }
     walk_factor(graph, order, [&](int row, int column) {
         columns[row].push_back(column);
         return true;
@@ -116,7 +122,7 @@ private:
         int row;
         int column;
         Task task;
-        std::vector<Run> runs;
+        std::array<int, 2> runs; // the first and the end, among those of its panel
     };
 
     // Returns 2 for the first row of a pair, and otherwise 1.
@@ -134,6 +140,7 @@ private:
         if (row + 1 < pattern_.rows()) {
             const Columns& next = columns_[row + 1];
             Columns both;
+            both.reserve(own.size() + next.size());
             std::set_union(own.begin(), own.end(), next.begin(), next.end(),
                            std::back_inserter(both));
             const bool joined = !next.empty() && next.back() == row;
@@ -165,21 +172,23 @@ private:
     // Schedules the tasks of the rows from `first` up to `end`. Those in columns left of the panel
     // come first, a few columns at a time for all its rows. The rest follow row by row.
     void add_panel(int first, int end) {
-        std::vector<Planned> planned;
+        planned_.clear();
+        runs_.clear();
         for (int row = first; row < end; row += height(row)) {
-            plan_rows(row, first, planned);
+            plan_rows(row, first);
         }
         const auto due = [&](const Planned& one) { return one.column < first ? first : one.row; };
         const auto key = [&](const Planned& one) {
             return std::array{due(one), one.column < first ? one.column / kColumnsAtOnce : 0,
                               one.row, one.column};
         };
-        std::sort(planned.begin(), planned.end(),
+        std::sort(planned_.begin(), planned_.end(),
                   [&](const Planned& a, const Planned& b) { return key(a) < key(b); });
-        auto next = planned.begin();
+        auto next = planned_.begin();
         for (int row = first; row < end; ++row) {
-            for (; next != planned.end() && due(*next) == row; ++next) {
-                pattern_.runs.insert(pattern_.runs.end(), next->runs.begin(), next->runs.end());
+            for (; next != planned_.end() && due(*next) == row; ++next) {
+                pattern_.runs.insert(pattern_.runs.end(), runs_.begin() + next->runs[0],
+                                     runs_.begin() + next->runs[1]);
                 next->task.end_run = static_cast<int>(pattern_.runs.size());
                 pattern_.tasks.push_back(next->task);
             }
@@ -192,17 +201,17 @@ private:
     }
 
     // Plans the tasks of a row, or of the pair that it begins. `panel` is the panel's first row.
-    void plan_rows(int row, int panel, std::vector<Planned>& planned) {
+    void plan_rows(int row, int panel) {
         const int start = pattern_.row_start[row];
         const int to_second = is_pair_[row] ? pattern_.row_start[row + 1] - start : 0;
         for (int block = start; block < pattern_.diagonal(row); ++block) {
             const int column = pattern_.column[block];
             const std::array entries{entry(row, column, panel),
                                      is_pair_[row] ? entry(row + 1, column, panel) : 0};
-            planned.push_back({row,
-                               column,
-                               {block, to_second, entries, pattern_.diagonal(column), 0},
-                               runs_with(column)});
+            planned_.push_back({row,
+                                column,
+                                {block, to_second, entries, pattern_.diagonal(column), 0},
+                                add_runs_with(column)});
             block_in_[column] = block;
         }
         if (is_pair_[row] && pattern_.diagonal(row + 1) > pattern_.diagonal(row) + to_second) {
@@ -211,7 +220,9 @@ private:
                                {entry(row + 1, row, panel), 0},
                                pattern_.diagonal(row),
                                0};
-            planned.push_back({row + 1, row, between, {{start + to_second, start, to_second - 1}}});
+            const int run = static_cast<int>(runs_.size());
+            runs_.push_back({start + to_second, start, to_second - 1});
+            planned_.push_back({row + 1, row, between, {run, run + 1}});
         }
         for (int block = start; block < pattern_.diagonal(row); ++block) {
             block_in_[pattern_.column[block]] = -1;
@@ -227,27 +238,30 @@ private:
         return exists ? 1 + at - pattern_.entries.start[panel] : 0;
     }
 
-    // Returns the runs of columns that the row being planned shares with an earlier row.
-    [[nodiscard]] std::vector<Run> runs_with(int earlier) const {
-        std::vector<Run> runs;
+    // Adds the runs of columns that the row being planned shares with an earlier row. Returns the
+    // first of them and their end.
+    std::array<int, 2> add_runs_with(int earlier) {
+        const std::size_t first = runs_.size();
         for (int right = pattern_.row_start[earlier]; right < pattern_.diagonal(earlier); ++right) {
             const int left = block_in_[pattern_.column[right]];
             if (left < 0) {
                 continue;
             }
-            if (runs.empty() || runs.back().left + runs.back().length != left ||
-                runs.back().right + runs.back().length != right) {
-                runs.push_back({left, right, 0});
+            if (runs_.size() == first || runs_.back().left + runs_.back().length != left ||
+                runs_.back().right + runs_.back().length != right) {
+                runs_.push_back({left, right, 0});
             }
-            ++runs.back().length;
+            ++runs_.back().length;
         }
-        return runs;
+        return {static_cast<int>(first), static_cast<int>(runs_.size())};
     }
 
     Pattern& pattern_;
     std::vector<Columns> columns_;
-    std::vector<bool> is_pair_; // for the first of its rows
-    std::vector<int> block_in_; // by column, of the row that is being planned; else -1
+    std::vector<bool> is_pair_;    // for the first of its rows
+    std::vector<int> block_in_;    // by column, of the row that is being planned; else -1
+    std::vector<Planned> planned_; // in the panel that is being planned
+    std::vector<Run> runs_;        // likewise
 };
 
 } // namespace

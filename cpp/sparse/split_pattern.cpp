@@ -69,6 +69,7 @@ Graph SplitPattern::graph_of_orbits(const Graph& graph, const Partition& partiti
     Graph joined(partition.orbits.size());
     for (std::size_t vertex = 0; vertex < graph.size(); ++vertex) {
         const int orbit = partition.orbit_of[vertex];
+        joined[orbit].reserve(joined[orbit].size() + graph[vertex].size());
         for (const int neighbour : graph[vertex]) {
             if (partition.orbit_of[neighbour] != orbit) {
                 joined[orbit].push_back(partition.orbit_of[neighbour]);

@@ -143,6 +143,8 @@ def _loads_passed_on(model: Model) -> Floats:
         return np.zeros_like(soft)
     stiff, _ = forces_at(SLENDERNESS)
     is_needed &= soft > stiff / SOFTER
+    if not is_needed.any():
+        return np.zeros_like(soft)
 
     # What a joint's own load explains is counted where that load is, so that it follows the shape.
     own_load = np.linalg.norm(model.nodal_loads[model.checked_cases][:, joints], axis=2)

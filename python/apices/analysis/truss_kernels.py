@@ -11,6 +11,7 @@ from apices.kernels.interface import Pencils, TrussArrays, TrussKernel
 from apices.model.geometry.frame import Frame
 
 MAX_LANES = 8  # designs that the kernel factors side by side
+SMALL_FACTOR = 1e7  # bytes, for which it does not pay to count the cores
 
 
 class TrussKernels:
@@ -76,5 +77,6 @@ def _kernel_for(arrays: TrussArrays) -> TrussKernel:
     except ValueError as error:
         raise InputError(f"{error}.") from error
     factor_bytes = 8 * MAX_LANES * axes**2 * getattr(kernel, "blocks", 0)
-    require_memory(factor_bytes * thread_count(None), "its factorization")
+    if factor_bytes > SMALL_FACTOR:
+        require_memory(factor_bytes * thread_count(None), "its factorization")
     return kernel

@@ -111,6 +111,7 @@ def _core_count() -> int:
     return int(cpu_count())
 
 
+@cache
 def memory_size() -> float:
     """Returns the bytes of memory of the machine or its container, or infinity if unknown."""
     try:

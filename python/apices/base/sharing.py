@@ -15,8 +15,9 @@ def shared(make: Callable[[Owner], Derived]) -> Callable[[Owner], Derived]:
 
     @wraps(make)
     def once(owner: Owner) -> Derived:
-        if owner not in made:
-            made[owner] = make(owner)
-        return made[owner]
+        derived = made.get(owner)
+        if derived is None:
+            derived = made[owner] = make(owner)
+        return derived
 
     return once

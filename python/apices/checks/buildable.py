@@ -168,5 +168,5 @@ def _require_comparable(narrow: Group, wide: Group, place: str) -> None:
 
 
 @shared
-def _without_a_width(sections: SectionList) -> str | None:
-    return next((section.name for section in sections if section.width is None), None)
+def _without_a_width(sections: SectionList) -> str:
+    return next((section.name for section in sections if section.width is None), "")

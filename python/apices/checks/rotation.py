@@ -144,9 +144,8 @@ def largest_rotations(response: Response) -> dict[str, float]:
 def _watched_heights(model: Model) -> list[float]:
     """Returns the heights of the equipment, and that of the highest level that has some width."""
     legs = model.legs
-    corners = legs.positions(legs.levels)
-    plan = np.array([corners.real, corners.imag])
-    widths = (plan.max(axis=1) - plan.min(axis=1)).min(axis=0)
+    plan = legs.at_levels(model.coordinates[None])[0, :, :, :2]
+    widths = (plan.max(axis=0) - plan.min(axis=0)).min(axis=1)
     top = float(legs.levels[widths >= MIN_WIDTH * widths[0]].max())
     return sorted(
         {top, *(min(item.height, top) for item in model.equipment if item.bottom is None)}

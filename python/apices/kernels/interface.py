@@ -345,9 +345,41 @@ class CommonKernels(Protocol):
         """
 
     def trace_legs(
-        self, feet: Ints, sectors: Bools, steep: Ints, heights: Floats, radii: Floats, /
+        self,
+        coordinates: Floats,
+        ends: Ints,
+        feet: Ints,
+        is_braced: Bools,
+        min_steepness: float,
+        same_bearing: float,
+        on_axis: float,
+        /,
     ) -> Ints:
-        """By foot and node, 1 on the way up its sector that goes highest, and then outermost."""
+        """The braced nodes of each leg. `cpp/geometry/tower.hpp` describes it and the next four."""
+
+    def leg_levers(
+        self, legs: Ints, node_heights: Floats, heights: Floats, /
+    ) -> tuple[Ints, Floats]: ...
+
+    def spread_on_legs(
+        self, legs: Ints, node_heights: Floats, heights: Floats, weights: Floats, /
+    ) -> Floats: ...
+
+    def face_places(
+        self,
+        legs: Ints,
+        node_heights: Floats,
+        coordinates: Floats,
+        ends: Ints,
+        normals: Floats,
+        top: float,
+        tolerance: float,
+        /,
+    ) -> Ints: ...
+
+    def panel_stretches(
+        self, ends: Ints, node_heights: Floats, levels: Floats, tolerance: float, /
+    ) -> tuple[Ints, Floats]: ...
 
     def landscape(self, name: str, points: Floats, /) -> Floats: ...
 

@@ -1,4 +1,4 @@
-"""How the bars of a frame meet, the lengths that can buckle, and the legs of a tower."""
+"""How the bars of a frame meet, and the lengths that can buckle."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -97,25 +97,6 @@ def unbraced_spans(runs: Ints, loose: Floats, lengths: Floats, braces: float, ac
         for low, high in _stretches(first, [len(joint) < across for joint in joints]):
             spans[low:high, 2:] = low, high
     return spans
-
-
-def trace_legs(feet: Ints, sectors: Bools, steep: Ints, heights: Floats, radii: Floats) -> Ints:
-    from_the_top = steep[np.argsort(-heights[steep[:, 0]], kind="stable")]
-    is_on_leg = np.zeros(sectors.shape, dtype=np.int32)
-    for leg, (foot, sector) in enumerate(zip(feet.tolist(), sectors, strict=True)):
-        # Of the best way up from each node: its top, and the area between it and the axis.
-        ways = [(height, 0.0) for height in heights.tolist()]
-        next_nodes = {}
-        for low, high in from_the_top[sector[from_the_top].all(axis=1)].tolist():
-            area = (heights[high] - heights[low]) * (radii[low] + radii[high]) / 2
-            way = ways[high][0], ways[high][1] + area
-            if way > ways[low]:
-                ways[low], next_nodes[low] = way, high
-        node = foot
-        while node is not None:
-            is_on_leg[leg, node] = 1
-            node = next_nodes.get(node)
-    return is_on_leg
 
 
 def _stretches(first: int, is_braced: Sequence[bool] | Bools) -> Iterator[tuple[int, int]]:

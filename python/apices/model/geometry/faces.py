@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from apices import kernels
 from apices.base.arrays import Bools, Floats, Ints
 from apices.model.geometry.bars import Bars
 from apices.model.geometry.legs import Legs
@@ -36,11 +37,21 @@ class Faces:
     def __init__(self, bars: Bars, legs: Legs) -> None:
         self._bars, self._legs = bars, legs
         self.levels = legs.levels
-        self._corners = legs.levers(self.levels)
         self.normals = face_normals(bars.coordinates[legs.feet])
         self._along = np.array([-np.sin(self.normals), np.cos(self.normals)]).T
-        self.is_in_face, self.is_outside = self._places_of_members()
-        self.stretches = self._stretches()
+
+        common, heights = kernels.common(), legs.node_heights
+        places = common.face_places(
+            legs.nodes, heights, bars.coordinates, bars.ends, self.normals, legs.height, IN_THE_FACE
+        )
+        self.is_in_face: Bools = places[:-1] > 0
+        self.is_outside: Bools = places[-1] > 0
+        # A rail belongs to the panel below it. The first and the last panel have no outer end.
+        tolerance = SAME_HEIGHT * (self.levels[1:] - self.levels[:-1]).min()
+        (members, panels), shares = common.panel_stretches(
+            bars.ends, heights, self.levels, tolerance
+        )
+        self.stretches = Stretches(members, panels, shares)
 
     def lengths(self, spans: Floats) -> Floats:
         """Returns the projected length of each member, by design, face and member.
@@ -66,52 +77,12 @@ class Faces:
         return np.asarray(sums, dtype=float).reshape(shape)
 
     def outlines(self, coordinates: Floats) -> Outlines:
-        nodes, shares = self._corners
-        around = coordinates.take(nodes, axis=1) * shares[..., None]
-        corners = around[:, :, 0] + around[:, :, 1]  # design, leg, level, axis
-        sides = corners.take(self._next_legs, axis=1) - corners
+        corners = self._legs.at_levels(coordinates)
+        sides = corners.take([*range(1, len(self._legs)), 0], axis=1) - corners
         widths = np.hypot(sides[..., 0], sides[..., 1])
         heights = corners[..., 2].sum(axis=1) / len(self._legs) - self._legs.base
         areas = _between_levels(widths) * (heights[:, None, 1:] - heights[:, None, :-1])
         return Outlines(areas, _between_levels(heights))
-
-    @property
-    def _next_legs(self) -> list[int]:
-        return [*range(1, len(self._legs)), 0]
-
-    def _places_of_members(self) -> tuple[Bools, Bools]:
-        """Returns whether each member lies in each face, and whether it reaches out of them."""
-        x, y, z = self._bars.coordinates.T
-        heights = z - self._legs.base
-        corners = self._legs.positions(heights)
-        distances = ((x + 1j * y - corners) * np.exp(-1j * self.normals)[:, None]).real
-        tolerance = IN_THE_FACE * np.abs(corners[self._next_legs] - corners).sum() / corners.size
-
-        start, end = self._bars.ends.T
-        is_node_outside = distances.max(axis=0) > tolerance
-        is_node_outside |= heights > self._legs.height + tolerance
-        is_outside = is_node_outside.take(start) | is_node_outside.take(end)
-        is_node_in_face = np.abs(distances) <= tolerance
-        is_in_face = is_node_in_face.take(start, axis=1) & is_node_in_face.take(end, axis=1)
-        return is_in_face & ~is_outside, is_outside
-
-    def _stretches(self) -> Stretches:
-        """A rail belongs to the panel below it. The first and the last panel have no outer end."""
-        start, end = (self._bars.coordinates[:, 2] - self._legs.base).take(self._bars.ends.T)
-        low, high = np.minimum(start, end), np.maximum(start, end)
-        tolerance = SAME_HEIGHT * (self.levels[1:] - self.levels[:-1]).min()
-        is_level = high - low < tolerance
-        high = np.where(is_level, low - tolerance, high)
-        low = np.where(is_level, low - 2 * tolerance, low)
-
-        borders = np.concatenate([[-np.inf], self.levels[1:-1], [np.inf]])
-        first = borders.searchsorted(low, side="right") - 1
-        counts = borders.searchsorted(high) - first
-        members = np.arange(len(low)).repeat(counts)
-        panels = np.arange(len(members)) + (first + counts - counts.cumsum())[members]
-        low, high = low[members], high[members]
-        overlaps = np.minimum(high, borders[panels + 1]) - np.maximum(low, borders[panels])
-        return Stretches(members, panels, overlaps / (high - low))
 
 
 def _between_levels(values: Floats) -> Floats:

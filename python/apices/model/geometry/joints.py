@@ -89,9 +89,10 @@ class Joints:
         self._bars = bars
         self._holding = holding
         self._of_all_bars = principal_stiffnesses(bars, bars.axes, holding)
+        self.least_stiffness = self._of_all_bars.stiffnesses[:, 0]  # of each node, on unit springs
         # How far the bars at each node are from lying in one plane, or in 2D on one line. It is
         # the root of the sum of the squared sines of their angles to the plane that fits best.
-        self.tilt = np.sqrt(np.maximum(self._of_all_bars.stiffnesses[:, 0], 0))
+        self.tilt = np.sqrt(np.maximum(self.least_stiffness, 0))
         if shape and self.tilt.min() <= WEAK_TILT:
             self.tilt[self._shaped_across(shape)] = np.inf
         is_flat = self.tilt <= MAX_TILT

@@ -25,7 +25,8 @@ class SelfWeight(Load):
         ends, count = self._bars.ends.ravel(), len(self._bars.nodes)
         at_ends = (self.of_members(designs) / 2).repeat(2, axis=1)
         weights = np.array([np.bincount(ends, design, count) for design in at_ends])
-        return weights[:, None, :, None] @ self._gravity[cases, None]
+        by_axis = self._gravity.take(cases, axis=0)[:, :, None] * weights[:, None, None]
+        return by_axis.swapaxes(2, 3)  # the products run fastest along the nodes
 
     def slopes_by_area(self, design: Designs, cases: Ints, motions: Floats) -> Floats:
         return self._bars.summed_by_group(self._work(design, cases, motions))

@@ -15,7 +15,7 @@ from apices.model.geometry.legs import Legs
 from apices.model.loads.cases import Cases
 from apices.model.loads.equipment import heights_of
 from apices.model.loads.load import Designs, Load
-from apices.model.loads.wind_codes import CODES, Face
+from apices.model.loads.wind_codes import CODES, TINY, Face
 from apices.model.schema import units
 from apices.model.schema.document import Document
 from apices.model.schema.keys import record
@@ -65,6 +65,7 @@ class Wind(Load):
         directions = np.array([np.cos(angles), np.sin(angles), 0 * angles]).round(15)
         # How much of each direction's forces a case has: by case, direction and axis.
         self._by_case = cases.factors[:, self.cases, None] * directions.T
+        self._face_numbers = np.arange(len(legs))[:, None]
         self._angles_to_a_face = angles[:, None] - (self.faces.normals[0] + np.pi)
 
         levels = self.faces.levels
@@ -98,7 +99,7 @@ class Wind(Load):
             [1 / len(self._legs)] * len(self._legs) + [1]
         )  # the outside counts whole
         growth = STEP * (by_face @ areas[0].sum(axis=0))
-        per_area = (wide - narrow).sum(axis=0) / (len(wide) * np.maximum(growth, 1e-300))
+        per_area = (wide - narrow).sum(axis=0) / (len(wide) * np.maximum(growth, TINY))
         members, panels, shares = self.faces.stretches
         exposure = np.bincount(members, per_area[panels] * shares) * (by_face @ self._lengths[0])
         widths = self.widths.of(options.areas, options.sections).sum(axis=1)
@@ -149,13 +150,12 @@ class Wind(Load):
 
     def fullest_faces(self, areas: Floats, outlines: Outlines) -> Face:
         """Returns for each panel the face that shows the most, by design, direction and panel."""
-        shown = areas[:, FLAT, :-1] + areas[:, ROUND, :-1]
-        designs, panels = np.arange(len(areas))[:, None, None], np.arange(areas.shape[3])
-        fullest = shown.argmax(axis=1)[:, None]
-        flat, round_ = areas[designs, FLAT, fullest, panels], areas[designs, ROUND, fullest, panels]
-        outline = outlines.areas[designs % len(outlines.areas), fullest, panels]
-        both = flat + round_
-        solidity = both / np.maximum(np.maximum(outline, both), 1e-300)
+        in_faces = areas[:, :, :-1]
+        shown = in_faces[:, FLAT] + in_faces[:, ROUND]
+        solidities = shown / np.maximum(outlines.areas, shown + TINY)
+        is_fullest = shown.argmax(axis=1, keepdims=True) == self._face_numbers
+        by_face = np.array([in_faces[:, FLAT], in_faces[:, ROUND], solidities])
+        flat, round_, solidity = (by_face * is_fullest).sum(axis=2, keepdims=True)
         return Face(flat, round_, solidity, self._angles_to_a_face)
 
     @cached_property
@@ -188,8 +188,10 @@ class Wind(Load):
 
     def _on_nodes(self, forces: Floats, cases: Ints) -> Floats:
         """Returns such forces in these cases, by design, case, node and axis."""
-        on_targets = forces.swapaxes(1, 2)[:, None] @ self._by_case.take(cases, axis=0)
-        return self._shares.T @ on_targets
+        by_direction = self._by_case.take(cases, axis=0).swapaxes(1, 2)
+        on_targets = by_direction.reshape(-1, len(self.cases)) @ forces
+        on_nodes = on_targets @ self._shares
+        return on_nodes.reshape(len(forces), len(cases), 3, self._shares.shape[1]).swapaxes(2, 3)
 
     def _work(self, cases: Ints, motions: Floats) -> Floats:
         """Returns the work of a unit force, with a row for each motion, by direction * target."""

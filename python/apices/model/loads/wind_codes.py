@@ -12,6 +12,7 @@ import numpy as np
 from apices.base.arrays import Floats
 from apices.model.schema.records import WindSettings
 
+TINY = 1e-300  # keeps an empty face from dividing by zero
 AIR_DENSITY = 1.25
 # The roughness length of each of Eurocode's terrains, and the height below which nothing changes.
 TERRAINS = {"0": (0.003, 1), "I": (0.01, 1), "II": (0.05, 2), "III": (0.3, 5), "IV": (1, 10)}
@@ -64,7 +65,7 @@ class Eurocode:
         c1, c2 = (2.25, 1.5) if legs == 4 else (1.9, 1.4)
         of_flat = 1.76 * c1 * (1 - c2 * solidity + solidity**2)
         of_round = c1 * (1 - c2 * solidity) + (c1 + 0.875) * solidity**2
-        flat_share = flat / np.maximum(flat + round_, np.finfo(float).tiny)
+        flat_share = flat / (flat + round_ + TINY)
         if legs == 4:
             k1 = 0.55 * flat_share + 0.8 * (1 - flat_share)
             k2 = np.maximum(np.minimum(solidity, 1 - solidity), 0.2)

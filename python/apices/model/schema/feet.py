@@ -1,5 +1,10 @@
 """The feet of an upright tower, from which its faces and the directions of its wind follow."""
 
+import cmath
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 
 from apices.base.arrays import Floats, Ints
@@ -14,15 +19,24 @@ def counterclockwise_feet(places: Floats, key: str) -> Ints:
         raise InputError(
             f"{key} needs a tower on three or four legs, but {len(places)} nodes are supported."
         )
-    x, y, _ = (places - places.mean(axis=0)).T
-    order = np.argsort(np.arctan2(y, x))
-    x, y = x[order], y[order]
-    if (x * np.roll(y, -1) - np.roll(x, -1) * y <= 0).any():
+    plan = _plan(places)
+    centre = sum(plan) / len(plan)
+    order = sorted(range(len(plan)), key=lambda foot: cmath.phase(plan[foot] - centre))
+    spokes = [plan[foot] - centre for foot in order]
+    if any((spoke.conjugate() * following).imag <= 0 for spoke, following in _sides(spokes)):
         raise InputError(f"{key} needs an upright tower, with z up. These supports lie in a line.")
-    return order
+    return np.array(order)
 
 
 def face_normals(feet: Floats) -> Floats:
     """Returns the outward direction of the face after each foot, in radians from x."""
-    dx, dy, _ = (np.roll(feet, -1, axis=0) - feet).T
-    return np.asarray(np.arctan2(-dx, dy))
+    sides = [end - start for start, end in _sides(_plan(feet))]
+    return np.array([math.atan2(-side.real, side.imag) for side in sides])
+
+
+def _plan(places: Floats) -> list[complex]:
+    return [complex(x, y) for x, y, _ in places.tolist()]
+
+
+def _sides(corners: list[complex]) -> Iterator[tuple[complex, complex]]:
+    return pairwise([*corners, corners[0]])

@@ -4,6 +4,8 @@ Each round analyses one design, keeps the options that pass under its forces, an
 those the cheapest design that the shared limits allow.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from apices.base.arrays import Floats, Ints
@@ -40,6 +42,11 @@ STIFFENING = 1.15  # of the buckling factor, after a collapse
 FAR_FACTOR = 1e6
 
 
+class Visit(NamedTuple):
+    options: Ints
+    ratios: Floats  # the largest of each group's members
+
+
 class Resizer:
     """The first rounds may overload a member by the share `optimism`, since it then sheds force."""
 
@@ -63,7 +70,7 @@ class Resizer:
         self._optimism = optimism
         self._hopeful_rounds = HOPEFUL_ROUNDS if optimism > 0 else 0
         self._best_cost = np.inf  # while no design is feasible
-        self._visited: list[Ints] = []
+        self._visits: list[Visit] = []
         self._known_ratios = tables.least_ratios.copy()  # that no choice may go below
         self._modes: list[SharedLimit] = []  # of all designs that have buckled
         self._margin = 0.0
@@ -79,7 +86,6 @@ class Resizer:
             self._round(loads, [self._limit_of(row[0], row[1:]) for row in other_limits])
 
     def _round(self, loads: Floats, other_limits: list[SharedLimit]) -> None:
-        self._visited.append(self.options)
         is_second_order = self._tables.statics.is_second_order
         analysis = self._analyse(loads, is_second_order)
         has_collapsed = not analysis.stands
@@ -90,8 +96,9 @@ class Resizer:
             return
 
         ratios = self._member_ratios(analysis.forces)
+        self._visits.append(Visit(self.options, chosen(ratios, self.options)))
         utilization = max(
-            float(chosen(ratios, self.options).max()),
+            float(self._visits[-1].ratios.max()),
             self._movements.examine(analysis),
             *(limit.ratio for limit in other_limits),
         )
@@ -178,9 +185,9 @@ class Resizer:
 
     def _choose_next(self, ratios: Floats, limits: list[SharedLimit], is_feasible: bool) -> None:
         """Chooses a design that is new and promises to be cheaper than the best, or else ends."""
-        rounds = len(self._visited)
+        rounds = len(self._visits)
         if rounds > self._hopeful_rounds + FREE_ROUNDS:
-            self._remember_failures(ratios)
+            self._remember_failures(self._visits[-1])
         if rounds > self._hopeful_rounds + PATIENT_ROUNDS and not is_feasible:
             self._widen_margin()
         hope = self._optimism / 2 ** (rounds - 1) if rounds <= self._hopeful_rounds else 0
@@ -195,19 +202,20 @@ class Resizer:
             options = Choice(self._tables, expected, limits, allowance).choose()
             if self._cost_of(options) >= self._best_cost:
                 return
-            if not any(np.array_equal(options, earlier) for earlier in self._visited):
+            earlier = [visit for visit in self._visits if np.array_equal(options, visit.options)]
+            if not earlier:
                 self.options, self.is_done = options, False
                 return
             if hope > 0:
                 hope = 0
             else:
-                self._remember_failures(ratios)
+                self._remember_failures(self._visits[-1])
+                self._remember_failures(earlier[0])
                 self._widen_margin()
 
-    def _remember_failures(self, ratios: Floats) -> None:
-        failed = np.flatnonzero(chosen(ratios, self.options) > FEASIBLE)
-        places = self.options[failed], failed
-        self._known_ratios[places] = ratios[places]
+    def _remember_failures(self, visit: Visit) -> None:
+        failed = np.flatnonzero(visit.ratios > FEASIBLE)
+        self._known_ratios[visit.options[failed], failed] = visit.ratios[failed]
 
     def _widen_margin(self) -> None:
         self._margin = min(2 * self._margin + FIRST_MARGIN, MAX_MARGIN)
