@@ -15,6 +15,7 @@ from apices.towers.layout import Layout
 from apices.towers.problem import Column, LayoutProblem, features_of
 
 FIRST_STEP, LAST_STEP = 0.25, 0.06  # of a child from its parent, as a share of each range
+FINEST_STEP = 0.1  # as a share of that
 OTHER_KINDS = 1.3  # the chance that a child has other legs or another bracing, over its step
 PARENTS = 4  # the best layouts of a niche, since the weight jumps as panels and splices move
 NEW_BRACING_SHARES = (0.1, 0.45)  # of the panels
@@ -102,7 +103,9 @@ class Layouts:
         draws = MAX_DRAWS * count
         points = self._sized.points[self._parents(draws, lead)]
         variables = self.problem.variables
-        moves = step * (variables.upper - variables.lower) * self.rng.standard_normal(points.shape)
+        # The weight jumps at every scale, as sections change, so the steps have many sizes.
+        steps = step * FINEST_STEP ** self.rng.random((draws, 1)) ** 2
+        moves = steps * (variables.upper - variables.lower) * self.rng.standard_normal(points.shape)
         points += moves * ~variables.stepped
         self._change_kinds(points, np.flatnonzero(self.rng.random(draws) < OTHER_KINDS * step))
         return self._new(variables.snap(points), count)
