@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import apices
-from apices import InputError
+from apices import InputError, Truss
 from apices.cli import main
 from apices.towers.brief import Brief
 from apices.towers.layout import BRACINGS, Layout
+from apices.towers.sizing import size
 from support.feasibility import feasible
 
 pytestmark = pytest.mark.filterwarnings("ignore::apices.ModelWarning")
@@ -47,7 +48,7 @@ def small(tower=None, **keys):
 def test_every_layout_gives_a_stable_tower_of_its_outline(legs, base_width, straight_top, bracing):
     brief = Brief(SITE)
     layout = Layout(legs, brief.outline(base_width, 1.5, straight_top), tuple(bracing))
-    model = brief.truss(layout).evaluator.model  # which refuses a mechanism
+    model = Truss(brief.keys_of(layout)).evaluator.model  # which refuses a mechanism
     corners = model.legs.shares(np.array([0, 48 - straight_top, 48])) @ model.coordinates
     assert_allclose(np.linalg.norm(corners[0] - corners[1], axis=1), [base_width, 1.5, 1.5])
     assert (len(model.legs), model.legs.height) == (legs, 48)
@@ -94,7 +95,7 @@ def test_the_report_shows_each_tower_and_keeps_names_as_text(written):
 def test_the_forces_agree_with_opensees(bracing):
     pytest.importorskip("openseespy.opensees")
     brief = Brief(SITE)
-    tower = brief.truss(Layout(4, brief.outline(5, 1.5, 0), (bracing,) * 12))
+    tower = Truss(brief.keys_of(Layout(4, brief.outline(5, 1.5, 0), (bracing,) * 12)))
     tower = tower.with_design(dict.fromkeys(tower.groups, "L100x10"))
     case = tower.cases.index("strength 45")
     peer = OpenSees(tower)
@@ -113,6 +114,43 @@ def test_workers_and_a_checkpoint_change_nothing(tmp_path):
     whole = feasible(apices.optimize(brief, options=QUICK, rng=2, workers=2))
     assert_array_equal(resumed.xl, whole.xl)
     assert (resumed.fun, resumed.nfev) == (whole.fun, whole.nfev)
+
+
+@pytest.mark.parametrize("sharing", [{"workers": 2}, {"threads": 2}], ids=["workers", "threads"])
+def test_two_processes_find_the_same_towers_as_one(sharing):
+    brief = Brief(small())
+    settings = {"designs": 2, "options": {"generations": 2, "population": 6}, "rng": 3}
+    alone = feasible(apices.optimize(brief, workers=1, **settings))
+    shared = apices.optimize(brief, **settings, **sharing)
+    assert_array_equal(shared.xl, alone.xl)
+    assert (shared.nfev, shared.message) == (alone.nfev, alone.message)
+    assert [tower.to_dict() for tower in shared.towers] == [
+        tower.to_dict() for tower in alone.towers
+    ]
+
+
+@pytest.mark.parametrize("effort", [1, 3])
+def test_effort_multiplies_the_generations(effort):
+    brief = Brief(small({"legs": 3, "bracing": "zigzag"}))
+    options = {"generations": 2, "population": 4, "effort": effort}
+    result = apices.optimize(brief, options=options, rng=0, threads=1)
+    assert f" {1 + 4 + effort * 2 * 4} layouts were sized." in result.message
+
+
+@pytest.mark.parametrize("bracing", BRACINGS)
+@pytest.mark.parametrize("legs", [3, 4])
+def test_a_layout_is_sized_as_its_file_is_and_passes_as_that_file(legs, bracing):
+    brief = Brief(SITE)
+    layout = Layout(legs, brief.outline(5, 1.5, 8), (bracing,) * 16)
+    tower = Truss(brief.keys_of(layout))
+    direct, read = size(brief.model(layout)), size(tower.evaluator.model)
+    assert_array_equal(direct.sections, read.sections)
+
+    chosen = zip(tower.evaluator.model.groups, direct.sections, strict=True)
+    analysis = tower.analyze({group.name: group.sections[index].name for group, index in chosen})
+    assert analysis.feasible
+    assert analysis.weight == pytest.approx(direct.weight)
+    assert analysis.utilization == pytest.approx(direct.utilization)
 
 
 def test_a_brief_that_no_tower_meets_says_what_to_loosen():
