@@ -15,6 +15,10 @@ from tools.samples import DOCS, PAGES, ROOT, DriftError, agrees, blocks, run_pag
 
 from apices.checks.bending import BendingCheck
 from apices.cli.arguments import parser
+from apices.design.objectives.weight import Weight
+from apices.model.loads.self_weight import SelfWeight
+
+QUOTED = [BendingCheck, SelfWeight, Weight]
 
 
 def name_of(page):
@@ -24,6 +28,10 @@ def name_of(page):
 def anchors(page):
     headings = re.findall(r"^#+ (.*)$", page.read_text("utf-8"), re.M)
     return {re.sub(r"[^\w\- ]", "", own.lower()).replace(" ", "-") for own in headings}
+
+
+def is_in_the_source(path):
+    return (ROOT / path).exists() or (ROOT / "python" / "apices" / path).exists()
 
 
 @pytest.mark.parametrize("page", [own for own in PAGES if blocks(own)], ids=name_of)
@@ -44,7 +52,7 @@ def test_no_block_escapes_the_tests(page):
             for command in commands:
                 parser().parse_args(shlex.split(command))
         elif block.language == "py":  # a quotation from the source
-            assert block.text == inspect.getsource(BendingCheck)
+            assert block.text in map(inspect.getsource, QUOTED)
         else:
             assert block.is_sample, block.text
 
@@ -55,6 +63,25 @@ def test_the_links_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists()
         assert not anchor or anchor in anchors(target)
+
+
+def test_the_architecture_quotes_a_check_a_load_and_an_objective():
+    quoted = [block.text for block in blocks(DOCS / "architecture.md") if block.language == "py"]
+    assert quoted == [inspect.getsource(example) for example in QUOTED]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_source_files_that_a_page_names_exist(page):
+    paths = re.findall(r"(?<=[` ])\w+/[\w/]+\.(?:pyi?|[ch]pp)\b", page.read_text("utf-8"))
+    assert [path for path in paths if not is_in_the_source(path)] == []
+
+
+def test_the_folders_that_the_architecture_names_exist():
+    text = (DOCS / "architecture.md").read_text("utf-8")
+    folders = re.findall(r"`(\w+/[\w/]+/)`", text)
+    assert [folder for folder in folders if not is_in_the_source(folder)] == []
+    of_the_core = re.findall(r"^\| `(\w+)/` \|", text.partition("Folder of `cpp/`")[2], re.M)
+    assert sorted(of_the_core) == sorted(path.name for path in (ROOT / "cpp").glob("*/"))
 
 
 def test_the_extras_that_the_manual_names_exist():

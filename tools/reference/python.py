@@ -60,8 +60,9 @@ DOCUMENTED = [own for topic in TOPICS.values() for own in topic]
 
 # These members serve the package's own modules.
 INTERNAL = {
+    "Brief.keys_of",
+    "Brief.model",
     "Brief.outline",
-    "Brief.truss",
     "Ending.sentence",
     "TrussResult.assessments",
     "TowerResult.assessments",
