@@ -1,6 +1,8 @@
 """From a brief to towers: the generator, the search over layouts, and what it writes."""
 
 import json
+import subprocess
+import sys
 import tomllib
 from itertools import pairwise
 from pathlib import Path
@@ -127,6 +129,17 @@ def test_two_processes_find_the_same_towers_as_one(sharing):
     assert [tower.to_dict() for tower in shared.towers] == [
         tower.to_dict() for tower in alone.towers
     ]
+
+
+@pytest.mark.parametrize("stream", ["io.StringIO()", "None"])
+def test_the_processes_start_where_standard_error_is_no_file(stream):
+    """It needs a new Python, as pytest's own handler of faults would hide the failure."""
+    program = (
+        f"import io, sys, apices; sys.stderr = {stream}\n"
+        "from apices.towers.brief import Brief\n"
+        f"apices.optimize(Brief({small()}), options={QUICK}, rng=0, threads=2)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 @pytest.mark.parametrize("effort", [1, 3])

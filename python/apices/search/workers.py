@@ -4,6 +4,7 @@ A farm calls one function, the job, on many items. The job may hold a large mode
 once, and each worker keeps it under a name that later tasks refer to.
 """
 
+import faulthandler
 import pickle
 import signal
 import sys
@@ -24,6 +25,7 @@ ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 IDLE_SECONDS = 60  # after which a process ends, even if its parent was killed
 MAX_KEPT_JOBS = 4  # by a worker of the user's executor, which may serve many runs
 ALL_CORES = -1  # as a number of workers, as in SciPy
+STANDARD_ERROR = 2  # its file descriptor
 
 Job = Callable[[Any], Any]
 
@@ -244,6 +246,8 @@ def _pickled(job: Job) -> bytes:
 def _start_worker(name: str, pickled_job: bytes | None) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a copy has its parent's handler
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
+    # Else loky enables it on `sys.stderr`, and fails in a copy whose parent has redirected that.
+    faulthandler.enable(STANDARD_ERROR)
     if pickled_job is not None:
         _jobs[name] = pickle.loads(pickled_job)
 
