@@ -188,3 +188,10 @@ def test_the_search_asks_for_no_collapse_load(monkeypatch):
     assert asked == [False, False]
     truss.analyze(weakest)
     assert asked[2]
+
+
+def test_two_failing_designs_that_lead_to_each_other_do_not_end_the_loop():
+    limits = {"tension": 3e6, "buckling": 0}
+    truss = quiet_truss(cantilever(panels=6, load=8, analysis={"order": 2}, limits=limits))
+    result, _ = resized(truss)
+    assert result.utilization <= 1

@@ -95,14 +95,53 @@ def test_unbraced_spans(seed, dimensions, braces):
     assert_array_equal(NATIVE.unbraced_spans(*arguments), TWIN.unbraced_spans(*arguments))
 
 
+def tower_in_a_grid(seed):
+    """Returns the grid, and the arguments that trace legs from the corners of its base."""
+    grid = Grid(seed, dimensions=3)
+    grid.coordinates = np.ascontiguousarray(grid.coordinates[:, ::-1])  # its longest side is up
+    feet = np.array([0, 2, 11, 9], dtype=np.int32)
+    is_braced = grid.rng.random(len(grid.coordinates)) < 0.8
+    return grid, (grid.coordinates, grid.ends, feet, is_braced, 0.6, 0.2, 0.1)
+
+
 @given(seeds)
 def test_trace_legs(seed):
-    grid = Grid(seed, dimensions=3)
-    heights, radii = grid.coordinates[:, 0].round(), grid.rng.random(len(grid.coordinates))
-    rises = np.diff(heights[grid.ends])
-    steep = np.where(rises > 0, grid.ends, grid.ends[:, ::-1])[rises[:, 0] != 0]
-    feet = grid.rng.choice(np.flatnonzero(heights == 0), 4, replace=False).astype(np.int32)
-    sectors = grid.rng.random((len(feet), len(heights))) < 0.7
-    sectors[np.arange(len(feet)), feet] = True
-    arguments = feet, sectors, steep, heights, radii
+    _, arguments = tower_in_a_grid(seed)
     assert_array_equal(NATIVE.trace_legs(*arguments), TWIN.trace_legs(*arguments))
+
+
+@given(seeds)
+def test_points_of_legs(seed):
+    grid, arguments = tower_in_a_grid(seed)
+    legs = TWIN.trace_legs(*arguments), grid.coordinates[:, 2].copy()
+    heights, weights = grid.rng.uniform(-1, 5, (3, 7)), grid.rng.random(7)
+    spread = NATIVE.spread_on_legs(*legs, heights, weights)
+    assert_allclose(spread, TWIN.spread_on_legs(*legs, heights, weights), atol=1e-12)
+    assert_allclose(spread.sum(axis=1), weights.sum())
+
+    def points(module):
+        nodes, shares = module.leg_levers(*legs, heights[0])
+        return (grid.coordinates[nodes] * shares[..., None]).reshape(4, 2, -1).sum(axis=1)
+
+    assert_allclose(points(NATIVE), points(TWIN), atol=1e-12)
+
+
+@given(seeds, st.floats(0.01, 0.3))
+def test_face_places(seed, tolerance):
+    grid, arguments = tower_in_a_grid(seed)
+    legs = TWIN.trace_legs(*arguments), grid.coordinates[:, 2].copy()
+    normals = np.radians([-90.0, 0, 90, 180])
+    arguments = *legs, grid.coordinates, grid.ends, normals, 3.5, tolerance
+    assert_array_equal(NATIVE.face_places(*arguments), TWIN.face_places(*arguments))
+
+
+@given(seeds, st.floats(1e-3, 0.2))
+def test_panel_stretches(seed, tolerance):
+    grid, _ = tower_in_a_grid(seed)
+    levels = np.sort(grid.rng.uniform(0, 4, 8))
+    arguments = grid.ends, grid.coordinates[:, 2].copy(), levels, tolerance
+    places, shares = NATIVE.panel_stretches(*arguments)
+    twin_places, twin_shares = TWIN.panel_stretches(*arguments)
+    assert_array_equal(places, twin_places)
+    assert_allclose(shares, twin_shares, atol=1e-12)
+    assert_allclose(np.bincount(places[0], shares), 1)

@@ -14,14 +14,15 @@ from apices.search.ranking import rank
 from apices.towers.layout import Layout
 from apices.towers.problem import Column, LayoutProblem, features_of
 
-FIRST_STEP, LAST_STEP = 0.25, 0.06  # of a child from its parent, as a share of each range
-FINEST_STEP = 0.1  # as a share of that
+FIRST_STEP, LAST_STEP = 0.2, 0.03  # of a child from its parent, as a share of each range
+FINEST_STEP = 0.3  # as a share of that
 OTHER_KINDS = 1.3  # the chance that a child has other legs or another bracing, over its step
-PARENTS = 4  # the best layouts of a niche, since the weight jumps as panels and splices move
+# The best layouts of a niche, since the weight jumps as panels and splices move.
+PARENTS, PARENTS_OF_THE_BEST = 4, 12
 NEW_BRACING_SHARES = (0.1, 0.45)  # of the panels
 SPARE_NICHES = 2
 FIRST_LEAD, LAST_LEAD = 0.4, 0.04  # of the wanted niches in weight, at which a spare one drops out
-SHARE_OF_THE_BEST = 0.3  # of the children, besides those that it has as one of the apices
+SHARE_OF_THE_BEST = 0.5  # of the children, besides those that it has as one of the apices
 MAX_DRAWS = 8  # for each new layout that is wanted
 
 KINDS = [Column.LEGS, Column.LOWER_BRACING, Column.UPPER_BRACING]
@@ -133,9 +134,10 @@ class Layouts:
         chances = np.full(len(niches), (1 - SHARE_OF_THE_BEST) / len(niches))
         chances[0] += SHARE_OF_THE_BEST
         drawn = self.rng.choice(len(niches), count, p=chances)
-        sizes = np.array([min(len(niche), PARENTS) for niche in niches])
+        parents = [niches[0][:PARENTS_OF_THE_BEST], *(niche[:PARENTS] for niche in niches[1:])]
+        sizes = np.array([len(layouts) for layouts in parents])
         ranks = self.rng.integers(sizes[drawn], size=(2, count)).min(axis=0)
-        return np.array([np.resize(niche, PARENTS) for niche in niches])[drawn, ranks]
+        return np.concatenate(parents)[(sizes.cumsum() - sizes)[drawn] + ranks]
 
     def _change_kinds(self, points: Floats, rows: Ints) -> None:
         """Gives these points other legs, or another bracing at one end."""
