@@ -29,7 +29,8 @@ def resize(population: Population) -> Steps[bool]:
     starts = Starts(problem, search.rng)
     first = np.array([first_start(search), *starts.fresh(1)])
     ends: Evaluation = yield Resize(first, FIRST_OPTIMISMS)
-    if not _is_all_in_sections(population):
+    assert ends.analyses is not None
+    if not _is_all_in_sections(population) or ends.analyses[0] > SOON:
         population.admit(_best_of(ends))
         return False
     if SAME_END < _spread(ends) < np.inf:
@@ -38,8 +39,7 @@ def resize(population: Population) -> Steps[bool]:
 
     resized = _best_of(ends)
     population.admit(resized)
-    assert ends.analyses is not None
-    if _spread(ends) > SCATTER or ends.analyses[0] > SOON:
+    if _spread(ends) > SCATTER:
         return False
 
     lightened = yield from shed(problem, resized)
