@@ -97,7 +97,8 @@ class Structure:
 
     def loads_by_design(self, cases: Ints) -> Floats:
         """Returns the same by design, case, node and axis."""
-        first, *others = (load.nodal(self, cases) for load in self.model.loads)
+        # The given loads come last, as the others share a layout in memory and add up faster.
+        first, *others = (load.nodal(self, cases) for load in reversed(self.model.loads))
         return sum(others, first)
 
     def by_shape(self, function: Callable[[Floats], Floats]) -> Floats:

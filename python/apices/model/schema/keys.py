@@ -69,8 +69,8 @@ def keys_of(record: type) -> Keys:
 
 def record(kind: type[Record], entries: Mapping[str, Any]) -> Record:
     """Makes a record from those of the entries that it declares. Lists become tuples."""
-    names = [declared.name for declared in fields(cast(Any, kind))]
-    given = {name: entries[name] for name in names if name in entries}
+    declared = cast(Any, kind).__dataclass_fields__
+    given = {name: value for name, value in entries.items() if name in declared}
     lists = {name: tuple(value) for name, value in given.items() if isinstance(value, list)}
     return kind(**given | lists)
 

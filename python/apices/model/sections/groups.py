@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -24,6 +24,7 @@ NO_SECTION = -1  # in place of an index
 # A point of a search and a row of `areas` hold one number for each group, its size. Where sections
 # share an area, their sizes differ by this share. An analysis gets the index and the true area.
 SIZE_STEP = 1e-12
+REMEMBERED_LISTS = 64  # models with the same sections share all that is derived from them
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +147,7 @@ class GroupReader:
         if sizing.sections not in self._lists:
             names = sizing.sections or []
             listed = [section for name in names for section in self._library.find(name, place)]
-            self._lists[sizing.sections] = _section_list(listed, None)
+            self._lists[sizing.sections] = _section_list(tuple(listed), None)
         offered = self._lists[sizing.sections]
         if not sizing.section:
             return offered, NO_SECTION
@@ -174,7 +175,8 @@ def required(groups: Sequence[Group], key: str, purpose: str = "") -> Floats:
     return np.array(values)
 
 
-def _section_list(listed: Sequence[Section], present: Section | None) -> SectionList:
+@lru_cache(REMEMBERED_LISTS)
+def _section_list(listed: tuple[Section, ...], present: Section | None) -> SectionList:
     """Of sections with one area, the first has exactly that size: the present or the stiffest."""
     in_place = [present] if present else []
     distinct = dict.fromkeys([*in_place, *reversed(listed)])

@@ -48,10 +48,12 @@ class Stock:
 
 
 class Table:
+    """Each row ends with the number for NO_SECTION, which the row after it reads as its -1."""
+
     def __init__(self, rows: Floats, list_of: Ints) -> None:
-        self._rows = rows
-        self._list_of = list_of
+        self._numbers = rows.ravel()
+        self._firsts = list_of * rows.shape[1]
 
     def __getitem__(self, sections: Ints) -> Floats:
         """Returns the numbers of these sections, whose last axis runs along the groups."""
-        return self._rows[self._list_of, sections]
+        return self._numbers.take(self._firsts + sections)
