@@ -39,7 +39,8 @@ def resize(population: Population) -> Steps[bool]:
 
     resized = _best_of(ends)
     population.admit(resized)
-    if _spread(ends) > SCATTER:
+    # No neighbour of a design changes its set of sections, so only agreement speaks for that set.
+    if _spread(ends) > (SAME_END if problem.rules.max_kinds else SCATTER):
         return False
 
     lightened = yield from shed(problem, resized)
