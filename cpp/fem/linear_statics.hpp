@@ -13,9 +13,9 @@ namespace apices {
 inline Matrix combined(const MatrixView& combinations, const Matrix& rows) {
     Matrix sums = Matrix::Zero(combinations.rows(), rows.cols());
     for (Index sum = 0; sum < sums.rows(); ++sum) {
-        for (Index row = 0; row < rows.rows(); ++row) {
-            if (const double factor = combinations(sum, row); factor != 0) {
-                sums.row(sum) += factor * rows.row(row);
+        for (Index term = 0; term < rows.rows(); ++term) {
+            if (const double factor = combinations(sum, term); factor != 0) {
+                sums.row(sum) += factor * rows.row(term);
             }
         }
     }

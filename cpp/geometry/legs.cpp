@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 namespace apices {
@@ -20,10 +21,13 @@ std::vector<Rise> steep_bars(const MatrixView& coordinates, const IntMatrix& end
             rises.push_back(span.z() > 0 ? Rise{bar[0], bar[1]} : Rise{bar[1], bar[0]});
         }
     }
-    std::stable_sort(rises.begin(), rises.end(), [&](const Rise& a, const Rise& b) {
-        return coordinates(a[0], 2) > coordinates(b[0], 2);
-    });
-    return rises;
+    std::vector<int> order(rises.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto key = [&](int bar) { return std::pair(-coordinates(rises[bar][0], 2), bar); };
+    std::sort(order.begin(), order.end(), [&](int a, int b) { return key(a) < key(b); });
+    std::vector<Rise> sorted(rises.size());
+    std::transform(order.begin(), order.end(), sorted.begin(), [&](int bar) { return rises[bar]; });
+    return sorted;
 }
 
 // Returns by node and foot whether the node may be part of that foot's leg.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <tuple>
 
 namespace apices {
 namespace {
@@ -13,10 +14,10 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kPenalty = 1e4;      // on a unit of a ratio, in costs of the dearest design
 constexpr double kMaxPenalized = 1e3; // a larger ratio costs no more
-constexpr double kRoundOff = 1e-12;
-constexpr int kSweeps = 3;         // over the multipliers
-constexpr int kMaxNarrowings = 30; // of one multiplier
-constexpr std::size_t kCore = 40;  // the moves from which sets are made
+constexpr double kNegligible = 1e-12; // a share that is round-off
+constexpr int kSweeps = 3;            // over the multipliers
+constexpr int kMaxNarrowings = 30;    // of one multiplier
+constexpr std::size_t kCore = 40;     // the moves from which sets are made
 constexpr std::size_t kMaxSet = 4;
 constexpr int kMaxSets = 2000; // that are tried for each improvement
 constexpr int kMaxImprovements = 10;
@@ -30,9 +31,9 @@ bool fits_widths(const SizingRules& rules, const IntVector& options) {
 }
 
 std::vector<int> kinds_in(const SizingRules& rules, const IntVector& options) {
-    std::vector<int> kinds;
+    std::vector<int> kinds(options.size());
     for (Index group = 0; group < options.size(); ++group) {
-        kinds.push_back(rules.kinds(group, options[group]));
+        kinds[group] = rules.kinds(group, options[group]);
     }
     std::sort(kinds.begin(), kinds.end());
     kinds.erase(std::unique(kinds.begin(), kinds.end()), kinds.end());
@@ -197,7 +198,7 @@ private:
             Trial trial = trial_at(crossing);
             const double gain =
                 failing.price - trial.price + (crossing * (failing.ratio - trial.ratio));
-            if (!(gain > kRoundOff * (std::abs(failing.price) + crossing))) {
+            if (!(gain > kNegligible * (std::abs(failing.price) + crossing))) {
                 break;
             }
             (trial.ratio <= allowed_ ? passing : failing) = std::move(trial);
@@ -306,7 +307,7 @@ private:
                 return least;
             }
             const double removed = before - excess_after(move);
-            return removed > kRoundOff ? price / removed : least;
+            return removed > kNegligible ? price / removed : least;
         });
     }
 
@@ -353,10 +354,12 @@ private:
                 }
             }
         }
-        std::stable_sort(moves.begin(), moves.end(), [](const Move& a, const Move& b) {
-            return a.reduced_cost < b.reduced_cost;
+        const auto end = moves.begin() + static_cast<Index>(std::min(moves.size(), kCore));
+        std::partial_sort(moves.begin(), end, moves.end(), [](const Move& a, const Move& b) {
+            return std::tie(a.reduced_cost, a.group, a.option) <
+                   std::tie(b.reduced_cost, b.group, b.option);
         });
-        moves.resize(std::min(moves.size(), kCore));
+        moves.erase(end, moves.end());
         return moves;
     }
 
@@ -388,7 +391,7 @@ private:
         for (const Move& move : sets.taken) {
             saving -= extra_price(move);
         }
-        if (saving <= sets.saving + (kRoundOff * penalty_ / kPenalty)) {
+        if (saving <= sets.saving + (kNegligible * penalty_ / kPenalty)) {
             return;
         }
         for (Index limit = 0; limit < room_.size(); ++limit) {

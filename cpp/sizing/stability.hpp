@@ -92,11 +92,13 @@ private:
                 return ((other.marks - marks).abs() <= kSameCase * marks).all();
             };
             if (marks[0] > 0 && std::none_of(cases.begin(), cases.end(), is_same)) {
-                cases.push_back({std::move(compression), marks});
+                const auto is_before = [&](const Case& other) {
+                    return other.marks[0] >= marks[0];
+                };
+                const auto place = std::partition_point(cases.begin(), cases.end(), is_before);
+                cases.insert(place, {std::move(compression), marks});
             }
         }
-        std::stable_sort(cases.begin(), cases.end(),
-                         [](const Case& a, const Case& b) { return a.marks[0] > b.marks[0]; });
         Matrix rows(cases.size(), layout_.members());
         for (Index row = 0; row < rows.rows(); ++row) {
             rows.row(row) = cases[row].compression;
@@ -106,7 +108,7 @@ private:
 
     // Calls use(pencils) with the eigenproblems of these rows of compression.
     template <class Use>
-    auto with_pencils(const Matrix& compression, double shift, const Use& use) const {
+    [[nodiscard]] auto with_pencils(const Matrix& compression, double shift, const Use& use) const {
         const Matrix of_members = Matrix::Zero(1, layout_.members());
         const Matrix of_nodes = Matrix::Zero(1, layout_.freedoms() / D);
         const Matrix shifts = Matrix::Constant(compression.rows(), 1, shift);

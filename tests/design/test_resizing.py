@@ -11,6 +11,7 @@ from apices import kernels
 from apices.analysis.equilibrium import EquilibriumSolver
 from apices.analysis.static import StaticSolver
 from apices.design.sizing import SizingProblem
+from apices.methods.lor2_gradient.resizing import resize
 from support.braced_towers import tower
 from support.feasibility import feasible
 from support.resizing import STRESSES, TUBES, cantilever, in_tubes, quiet_truss, resized
@@ -195,3 +196,26 @@ def test_two_failing_designs_that_lead_to_each_other_do_not_end_the_loop():
     truss = quiet_truss(cantilever(panels=6, load=8, analysis={"order": 2}, limits=limits))
     result, _ = resized(truss)
     assert result.utilization <= 1
+
+
+@pytest.mark.filterwarnings("ignore::apices.ModelWarning")
+def test_the_search_goes_on_where_starts_disagree_on_a_limited_set_of_sections(monkeypatch):
+    """The best end of resizing is 1.7 % heavier here than what the generations find."""
+    rng = np.random.default_rng(3)
+    truss = apices.lattice_tower(
+        [apices.Segment(4, int(rng.integers(4, 9)), 2.5, 2.5, top_radius=1)],
+        {"a": (rng.uniform(3, 9), 0, -8), "b": (4, 4, -rng.uniform(3, 15))},
+        units={"length": "m", "force": "kN", "mass": "kg"},
+        material={"E": 2.1e8, "density": 7850, "fy": 355e3, "fu": 490e3},
+        limits={"code": "EN 1993-1-1", "displacement": 0.03, "max_sections": 5},
+        sizing={"sections": "equal-angles"},
+    )
+    verdicts = []
+
+    def resize_and_stop(population):
+        verdicts.append((yield from resize(population)))
+        return True
+
+    monkeypatch.setattr("apices.methods.lor2_gradient.resize", resize_and_stop)
+    apices.optimize(truss, rng=0)
+    assert verdicts == [False]

@@ -83,7 +83,7 @@ class Loading:
     @cached_property
     def is_loaded(self) -> Bools:
         """Whether one of the `nodal` forces acts on each node."""
-        return np.asarray(self.nodal.any(axis=0).any(axis=1))
+        return np.asarray(np.any(self.nodal.any(axis=0), axis=1))
 
     @cached_property
     def weight_of_unit_mass(self) -> float:
