@@ -291,7 +291,8 @@ class _Server:
         began = time.perf_counter()
         grain = self._problem.grain or len(points)
         rows_per_worker = math.ceil(len(points) / farm.size)
-        rows = min(self._slice_rows(grain), rows_per_worker)
+        fair_rows = math.ceil(rows_per_worker / self._problem.slices_per_worker)
+        rows = min(self._slice_rows(grain), fair_rows)
         yield from farm.map(points[first : first + rows] for first in range(0, len(points), rows))
         self._measure_speed(rows_per_worker, began)
 

@@ -142,6 +142,7 @@ class Problem(ABC):
     metric: Metric = "diagonal"  # how the distance between two rows of `features` is measured
     constrained = True
     grain = 1  # a batch may be cut into multiples of this many points; 0 keeps it whole
+    slices_per_worker = 1  # of a batch, at least; more share the work of uneven points fairly
     sign = 1.0  # -1 where values are the negatives of what the user maximizes
     # Whether an outcome holds under every release, as that of a user's function does. Otherwise
     # a checkpoint that is not replayed has its best points checked anew.

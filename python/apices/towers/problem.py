@@ -45,6 +45,7 @@ class LayoutProblem(Problem):
     """Each evaluation carries its design: the index of each group's section."""
 
     runs_in_processes = True
+    slices_per_worker = 8
 
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
