@@ -11,7 +11,7 @@ from apices.kernels.interface import Pencils, TrussArrays, TrussKernel
 from apices.model.geometry.frame import Frame
 
 MAX_LANES = 8  # designs that the kernel factors side by side
-SMALL_FACTOR = 1e7  # bytes, for which it does not pay to count the cores
+SMALL_FACTOR = 1e6  # bytes, for which it does not pay to count the cores
 
 
 class TrussKernels:
