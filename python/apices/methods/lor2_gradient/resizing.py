@@ -39,8 +39,9 @@ def resize(population: Population) -> Steps[bool]:
 
     resized = _best_of(ends)
     population.admit(resized)
-    # No neighbour of a design changes its set of sections, so only agreement speaks for that set.
-    if _spread(ends) > (SAME_END if problem.rules.max_kinds else SCATTER):
+    # The steps below cannot change a limited set of sections, so there the ends must agree.
+    max_spread = SAME_END if problem.rules.max_kinds else SCATTER
+    if _spread(ends) > max_spread:
         return False
 
     lightened = yield from shed(problem, resized)

@@ -78,7 +78,7 @@ class Faces:
 
     def outlines(self, coordinates: Floats) -> Outlines:
         corners = self._legs.at_levels(coordinates)
-        sides = corners.take([*range(1, len(self._legs)), 0], axis=1) - corners
+        sides = np.roll(corners, -1, axis=1) - corners
         widths = np.hypot(sides[..., 0], sides[..., 1])
         heights = corners[..., 2].sum(axis=1) / len(self._legs) - self._legs.base
         areas = _between_levels(widths) * (heights[:, None, 1:] - heights[:, None, :-1])

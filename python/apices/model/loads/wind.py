@@ -65,7 +65,6 @@ class Wind(Load):
         directions = np.array([np.cos(angles), np.sin(angles), 0 * angles]).round(15)
         # How much of each direction's forces a case has: by case, direction and axis.
         self._by_case = cases.factors[:, self.cases, None] * directions.T
-        self._face_numbers = np.arange(len(legs))[:, None]
         self._angles_to_a_face = angles[:, None] - (self.faces.normals[0] + np.pi)
 
         levels = self.faces.levels
@@ -95,9 +94,8 @@ class Wind(Load):
         """A member is taken to draw its share of what a wider face would draw, at its own ends."""
         areas = self.areas(design)
         narrow, wide = self._on_panels(np.concatenate([areas, areas * (1 + STEP)]), self._in_place)
-        by_face = np.array(
-            [1 / len(self._legs)] * len(self._legs) + [1]
-        )  # the outside counts whole
+        faces = len(self._legs)
+        by_face = np.append(np.full(faces, 1 / faces), 1)  # the outside counts whole
         growth = STEP * (by_face @ areas[0].sum(axis=0))
         per_area = (wide - narrow).sum(axis=0) / (len(wide) * np.maximum(growth, TINY))
         members, panels, shares = self.faces.stretches
@@ -153,9 +151,9 @@ class Wind(Load):
         in_faces = areas[:, :, :-1]
         shown = in_faces[:, FLAT] + in_faces[:, ROUND]
         solidities = shown / np.maximum(outlines.areas, shown + TINY)
-        is_fullest = shown.argmax(axis=1, keepdims=True) == self._face_numbers
+        fullest = shown.argmax(axis=1, keepdims=True)
         by_face = np.array([in_faces[:, FLAT], in_faces[:, ROUND], solidities])
-        flat, round_, solidity = (by_face * is_fullest).sum(axis=2, keepdims=True)
+        flat, round_, solidity = np.take_along_axis(by_face, fullest[None], axis=2)
         return Face(flat, round_, solidity, self._angles_to_a_face)
 
     @cached_property

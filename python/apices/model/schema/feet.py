@@ -23,7 +23,8 @@ def counterclockwise_feet(places: Floats, key: str) -> Ints:
     centre = sum(plan) / len(plan)
     order = sorted(range(len(plan)), key=lambda foot: cmath.phase(plan[foot] - centre))
     spokes = [plan[foot] - centre for foot in order]
-    if any((spoke.conjugate() * following).imag <= 0 for spoke, following in _sides(spokes)):
+    cross_products = [a.real * b.imag - a.imag * b.real for a, b in _sides(spokes)]
+    if min(cross_products) <= 0:
         raise InputError(f"{key} needs an upright tower, with z up. These supports lie in a line.")
     return np.array(order)
 

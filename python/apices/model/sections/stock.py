@@ -48,7 +48,11 @@ class Stock:
 
 
 class Table:
-    """Each row ends with the number for NO_SECTION, which the row after it reads as its -1."""
+    """Holds its rows end to end, so that one `take` reads them.
+
+    Every row ends with the number for NO_SECTION. That index is -1, so it reads the end of the
+    previous row.
+    """
 
     def __init__(self, rows: Floats, list_of: Ints) -> None:
         self._numbers = rows.ravel()
